@@ -1,0 +1,115 @@
+package proxyagent.start;
+
+import java.io.ByteArrayInputStream;
+import java.io.File;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.net.URL;
+import java.net.URLConnection;
+import java.net.URLStreamHandler;
+import java.security.AllPermission;
+import java.security.CodeSource;
+import java.security.Permissions;
+import java.security.ProtectionDomain;
+import java.security.cert.Certificate;
+import java.util.Collections;
+import java.util.Enumeration;
+import java.util.zip.ZipFile;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Loads the agent and its libraries from the inner jars. It sees the JDK and nothing of the app.
+ */
+final class AgentLoader extends ClassLoader {
+  static {
+    registerAsParallelCapable();
+  }
+
+  private final NestedJar core;
+  private final NestedJar libraries;
+  private final ProtectionDomain domain;
+
+  AgentLoader(File jar, URL location) throws Exception {
+    super((ClassLoader) ClassLoader.class.getMethod("getPlatformClassLoader").invoke(null));
+    ZipFile outer = new ZipFile(jar);
+    core = new NestedJar(outer, "META-INF/proxyagent/core.jar");
+    libraries = new NestedJar(outer, "META-INF/proxyagent/libraries.jar");
+    Permissions all = new Permissions();
+    all.add(new AllPermission());
+    domain = new ProtectionDomain(new CodeSource(location, (Certificate[]) null), all);
+  }
+
+  @Override
+  protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+    // Asking the parent first would cost an exception for each class on the start-up path.
+    if (!name.startsWith("proxyagent.") && !name.startsWith("net.bytebuddy.")) {
+      return super.loadClass(name, resolve);
+    }
+    synchronized (getClassLoadingLock(name)) {
+      Class<?> loaded = findLoadedClass(name);
+      return loaded != null ? loaded : findClass(name);
+    }
+  }
+
+  @Override
+  protected Class<?> findClass(String name) throws ClassNotFoundException {
+    byte[] bytes = read(name.replace('.', '/') + ".class");
+    if (bytes == null) {
+      throw new ClassNotFoundException(name);
+    }
+    return defineClass(name, bytes, 0, bytes.length, domain);
+  }
+
+  @Override
+  public @Nullable InputStream getResourceAsStream(String name) {
+    byte[] bytes = read(name);
+    return bytes == null ? null : new ByteArrayInputStream(bytes);
+  }
+
+  @Override
+  protected @Nullable URL findResource(String name) {
+    try {
+      return read(name) == null ? null : new URL("proxyagent", "", -1, "/" + name, new Handler());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  protected Enumeration<URL> findResources(String name) {
+    URL url = findResource(name);
+    return url == null
+        ? Collections.<URL>emptyEnumeration()
+        : Collections.enumeration(Collections.singleton(url));
+  }
+
+  private byte @Nullable [] read(String name) {
+    try {
+      byte[] bytes = core.read(name);
+      return bytes != null ? bytes : libraries.read(name);
+    } catch (IOException e) {
+      throw new UncheckedIOException("proxyagent cannot read " + name + " from its jar", e);
+    }
+  }
+
+  private final class Handler extends URLStreamHandler {
+    @Override
+    protected URLConnection openConnection(URL resource) {
+      return new URLConnection(resource) {
+        @Override
+        public void connect() {}
+
+        @Override
+        public InputStream getInputStream() throws IOException {
+          InputStream in = getResourceAsStream(url.getPath().substring(1));
+          if (in == null) {
+            throw new FileNotFoundException(url.toString());
+          }
+          return in;
+        }
+      };
+    }
+  }
+}

@@ -1,0 +1,99 @@
+package proxyagent.log;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.time.Instant;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Marker;
+import org.slf4j.helpers.LegacyAbstractLogger;
+import org.slf4j.helpers.MessageFormatter;
+
+/**
+ * The agent's SLF4J backend. It is made directly, since {@code LoggerFactory} would obey the app's
+ * {@code slf4j.provider} property.
+ */
+final class LineLogger extends LegacyAbstractLogger {
+  private static final long serialVersionUID = 1;
+
+  /** Not System.err: an app may point that at a logger that itself opens connections. */
+  private static final OutputStream STDERR = new FileOutputStream(FileDescriptor.err);
+
+  private final transient @Nullable OutputStream file;
+
+  LineLogger(@Nullable OutputStream file) {
+    this.name = "proxyagent";
+    this.file = file;
+  }
+
+  void log(Level level, String format, @Nullable Object[] arguments) {
+    switch (level) {
+      case WARN -> warn(format, arguments);
+      case INFO -> info(format, arguments);
+      case DEBUG -> debug(format, arguments);
+      case OFF -> {}
+    }
+  }
+
+  @Override
+  protected void handleNormalizedLoggingCall(
+      org.slf4j.event.Level level,
+      @Nullable Marker marker,
+      String format,
+      @Nullable Object @Nullable [] arguments,
+      @Nullable Throwable cause) {
+    StringWriter text = new StringWriter();
+    PrintWriter line = new PrintWriter(text);
+    if (file != null) {
+      line.print(Instant.now() + " " + ProcessHandle.current().pid() + " ");
+    }
+    line.print(name + " " + level.name().toLowerCase(Locale.ROOT) + ": ");
+    // Host names and proxy replies are quoted, and must not forge a line or steer a terminal.
+    line.println(
+        MessageFormatter.basicArrayFormat(format, arguments).replaceAll("\\p{Cntrl}", "?"));
+    if (cause != null) {
+      cause.printStackTrace(line);
+    }
+    try {
+      (file != null ? file : STDERR).write(text.toString().getBytes(UTF_8));
+    } catch (IOException e) {
+      // A full disk or a closed stderr must not fail the app's connection.
+    }
+  }
+
+  @Override
+  protected @Nullable String getFullyQualifiedCallerName() {
+    return null;
+  }
+
+  @Override
+  public boolean isTraceEnabled() {
+    return false;
+  }
+
+  @Override
+  public boolean isDebugEnabled() {
+    return Log.enabled(Level.DEBUG);
+  }
+
+  @Override
+  public boolean isInfoEnabled() {
+    return Log.enabled(Level.INFO);
+  }
+
+  @Override
+  public boolean isWarnEnabled() {
+    return Log.enabled(Level.WARN);
+  }
+
+  @Override
+  public boolean isErrorEnabled() {
+    return Log.enabled(Level.WARN);
+  }
+}

@@ -1,0 +1,68 @@
+package proxyagent.log;
+
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.HashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The agent's log. It checks the level itself, so that SLF4J is loaded only when there is something
+ * to say. Messages use SLF4J's {@code {}} marks, and never hold a secret.
+ */
+public final class Log {
+  /** Past this many distinct one-time warnings, more would be chatter. */
+  private static final int MAX_ONE_TIME_WARNINGS = 64;
+
+  private static final Set<String> warned = new HashSet<>();
+  private static volatile Level level = Level.WARN;
+  private static volatile @Nullable OutputStream file;
+
+  private Log() {}
+
+  /** Sets the level, and the file to append to; with no file, lines go to stderr. */
+  public static synchronized void configure(Level newLevel, @Nullable String path)
+      throws IOException {
+    OutputStream old = file;
+    file = path == null ? null : new FileOutputStream(path, true);
+    level = newLevel;
+    warned.clear();
+    if (old != null) {
+      old.close();
+    }
+  }
+
+  public static boolean enabled(Level wanted) {
+    return level.compareTo(wanted) >= 0;
+  }
+
+  public static void warn(String format, @Nullable Object... arguments) {
+    say(Level.WARN, format, arguments);
+  }
+
+  /** Warns only the first time that {@code key} comes up. */
+  public static void warnOnce(String key, String format, @Nullable Object... arguments) {
+    if (isNew(key)) {
+      warn(format, arguments);
+    }
+  }
+
+  public static void info(String format, @Nullable Object... arguments) {
+    say(Level.INFO, format, arguments);
+  }
+
+  public static void debug(String format, @Nullable Object... arguments) {
+    say(Level.DEBUG, format, arguments);
+  }
+
+  private static synchronized boolean isNew(String key) {
+    return warned.size() < MAX_ONE_TIME_WARNINGS && warned.add(key);
+  }
+
+  private static void say(Level at, String format, @Nullable Object[] arguments) {
+    if (enabled(at)) {
+      new LineLogger(file).log(at, format, arguments);
+    }
+  }
+}

@@ -1,0 +1,31 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>proxyagent</groupId>
+    <artifactId>proxyagent-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>proxyagent-bootstrap</artifactId>
+  <description>The static hooks that patched code calls. Defined in the boot class loader.</description>
+
+  <properties>
+    <!-- Without modules, javac lets ProxyAgentNio be a member of sun.nio.ch. -->
+    <maven.compiler.source>8</maven.compiler.source>
+    <maven.compiler.target>8</maven.compiler.target>
+  </properties>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <compilerArgs combine.children="append">
+            <arg>-XDignore.symbol.file</arg>
+          </compilerArgs>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+</project>
