@@ -1,0 +1,27 @@
+package proxyagent.names;
+
+import java.util.concurrent.ThreadFactory;
+
+/**
+ * Makes the agent's daemon threads. They take nothing from the app thread that happens to start
+ * them: not its group, class loader or inheritable thread-locals, which would then never be freed.
+ */
+public final class AgentThreads implements ThreadFactory {
+  private final String name;
+
+  public AgentThreads(String job) {
+    this.name = "proxyagent-" + job;
+  }
+
+  @Override
+  public Thread newThread(Runnable work) {
+    ThreadGroup group = Thread.currentThread().getThreadGroup();
+    while (group.getParent() != null) {
+      group = group.getParent();
+    }
+    Thread thread = new Thread(group, work, name, 0, false);
+    thread.setDaemon(true);
+    thread.setContextClassLoader(AgentThreads.class.getClassLoader());
+    return thread;
+  }
+}
