@@ -1,10 +1,10 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
   Packs the inner jars. The JVM puts an agent's jar on the app's class path and indexes it at every
-  start, so the outer jar holds only the entry classes and these two files.
+  start, so the outer jar holds only the entry classes, these two files and the notices.
 -->
 <project default="pack">
-  <target name="pack">
+  <target name="pack" depends="notices">
     <property name="inner" value="${project.build.directory}/jar/META-INF/proxyagent"/>
     <property name="time" value="2026-01-01T12:00:00"/>
     <delete dir="${inner}"/>
@@ -30,4 +30,37 @@
       <zipfileset src="${net.bytebuddy:byte-buddy-agent:jar}" includes="net/** win32-*/**"/>
     </zip>
   </target>
+
+  <!-- Licence texts come from the libraries' own jars, so they match the packed versions. -->
+  <target name="notices">
+    <property name="meta" value="${project.build.directory}/jar/META-INF"/>
+    <delete dir="${meta}/licenses"/>
+    <copy file="src/notices.txt" tofile="${meta}/THIRD-PARTY-NOTICES.txt" overwrite="true"
+          encoding="UTF-8">
+      <filterset>
+        <filter token="version" value="${project.version}"/>
+        <filter token="bytebuddy" value="${bytebuddy.version}"/>
+        <filter token="bouncycastle" value="${bouncycastle.version}"/>
+        <filter token="picocli" value="${picocli.version}"/>
+        <filter token="rhino" value="${rhino.version}"/>
+        <filter token="slf4j" value="${slf4j.version}"/>
+      </filterset>
+    </copy>
+    <!-- The same bytes from a checkout with Windows line ends. -->
+    <fixcrlf file="${meta}/THIRD-PARTY-NOTICES.txt" eol="lf" encoding="UTF-8"/>
+    <licenses of="${net.bytebuddy:byte-buddy:jar}" into="byte-buddy"/>
+    <licenses of="${org.bouncycastle:bcprov-jdk18on:jar}" into="bouncycastle"/>
+    <licenses of="${org.slf4j:slf4j-api:jar}" into="slf4j"/>
+  </target>
+
+  <macrodef name="licenses">
+    <attribute name="of"/>
+    <attribute name="into"/>
+    <sequential>
+      <unzip src="@{of}" dest="${meta}/licenses/@{into}">
+        <patternset includes="META-INF/LICENSE* META-INF/NOTICE* META-INF/licenses/*"/>
+        <cutdirsmapper dirs="1"/>
+      </unzip>
+    </sequential>
+  </macrodef>
 </project>
