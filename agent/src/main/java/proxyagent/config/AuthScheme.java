@@ -1,0 +1,10 @@
+package proxyagent.config;
+
+/** The values of {@code proxy-auth}. */
+public enum AuthScheme {
+  ANY,
+  BASIC,
+  DIGEST,
+  NTLM,
+  NEGOTIATE
+}

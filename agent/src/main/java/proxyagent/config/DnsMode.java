@@ -1,0 +1,9 @@
+package proxyagent.config;
+
+/** The values of {@code dns}: who resolves a name that a proxy could serve. */
+public enum DnsMode {
+  /** This machine first, then the proxy. */
+  AUTO,
+  PROXY,
+  LOCAL
+}

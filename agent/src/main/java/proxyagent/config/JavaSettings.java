@@ -1,0 +1,110 @@
+package proxyagent.config;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.net.URLEncoder;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+
+/** Reads Java's own proxy properties, with the meaning that the JDK gives them. */
+final class JavaSettings {
+  /** Carries the properties to child JVMs, without changing what other programs see. */
+  static final String VARIABLE_PREFIX = "PROXYAGENT_JAVA_";
+
+  private final Map<?, ?> values;
+  private final boolean inherited;
+  private final Sources into;
+
+  private JavaSettings(Map<?, ?> values, boolean inherited, Sources into) {
+    this.values = values;
+    this.inherited = inherited;
+    this.into = into;
+  }
+
+  static void fromProperties(Properties system, Sources into) {
+    new JavaSettings(system, false, into).read();
+  }
+
+  static void fromVariables(Map<String, String> env, Sources into) {
+    new JavaSettings(env, true, into).read();
+  }
+
+  private void read() {
+    into.http = webProxy("http.", 80);
+    into.https = webProxy("https.", 443);
+    String exceptions = get("http.nonProxyHosts");
+    if (!get("socksProxyHost").isEmpty()) {
+      String scheme = get("socksProxyVersion").equals("4") ? "socks4://" : "socks5h://";
+      String login = login("java.net.socks.username", "java.net.socks.password");
+      into.all = proxy(scheme + login, "socksProxyHost", "socksProxyPort", 1080);
+      String more = get("socksNonProxyHosts");
+      exceptions += exceptions.isEmpty() || more.isEmpty() ? more : "|" + more;
+    }
+    if (!exceptions.isEmpty()) {
+      into.nonProxyHosts = setting("http.nonProxyHosts", exceptions);
+    }
+  }
+
+  private @Nullable Setting webProxy(String scheme, int defaultPort) {
+    String prefix = get(scheme + "proxyHost").isEmpty() ? "" : scheme;
+    String host = get(prefix + "proxyHost");
+    if (host.isEmpty()) {
+      return null;
+    }
+    String login = login(scheme + "proxyUser", scheme + "proxyPassword");
+    // Most people write the login once. It is lent only to the same proxy.
+    String other = scheme.equals("http.") ? "https." : "http.";
+    String otherHost = get(other + "proxyHost");
+    if (login.isEmpty() && (otherHost.isEmpty() || otherHost.equalsIgnoreCase(host))) {
+      login = login(other + "proxyUser", other + "proxyPassword");
+    }
+    if (login.isEmpty()) {
+      login = login("proxyUser", "proxyPassword");
+    }
+    String portKey = get(prefix + "proxyPort").isEmpty() ? "proxyPort" : prefix + "proxyPort";
+    return proxy("http://" + login, prefix + "proxyHost", portKey, defaultPort);
+  }
+
+  private Setting proxy(String start, String hostKey, String portKey, int defaultPort) {
+    String host = get(hostKey);
+    String port = get(portKey).isEmpty() ? String.valueOf(defaultPort) : get(portKey);
+    if (host.startsWith("http://")) {
+      host = host.substring("http://".length()).replace("/", "");
+    } else if (host.indexOf(':') >= 0
+        && !host.startsWith("[")
+        && Hosts.parseAddress(host) != null) {
+      host = "[" + host + "]";
+    }
+    return setting(hostKey, start + host + ":" + port);
+  }
+
+  private String login(String userKey, String passwordKey) {
+    String user = get(userKey);
+    return user.isEmpty() ? "" : encode(user) + ":" + encode(raw(passwordKey)) + "@";
+  }
+
+  private static String encode(String text) {
+    return URLEncoder.encode(text, UTF_8).replace("+", "%20");
+  }
+
+  private Setting setting(String key, String value) {
+    String source = (inherited ? "the parent JVM's property " : "the system property ") + key;
+    return new Setting(key, value, source, Setting.STANDARD);
+  }
+
+  private String get(String key) {
+    return Setting.clean(raw(key));
+  }
+
+  private String raw(String key) {
+    String variable = VARIABLE_PREFIX + key.toUpperCase(Locale.ROOT).replace('.', '_');
+    if (!(values.get(inherited ? variable : key) instanceof String text)) {
+      return "";
+    }
+    String value = inherited ? Setting.clean(text) : text;
+    into.variables.put(variable, value);
+    return value;
+  }
+}

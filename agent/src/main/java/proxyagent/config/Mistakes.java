@@ -1,0 +1,139 @@
+package proxyagent.config;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Words the errors for mistyped options. It quotes only text that cannot be a password. */
+final class Mistakes {
+  /** Names that people bring from other tools, in lower case and without separators. */
+  private static final Map<String, Option> HABITS =
+      Map.ofEntries(
+          Map.entry("httpproxy", Option.PROXY),
+          Map.entry("httpsproxy", Option.PROXY),
+          Map.entry("proxyhost", Option.PROXY),
+          Map.entry("proxyport", Option.PROXY),
+          Map.entry("proxyurl", Option.PROXY),
+          Map.entry("socks", Option.ALL_PROXY),
+          Map.entry("nonproxyhosts", Option.NOPROXY),
+          Map.entry("user", Option.PROXY_USER),
+          Map.entry("username", Option.PROXY_USER),
+          Map.entry("password", Option.PROXY_USER),
+          Map.entry("proxypassword", Option.PROXY_USER),
+          Map.entry("auth", Option.PROXY_AUTH),
+          Map.entry("ca", Option.CACERT),
+          Map.entry("capath", Option.CACERT),
+          Map.entry("insecure", Option.CACERT),
+          Map.entry("pacurl", Option.PAC),
+          Map.entry("timeout", Option.CONNECT_TIMEOUT),
+          Map.entry("loglevel", Option.LOG),
+          Map.entry("debug", Option.LOG),
+          Map.entry("verbose", Option.LOG));
+
+  private Mistakes() {}
+
+  static ConfigException unknownOption(Setting given) {
+    List<String> keys = Arrays.stream(Option.values()).map(Option::key).toList();
+    Option habit = HABITS.get(squeeze(given.name));
+    String guess = habit != null ? habit.key() : nearest(given.name, keys);
+    String found =
+        !given.suspect && isWord(given.name) && given.rank != Setting.OWN_VARIABLE
+            ? "unknown option \"" + given.name + "\" in " + given.source
+            : "unknown option in " + given.source;
+    if (guess != null && given.rank == Setting.OWN_VARIABLE) {
+      guess = Option.VARIABLE_PREFIX + guess.toUpperCase(Locale.ROOT).replace('-', '_');
+    }
+    String fix =
+        guess != null
+            ? "did you mean " + guess + "?"
+            : "the options are " + String.join(", ", keys);
+    return new ConfigException(found + splitPasswordHint(given) + "; " + fix);
+  }
+
+  static ConfigException notNameAndValue(String argument) {
+    String first = argument.split(",", 2)[0];
+    Option option = Option.named(first);
+    String example =
+        option != null
+            ? option.key() + "=" + (option.defaultValue() != null ? option.defaultValue() : "VALUE")
+            : "proxy=http://proxy.example:3128,log=info";
+    return new ConfigException(
+        "the agent argument must be a list of name=value, such as " + example);
+  }
+
+  static ConfigException notOneOf(Setting setting, Object... choices) {
+    List<String> words =
+        Arrays.stream(choices)
+            .map(choice -> choice.toString().toLowerCase(Locale.ROOT))
+            .collect(Collectors.toList());
+    String guess = nearest(setting.value, words);
+    return badValue(
+        setting,
+        "one of "
+            + String.join(", ", words)
+            + (guess == null ? "" : "; did you mean " + guess + "?"));
+  }
+
+  static ConfigException badValue(Setting setting, String expected) {
+    boolean quotable = !setting.suspect && setting.value.matches("[A-Za-z]{1,12}|[-0-9., ]{1,40}");
+    return new ConfigException(
+        setting.label()
+            + (quotable ? " is \"" + setting.value + "\", but" : "")
+            + " must be "
+            + expected);
+  }
+
+  private static String splitPasswordHint(Setting given) {
+    return given.suspect && given.rank == Setting.ARGUMENT
+        ? " (not shown, as it may be part of a password with a comma, which belongs in a variable"
+            + " or a config file)"
+        : "";
+  }
+
+  private static boolean isWord(String text) {
+    return text.matches("[-_.A-Za-z]{1,30}");
+  }
+
+  private static String squeeze(String name) {
+    return name.toLowerCase(Locale.ROOT).replaceAll("[-_. ]", "");
+  }
+
+  private static @Nullable String nearest(String typed, List<String> candidates) {
+    String word = squeeze(typed);
+    String best = null;
+    int bound = word.length() <= 4 ? 2 : 3;
+    for (String candidate : candidates) {
+      int distance = word.length() > 40 ? bound : distance(word, squeeze(candidate));
+      if (distance < bound) {
+        best = candidate;
+        bound = distance;
+      }
+    }
+    return best;
+  }
+
+  /** The edit distance, where swapping two neighbours is one edit. */
+  private static int distance(String a, String b) {
+    int[][] d = new int[a.length() + 1][b.length() + 1];
+    for (int i = 0; i <= a.length(); i++) {
+      for (int j = 0; j <= b.length(); j++) {
+        if (i == 0 || j == 0) {
+          d[i][j] = i + j;
+          continue;
+        }
+        int change = a.charAt(i - 1) == b.charAt(j - 1) ? 0 : 1;
+        d[i][j] = Math.min(d[i - 1][j - 1] + change, Math.min(d[i - 1][j], d[i][j - 1]) + 1);
+        if (i > 1
+            && j > 1
+            && a.charAt(i - 1) == b.charAt(j - 2)
+            && a.charAt(i - 2) == b.charAt(j - 1)) {
+          d[i][j] = Math.min(d[i][j], d[i - 2][j - 2] + 1);
+        }
+      }
+    }
+    return d[a.length()][b.length()];
+  }
+}

@@ -1,0 +1,84 @@
+package proxyagent.config;
+
+import java.util.Locale;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** A proxy: its protocol, address and login. */
+public final class ProxyUrl {
+  /** The protocol, named as the URL's scheme. */
+  public enum Kind {
+    HTTP,
+    HTTPS,
+    SOCKS5,
+    SOCKS5H,
+    SOCKS4,
+    SOCKS4A;
+
+    public int defaultPort() {
+      return this == HTTP ? 80 : this == HTTPS ? 443 : 1080;
+    }
+  }
+
+  private final Kind kind;
+  private final String host;
+  private final int port;
+  private final @Nullable Credentials credentials;
+  private final String setting;
+
+  public ProxyUrl(
+      Kind kind, String host, int port, @Nullable Credentials credentials, String setting) {
+    this.kind = kind;
+    this.host = host;
+    this.port = port;
+    this.credentials = credentials;
+    this.setting = setting;
+  }
+
+  public Kind kind() {
+    return kind;
+  }
+
+  /** A name or an address, without brackets. */
+  public String host() {
+    return host;
+  }
+
+  public int port() {
+    return port;
+  }
+
+  /** The login in force, from the URL or from {@code proxy-user}. */
+  public @Nullable Credentials credentials() {
+    return credentials;
+  }
+
+  /** The setting that named this proxy, such as {@code https_proxy}, for messages. */
+  public String setting() {
+    return setting;
+  }
+
+  public boolean isSocks() {
+    return kind != Kind.HTTP && kind != Kind.HTTPS;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof ProxyUrl that
+        && kind == that.kind
+        && port == that.port
+        && host.equals(that.host)
+        && Objects.equals(credentials, that.credentials);
+  }
+
+  @Override
+  public int hashCode() {
+    return (host.hashCode() * 31 + port) * 31 + kind.ordinal();
+  }
+
+  /** The URL without its login. */
+  @Override
+  public String toString() {
+    return kind.name().toLowerCase(Locale.ROOT) + "://" + Hosts.authority(host, port);
+  }
+}

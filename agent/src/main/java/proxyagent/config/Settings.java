@@ -1,0 +1,339 @@
+package proxyagent.config;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+import proxyagent.log.Level;
+
+/** All settings, checked and parsed. It never changes, and reads nothing after it is loaded. */
+public final class Settings {
+  /** Long enough to mean no limit, and short enough not to overflow a deadline in nanoseconds. */
+  private static final int MAX_TIMEOUT_SECONDS = 1_000_000;
+
+  private final Sources sources;
+  private final @Nullable Credentials proxyUser;
+  private final @Nullable ProxyList http;
+  private final @Nullable ProxyList https;
+  private final @Nullable ProxyList all;
+  private final List<NoProxy> exceptions = new ArrayList<>();
+  private final List<Integer> httpPorts;
+  private final List<Integer> httpsPorts;
+  private final AuthScheme proxyAuth;
+  private final DnsMode dns;
+  private final Level logLevel;
+  private final boolean proxyLocal;
+  private final boolean children;
+  private final long connectTimeoutNanos;
+
+  /** Loads the settings of an agent whose argument is {@code name=value,name=value}. */
+  public static Settings load(String agentArgument, Map<String, String> env, Properties system)
+      throws ConfigException {
+    Sources sources = new Sources(env);
+    sources.readArgument(agentArgument);
+    sources.readRest(system);
+    return new Settings(sources);
+  }
+
+  /** Loads the settings of a command that was given {@code options} by name. */
+  public static Settings load(
+      Map<String, String> options, Map<String, String> env, Properties system)
+      throws ConfigException {
+    Sources sources = new Sources(env);
+    for (Map.Entry<String, String> option : options.entrySet()) {
+      sources.add(
+          new Setting(option.getKey(), option.getValue(), "the command line", Setting.ARGUMENT));
+    }
+    sources.readRest(system);
+    return new Settings(sources);
+  }
+
+  private Settings(Sources sources) throws ConfigException {
+    this.sources = sources;
+    proxyAuth = choice(sources, Option.PROXY_AUTH, AuthScheme.values());
+    dns = choice(sources, Option.DNS, DnsMode.values());
+    logLevel = choice(sources, Option.LOG, Level.values());
+    proxyLocal = flag(sources, Option.PROXY_LOCAL);
+    children = flag(sources, Option.CHILDREN);
+    connectTimeoutNanos = timeout(sources.options.get(Option.CONNECT_TIMEOUT));
+    httpPorts = ports(sources, Option.HTTP_PORTS);
+    httpsPorts = ports(sources, Option.HTTPS_PORTS);
+    proxyUser = login(sources.options.get(Option.PROXY_USER));
+    http = proxyList(sources, sources.http, proxyUser);
+    https = proxyList(sources, sources.https, proxyUser);
+    all = proxyList(sources, sources.all, proxyUser);
+    addExceptions(sources.options.get(Option.NOPROXY), true);
+    addExceptions(sources.nonProxyHosts, false);
+    separatePorts();
+    requireCertificateFor(Option.PROXY_KEY);
+    requireCertificateFor(Option.PROXY_PASS);
+  }
+
+  /** Whether there is anything to do: a proxy (even a malformed one), a PAC file or extra roots. */
+  public boolean active() {
+    return hasProxy() || get(Option.CACERT) != null;
+  }
+
+  /** Whether a proxy (even a malformed one) or a PAC file is set. */
+  public boolean hasProxy() {
+    return http != null || https != null || all != null || get(Option.PAC) != null;
+  }
+
+  /** What to print once, at start. */
+  public List<String> warnings() {
+    return List.copyOf(sources.warnings);
+  }
+
+  /** What is odd but well defined, and worth saying only to someone who asks. */
+  public List<String> remarks() {
+    return List.copyOf(sources.remarks);
+  }
+
+  /** The text that was given for an option, or null. Paths are absolute. It may be secret. */
+  public @Nullable String get(Option option) {
+    Setting setting = sources.options.get(option);
+    return setting == null ? null : setting.value;
+  }
+
+  /**
+   * The standard variable that stands in for an option, such as {@code SSL_CERT_FILE}, or null.
+   * Other programs share such a variable, so a fault in it must not stop the JVM.
+   */
+  public @Nullable String standardVariable(Option option) {
+    Setting setting = sources.options.get(option);
+    return setting != null && setting.rank == Setting.STANDARD ? setting.name : null;
+  }
+
+  /** {@code KRB5CCNAME}, {@code KRB5_CONFIG} or {@code KUBERNETES_SERVICE_HOST}. */
+  public @Nullable String variable(String name) {
+    return sources.variables.get(name);
+  }
+
+  /** Variables that alone give these settings, in any working folder. They may hold secrets. */
+  public Map<String, String> asVariables() {
+    Map<String, String> variables = new LinkedHashMap<>();
+    for (Map.Entry<String, String> variable : sources.variables.entrySet()) {
+      variables.put(variable.getKey(), Setting.quote(variable.getValue()));
+    }
+    for (Option option : Option.values()) {
+      Setting setting = sources.options.get(option);
+      if (setting != null && setting.rank != Setting.STANDARD && option != Option.CONFIG) {
+        // As variables all options are equally strong, so settle now whose login wins.
+        ProxyList list = option == Option.PROXY ? https : option == Option.ALL_PROXY ? all : null;
+        boolean overruled = list != null && loginWins(sources, setting);
+        variables.put(
+            option.variable(),
+            Setting.quote(list != null && overruled ? list.withoutLogins() : setting.value));
+      }
+    }
+    return variables;
+  }
+
+  /** The settings that were given, with their sources and without secrets. */
+  public List<ShownSetting> shown() {
+    return ShownSetting.of(this, sources);
+  }
+
+  /** The proxy for http, not counting {@link #allProxy}. */
+  public @Nullable ProxyList httpProxy() {
+    return http;
+  }
+
+  /** The proxy for https, not counting {@link #allProxy}. */
+  public @Nullable ProxyList httpsProxy() {
+    return https;
+  }
+
+  public @Nullable ProxyList allProxy() {
+    return all;
+  }
+
+  /** Every readable proxy that is set, once each. */
+  public List<ProxyUrl> proxies() {
+    List<ProxyUrl> proxies = new ArrayList<>();
+    for (ProxyList list : new ProxyList[] {https, http, all}) {
+      for (ProxyUrl proxy : list == null ? List.<ProxyUrl>of() : list.proxies()) {
+        if (!proxies.contains(proxy)) {
+          proxies.add(proxy);
+        }
+      }
+    }
+    return proxies;
+  }
+
+  /** The lists of hosts that go direct: {@code no_proxy}, and Java's if that is the source. */
+  public List<NoProxy> exceptions() {
+    return List.copyOf(exceptions);
+  }
+
+  public boolean isHttpPort(int port) {
+    return httpPorts.contains(port);
+  }
+
+  public boolean isHttpsPort(int port) {
+    return httpsPorts.contains(port);
+  }
+
+  public @Nullable Credentials proxyUser() {
+    return proxyUser;
+  }
+
+  public AuthScheme proxyAuth() {
+    return proxyAuth;
+  }
+
+  public DnsMode dns() {
+    return dns;
+  }
+
+  public Level logLevel() {
+    return logLevel;
+  }
+
+  public boolean proxyLocal() {
+    return proxyLocal;
+  }
+
+  public boolean children() {
+    return children;
+  }
+
+  public long connectTimeoutNanos() {
+    return connectTimeoutNanos;
+  }
+
+  private static String text(Sources sources, Option option) {
+    Setting setting = sources.options.get(option);
+    return setting != null ? setting.value.trim() : Objects.requireNonNull(option.defaultValue());
+  }
+
+  private static Setting given(Sources sources, Option option) {
+    return Objects.requireNonNull(sources.options.get(option));
+  }
+
+  private static <E extends Enum<E>> E choice(Sources sources, Option option, E[] choices)
+      throws ConfigException {
+    for (E choice : choices) {
+      if (choice.name().equalsIgnoreCase(text(sources, option))) {
+        return choice;
+      }
+    }
+    throw Mistakes.notOneOf(given(sources, option), (Object[]) choices);
+  }
+
+  private static boolean flag(Sources sources, Option option) throws ConfigException {
+    String text = text(sources, option).toLowerCase(Locale.ROOT);
+    boolean on = List.of("true", "yes", "on", "1").contains(text);
+    if (!on && !List.of("false", "no", "off", "0").contains(text)) {
+      throw Mistakes.notOneOf(given(sources, option), true, false);
+    }
+    return on;
+  }
+
+  private static long timeout(@Nullable Setting setting) throws ConfigException {
+    if (setting == null) {
+      return 30_000_000_000L;
+    }
+    String text = setting.value.trim();
+    double seconds =
+        text.matches("[0-9]*\\.?[0-9]+s?") ? Double.parseDouble(text.replace("s", "")) : 0;
+    if (seconds < 0.001 || seconds > MAX_TIMEOUT_SECONDS) {
+      throw Mistakes.badValue(setting, "seconds from 0.001 to 1000000, such as 30 or 2.5");
+    }
+    return Math.round(seconds * 1e9);
+  }
+
+  private static List<Integer> ports(Sources sources, Option option) throws ConfigException {
+    List<Integer> ports = new ArrayList<>();
+    String text = text(sources, option);
+    for (String word : Setting.split(text.equalsIgnoreCase("none") ? "" : text, ",;")) {
+      int port = Hosts.parsePort(word);
+      if (port < 0) {
+        throw Mistakes.badValue(
+            given(sources, option),
+            "ports from 1 to 65535, such as " + option.defaultValue() + ", or none");
+      }
+      ports.add(port);
+    }
+    return ports;
+  }
+
+  /** A port that the user gave to one scheme leaves the other's default list. */
+  private void separatePorts() throws ConfigException {
+    if (get(Option.HTTP_PORTS) == null) {
+      httpPorts.removeAll(httpsPorts);
+    } else if (get(Option.HTTPS_PORTS) == null) {
+      httpsPorts.removeAll(httpPorts);
+    }
+    for (int port : httpPorts) {
+      if (httpsPorts.contains(port)) {
+        throw new ConfigException(
+            "port " + port + " is in both http-ports and https-ports; remove it from one");
+      }
+    }
+  }
+
+  private static @Nullable Credentials login(@Nullable Setting setting) throws ConfigException {
+    if (setting == null) {
+      return null;
+    }
+    int colon = setting.value.indexOf(':');
+    if (colon < 0) {
+      throw new ConfigException(setting.label() + " has no colon; expected user:password");
+    }
+    try {
+      return ProxyList.login(setting.value.substring(0, colon), setting.value.substring(colon + 1));
+    } catch (IllegalArgumentException e) {
+      throw new ConfigException(
+          setting.label() + " is malformed: " + e.getMessage() + "; expected user:password", e);
+    }
+  }
+
+  private static @Nullable ProxyList proxyList(
+      Sources sources, @Nullable Setting setting, @Nullable Credentials login)
+      throws ConfigException {
+    if (setting == null) {
+      return null;
+    }
+    ProxyList list = new ProxyList(setting, login, loginWins(sources, setting));
+    String error = list.error();
+    if (error != null && setting.rank != Setting.STANDARD) {
+      throw new ConfigException(error);
+    } else if (error != null && !sources.warnings.contains(error)) {
+      sources.warnings.add(error);
+    }
+    return list;
+  }
+
+  /** Whether {@code proxy-user} is set by a stronger source than {@code url} is. */
+  private static boolean loginWins(Sources sources, Setting url) {
+    Setting login = sources.options.get(Option.PROXY_USER);
+    return login != null && login.rank < url.rank && !login.value.equals(":");
+  }
+
+  private void addExceptions(@Nullable Setting setting, boolean coversSubdomains) {
+    if (setting != null) {
+      NoProxy list = new NoProxy(setting.name, setting.value, coversSubdomains);
+      exceptions.add(list);
+      String warning = list.warning();
+      if (warning != null && hasProxy()) {
+        sources.warnings.add(warning);
+      }
+    }
+  }
+
+  private void requireCertificateFor(Option option) throws ConfigException {
+    if (get(option) != null && get(Option.PROXY_CERT) == null) {
+      throw new ConfigException(
+          given(sources, option).label()
+              + " is for a client certificate, but proxy-cert is not set; set that"
+              + (option == Option.PROXY_PASS
+                  ? ", or for a login use proxy-user=user:password"
+                  : ""));
+    }
+  }
+}

@@ -1,0 +1,228 @@
+package proxyagent.config;
+
+import java.io.File;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers the text of each setting from the strongest source that has it. */
+final class Sources {
+  private static final String[] OTHER_VARIABLES = {
+    "KRB5CCNAME", "KRB5_CONFIG", "KUBERNETES_SERVICE_HOST"
+  };
+
+  final Map<Option, Setting> options = new HashMap<>();
+
+  /** The variables that were used, other than {@link Option#variable}s. */
+  final Map<String, String> variables = new LinkedHashMap<>();
+
+  final List<String> warnings = new ArrayList<>();
+  final List<String> remarks = new ArrayList<>();
+  @Nullable Setting http;
+  @Nullable Setting https;
+  @Nullable Setting all;
+  @Nullable Setting nonProxyHosts;
+
+  private final Map<String, String> env;
+
+  Sources(Map<String, String> env) {
+    this.env = env;
+  }
+
+  /** Reads {@code name=value,name=value}. A comma splits only before {@code word=}. */
+  void readArgument(String text) throws ConfigException {
+    String argument = Setting.clean(text);
+    boolean afterSecret = false;
+    boolean afterUrl = false;
+    int start = 0;
+    while (start < argument.length()) {
+      int equals = endOfName(argument, start);
+      if (equals < 0) {
+        throw Mistakes.notNameAndValue(argument);
+      }
+      int end = argument.indexOf(',', equals);
+      while (end >= 0 && endOfName(argument, end + 1) < 0) {
+        end = argument.indexOf(',', end + 1);
+      }
+      end = end < 0 ? argument.length() : end;
+      String name = Setting.trim(argument.substring(start, equals));
+      String value = Setting.clean(argument.substring(equals + 1, end));
+      boolean suspect = afterSecret || (afterUrl && argument.indexOf('@', start) >= 0);
+      Option option =
+          add(new Setting(name, value, "the agent argument", Setting.ARGUMENT, null, suspect));
+      afterSecret |= option.isSecret();
+      afterUrl |= option.takesUrl() && value.indexOf(':') >= 0;
+      start = end + 1;
+    }
+  }
+
+  /** The index of the {@code =} if {@code word=} starts at {@code start}, or -1. */
+  private static int endOfName(String text, int start) {
+    int first = start;
+    while (first < text.length() && text.charAt(first) == ' ') {
+      first++;
+    }
+    int end = first;
+    while (end < text.length() && Hosts.isWordCharacter(text.charAt(end))) {
+      end++;
+    }
+    return end > first && text.startsWith("=", end) ? end : -1;
+  }
+
+  /** Takes an option unless a stronger source has set it. An empty value sets nothing. */
+  Option add(Setting given) throws ConfigException {
+    Option option = Option.named(given.name);
+    if (option == null) {
+      throw Mistakes.unknownOption(given);
+    }
+    Setting old = options.get(option);
+    if (!given.value.isBlank() && (old == null || old.rank >= given.rank)) {
+      if (old != null && old.rank == given.rank && !old.value.equals(given.value)) {
+        warnings.add(
+            option.key() + " is set twice; the later value in " + given.source + " counts");
+      }
+      options.put(
+          option,
+          new Setting(
+              option.key(), given.value, given.source, given.rank, given.folder, given.suspect));
+    }
+    return option;
+  }
+
+  /** Reads all that is weaker than the argument, strongest first. */
+  void readRest(Properties system) throws ConfigException {
+    boolean inheritsJavaSettings = readOwnVariables();
+    Setting config = options.get(Option.CONFIG);
+    if (config != null) {
+      ConfigFile.read(PathOptions.resolve(Option.CONFIG, config).value, this);
+    }
+    readStandardVariables();
+    if (http == null && https == null && all == null && !options.containsKey(Option.PAC)) {
+      if (system.getProperty("http.proxyHost") != null
+          || system.getProperty("https.proxyHost") != null
+          || system.getProperty("proxyHost") != null
+          || system.getProperty("socksProxyHost") != null) {
+        JavaSettings.fromProperties(system, this);
+      } else if (inheritsJavaSettings) {
+        JavaSettings.fromVariables(env, this);
+      }
+    }
+    for (Map.Entry<Option, Setting> entry : options.entrySet()) {
+      if (entry.getKey().takesPath()) {
+        entry.setValue(PathOptions.resolve(entry.getKey(), entry.getValue()));
+      }
+    }
+    readDefaultRoots("CURL_CA_BUNDLE");
+    readDefaultRoots("SSL_CERT_FILE");
+    for (String name : OTHER_VARIABLES) {
+      use(variable(name));
+    }
+  }
+
+  /** Returns whether a parent JVM has handed down Java's own settings. */
+  private boolean readOwnVariables() throws ConfigException {
+    boolean inheritsJavaSettings = false;
+    for (Map.Entry<String, String> variable : env.entrySet()) {
+      String name = variable.getKey();
+      if (name.startsWith(JavaSettings.VARIABLE_PREFIX)) {
+        inheritsJavaSettings = true;
+      } else if (name.startsWith(Option.VARIABLE_PREFIX)) {
+        String rest = name.substring(Option.VARIABLE_PREFIX.length());
+        String value = Setting.clean(variable.getValue());
+        if (!value.isEmpty() && !isSomeoneElses(rest)) {
+          add(new Setting(rest, value, "the variable " + name, Setting.OWN_VARIABLE));
+        }
+      }
+    }
+    return inheritsJavaSettings;
+  }
+
+  /** Start scripts use these, and Kubernetes makes them for a service named proxyagent. */
+  private static boolean isSomeoneElses(String name) {
+    return List.of("JAR", "HOME", "PATH", "VERSION", "OPTS").contains(name)
+        || name.contains("SERVICE_")
+        || name.startsWith("PORT_")
+        || name.contains("_PORT_")
+        || name.equals("PORT");
+  }
+
+  private void readStandardVariables() {
+    Setting proxy = options.get(Option.PROXY);
+    http = proxy != null ? proxy : standard("http_proxy");
+    https = proxy != null ? proxy : standard("https_proxy");
+    all = orStandard(Option.ALL_PROXY, "all_proxy");
+    orStandard(Option.NOPROXY, "no_proxy");
+  }
+
+  private @Nullable Setting orStandard(Option option, String name) {
+    Setting setting = options.containsKey(option) ? options.get(option) : standard(name);
+    if (setting != null) {
+      options.put(option, setting);
+    }
+    return setting;
+  }
+
+  private @Nullable Setting standard(String name) {
+    Setting lower = variable(name);
+    Setting upper = variable(name.toUpperCase(Locale.ROOT));
+    if (name.equals("http_proxy") && variable("REQUEST_METHOD") != null) {
+      // Under CGI a request's Proxy header arrives as HTTP_PROXY (CVE-2016-5385).
+      if (upper != null) {
+        remarks.add("HTTP_PROXY is ignored, since REQUEST_METHOD is set; use http_proxy");
+      }
+      return use(env.containsKey(name) ? lower : null);
+    }
+    if (lower != null && upper != null && !lower.value.equals(upper.value)) {
+      remarks.add(
+          name
+              + " and "
+              + upper.name
+              + " disagree, and "
+              + name
+              + " wins; to end the doubt:"
+              + " unset "
+              + upper.name);
+    }
+    return use(lower != null ? lower : upper);
+  }
+
+  /** These variables are set for other programs too, so a stale one must not stop the JVM. */
+  private void readDefaultRoots(String name) {
+    Setting roots = options.containsKey(Option.CACERT) ? null : variable(name);
+    if (roots != null) {
+      try {
+        Setting found = PathOptions.resolve(Option.CACERT, roots);
+        options.put(Option.CACERT, found);
+        use(found);
+      } catch (ConfigException e) {
+        warnings.add(e.getMessage() + " (going on without it)");
+      }
+    }
+  }
+
+  private @Nullable Setting use(@Nullable Setting variable) {
+    if (variable != null) {
+      variables.put(variable.name, variable.value);
+    }
+    return variable;
+  }
+
+  private @Nullable Setting variable(String name) {
+    String text = env.get(name);
+    if (text == null && File.separatorChar == '\\') {
+      // Windows ignores the case of a variable's name, but the JDK's map of them does not.
+      for (Map.Entry<String, String> variable : env.entrySet()) {
+        text = variable.getKey().equalsIgnoreCase(name) ? variable.getValue() : text;
+      }
+    }
+    String value = text == null ? "" : Setting.trim(Setting.clean(text));
+    return value.isEmpty()
+        ? null
+        : new Setting(name, value, "the variable " + name, Setting.STANDARD);
+  }
+}

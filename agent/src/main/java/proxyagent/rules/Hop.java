@@ -1,0 +1,40 @@
+package proxyagent.rules;
+
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ProxyUrl;
+
+/** One way to try: a proxy, or direct where a list says so. */
+public final class Hop {
+  public static final Hop DIRECT = new Hop();
+
+  private final @Nullable ProxyUrl proxy;
+
+  public Hop(ProxyUrl proxy) {
+    this.proxy = proxy;
+  }
+
+  private Hop() {
+    this.proxy = null;
+  }
+
+  /** The proxy, or null for {@link #DIRECT}. */
+  public @Nullable ProxyUrl proxy() {
+    return proxy;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Hop that && Objects.equals(proxy, that.proxy);
+  }
+
+  @Override
+  public int hashCode() {
+    return Objects.hashCode(proxy);
+  }
+
+  @Override
+  public String toString() {
+    return proxy == null ? "DIRECT" : proxy.toString();
+  }
+}

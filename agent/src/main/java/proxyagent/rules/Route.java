@@ -1,0 +1,65 @@
+package proxyagent.rules;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** How to reach a destination, and why. */
+public final class Route {
+  /** What the engine has to do. */
+  public enum Kind {
+    DIRECT,
+    /** Try {@link Route#hops} in order. */
+    PROXY,
+    /** Ask the PAC script for the hops. */
+    PAC,
+    /** Fail with {@link Route#reason}: the variable that applies is malformed. */
+    BROKEN
+  }
+
+  private final Kind kind;
+  private final int rule;
+  private final String reason;
+  private final List<Hop> hops;
+  private final @Nullable Scheme scheme;
+
+  Route(Kind kind, int rule, String reason, List<Hop> hops, @Nullable Scheme scheme) {
+    this.kind = kind;
+    this.rule = rule;
+    this.reason = reason;
+    this.hops = hops;
+    this.scheme = scheme;
+  }
+
+  public Kind kind() {
+    return kind;
+  }
+
+  /** The number of the rule that matched, from 1 to 8, as in docs/routing.md. */
+  public int rule() {
+    return rule;
+  }
+
+  /** Why, in a few words. For rule 8 it also names the setting that would change the route. */
+  public String reason() {
+    return reason;
+  }
+
+  public List<Hop> hops() {
+    return hops;
+  }
+
+  /** The scheme, known or guessed from the port; null for other TCP and for direct routes. */
+  public @Nullable Scheme scheme() {
+    return scheme;
+  }
+
+  /** Whether an HTTP proxy should get the requests in absolute-form, not a tunnel. */
+  public boolean plainHttp() {
+    return scheme == Scheme.HTTP;
+  }
+
+  @Override
+  public String toString() {
+    return (kind == Kind.PROXY ? hops : kind) + " (rule " + rule + ": " + reason + ")";
+  }
+}

@@ -1,0 +1,226 @@
+package proxyagent.rules;
+
+import java.net.InetAddress;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.DnsMode;
+import proxyagent.config.Hosts;
+import proxyagent.config.NoProxy;
+import proxyagent.config.Option;
+import proxyagent.config.ProxyList;
+import proxyagent.config.ProxyUrl;
+import proxyagent.config.Settings;
+
+/** The eight rules of docs/routing.md. The first that matches wins; none does any I/O. */
+public final class Router {
+  /** EC2's metadata services on IPv6 are in fd00:ec2::/32, which is not link-local. */
+  private static final byte[] EC2_METADATA = {(byte) 0xFD, 0, 0x0E, (byte) 0xC2};
+
+  private final Settings settings;
+  private final Predicate<Destination> isAppsOwnProxy;
+  private final Predicate<String> isOwnHostName;
+  private final List<ProxyUrl> proxies;
+  private final List<NoProxy> exceptions;
+  private final boolean pac;
+  private final @Nullable String kubernetes;
+
+  /**
+   * Makes a router.
+   *
+   * @param isAppsOwnProxy whether the app chose this destination as a proxy itself
+   * @param isOwnHostName whether a name, in lower case, is this machine's
+   */
+  public Router(
+      Settings settings, Predicate<Destination> isAppsOwnProxy, Predicate<String> isOwnHostName) {
+    this.settings = settings;
+    this.isAppsOwnProxy = isAppsOwnProxy;
+    this.isOwnHostName = isOwnHostName;
+    this.proxies = settings.proxies();
+    this.exceptions = settings.exceptions();
+    this.pac = settings.get(Option.PAC) != null;
+    this.kubernetes = settings.variable("KUBERNETES_SERVICE_HOST");
+  }
+
+  public Route route(Destination to) {
+    String name = Hosts.canonical(to.host());
+    InetAddress resolved = to.address();
+    byte[] address = resolved != null ? resolved.getAddress() : Hosts.parseAddress(name);
+    for (ProxyUrl proxy : proxies) {
+      if (proxy.port() == to.port() && isHost(proxy.host(), name, address)) {
+        return direct(1, "it is the proxy itself");
+      }
+    }
+    if (isAppsOwnProxy.test(to)) {
+      return direct(1, "it is a proxy that the app chose itself");
+    }
+    String local = whyLocal(name, address);
+    if (local != null) {
+      return direct(2, local);
+    }
+    String excepted = whyExcepted(name, to.port());
+    return excepted != null ? direct(3, excepted) : choose(to, address != null);
+  }
+
+  /** Whether a proxy would serve this name on some port, so that it may get a placeholder. */
+  public boolean couldProxy(String host) {
+    String name = Hosts.canonical(host);
+    for (ProxyUrl proxy : proxies) {
+      if (isHost(proxy.host(), name, null)) {
+        return false;
+      }
+    }
+    return (pac
+            || leadsToProxy(settings.httpsProxy())
+            || leadsToProxy(settings.httpProxy())
+            || leadsToProxy(settings.allProxy()))
+        && Hosts.parseAddress(name) == null
+        && whyLocal(name, null) == null
+        && whyExcepted(name, 0) == null;
+  }
+
+  /** Rules 4 to 8. */
+  private Route choose(Destination to, boolean resolves) {
+    Scheme scheme = to.scheme() != null ? to.scheme() : guessScheme(to.port());
+    if (scheme != null) {
+      String word = word(scheme);
+      ProxyList own = scheme == Scheme.HTTP ? settings.httpProxy() : settings.httpsProxy();
+      if (pac || own != null) {
+        return to.scheme() != null
+            ? through(pac ? null : own, 4, "the scheme is " + word, scheme)
+            : through(
+                pac ? null : own, 5, "port " + to.port() + " is in " + word + "-ports", scheme);
+      }
+    }
+    if (settings.allProxy() != null) {
+      return through(settings.allProxy(), 6, "no other proxy is set for it", scheme);
+    }
+    if (!resolves && settings.dns() != DnsMode.LOCAL && (pac || settings.httpsProxy() != null)) {
+      String why =
+          settings.dns() == DnsMode.PROXY
+              ? "dns=proxy leaves the name to the proxy"
+              : "the name does not resolve here";
+      return through(pac ? null : settings.httpsProxy(), 7, why, scheme);
+    }
+    return direct(8, whyNoProxy(scheme, to.port()));
+  }
+
+  private @Nullable Scheme guessScheme(int port) {
+    return settings.isHttpsPort(port)
+        ? Scheme.HTTPS
+        : settings.isHttpPort(port) ? Scheme.HTTP : null;
+  }
+
+  private String whyNoProxy(@Nullable Scheme scheme, int port) {
+    if (!settings.hasProxy()) {
+      return "no proxy is set; set https_proxy and http_proxy, or the option proxy";
+    } else if (scheme != null) {
+      return "no proxy is set for "
+          + word(scheme)
+          + "; set "
+          + word(scheme)
+          + "_proxy or all_proxy";
+    }
+    return "port "
+        + port
+        + " is not known to carry http or https; to proxy it, add it to"
+        + " https-ports or http-ports, or set all_proxy";
+  }
+
+  private @Nullable String whyLocal(String name, byte @Nullable [] address) {
+    if (settings.proxyLocal()) {
+      return null;
+    } else if (name.equals("localhost")
+        || name.endsWith(".localhost")
+        || (address != null && isLoopback(address))) {
+      return "it is a loopback address";
+    } else if (name.equals("metadata.google.internal")
+        || (address != null && isLinkLocal(address))) {
+      return "it is a link-local or cloud metadata address";
+    } else if (kubernetes != null
+        && (isHost(kubernetes, name, address) || isKubernetesName(name))) {
+      return "it is the Kubernetes API (KUBERNETES_SERVICE_HOST)";
+    }
+    return isOwnHostName.test(name) ? "it is this machine's own name" : null;
+  }
+
+  private @Nullable String whyExcepted(String name, int port) {
+    for (NoProxy list : exceptions) {
+      String entry = list.match(name, port);
+      if (entry != null) {
+        return "it matches \"" + entry + "\" in " + list.setting();
+      }
+    }
+    return null;
+  }
+
+  private static boolean isKubernetesName(String name) {
+    return name.equals("kubernetes.default")
+        || name.equals("kubernetes.default.svc")
+        || name.equals("kubernetes.default.svc.cluster.local");
+  }
+
+  private static boolean isHost(String host, String name, byte @Nullable [] address) {
+    return Hosts.canonical(host).equals(name)
+        || (address != null && Arrays.equals(address, Hosts.parseAddress(host)));
+  }
+
+  /** Includes the wildcard address, since connecting to it reaches this machine. */
+  private static boolean isLoopback(byte[] address) {
+    int last = address.length - 1;
+    boolean zeros = Arrays.equals(address, 0, last, new byte[last], 0, last);
+    return address.length == 4
+        ? address[0] == 127 || (zeros && address[last] == 0)
+        : zeros && (address[last] == 0 || address[last] == 1);
+  }
+
+  private static boolean isLinkLocal(byte[] address) {
+    return address.length == 4
+        ? address[0] == (byte) 169 && address[1] == (byte) 254
+        : (address[0] == (byte) 0xFE && (address[1] & 0xC0) == 0x80)
+            || Arrays.equals(address, 0, 4, EC2_METADATA, 0, 4);
+  }
+
+  /** A malformed list counts: the app should get its message, not an unknown host. */
+  private static boolean leadsToProxy(@Nullable ProxyList list) {
+    return list != null && (list.error() != null || !list.proxies().isEmpty());
+  }
+
+  private static String word(Scheme scheme) {
+    return scheme == Scheme.HTTP ? "http" : "https";
+  }
+
+  private static Route direct(int rule, String reason) {
+    return new Route(Route.Kind.DIRECT, rule, reason, List.of(), null);
+  }
+
+  /** The route by {@code list}, or by the PAC script if that is null. */
+  private static Route through(
+      @Nullable ProxyList list, int rule, String why, @Nullable Scheme scheme) {
+    if (list == null) {
+      return new Route(
+          Route.Kind.PAC, rule, why + ", so the PAC script decides", List.of(), scheme);
+    }
+    String error = list.error();
+    if (error != null) {
+      return new Route(Route.Kind.BROKEN, rule, error, List.of(), scheme);
+    }
+    List<Hop> hops = new ArrayList<>();
+    for (ProxyUrl proxy : list.proxies()) {
+      hops.add(new Hop(proxy));
+    }
+    if (hops.isEmpty()) {
+      return direct(rule, why + ", and " + list.setting() + " says DIRECT");
+    } else if (list.endsDirect()) {
+      hops.add(Hop.DIRECT);
+    }
+    return new Route(
+        Route.Kind.PROXY,
+        rule,
+        why + ", so " + list.setting() + " applies",
+        List.copyOf(hops),
+        scheme);
+  }
+}
