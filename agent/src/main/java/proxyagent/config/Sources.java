@@ -30,8 +30,8 @@ final class Sources {
 
   private final Map<String, String> env;
 
-  Sources(Map<String, String> env) {
-    this.env = env;
+  Sources(Map<String, String> env) throws ConfigException {
+    this.env = env.containsKey(InheritedSettings.VARIABLE) ? InheritedSettings.resolve(env) : env;
   }
 
   /** Reads {@code name=value,name=value}. A comma splits only before {@code word=}. */

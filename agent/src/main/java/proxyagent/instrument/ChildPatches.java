@@ -1,0 +1,70 @@
+package proxyagent.instrument;
+
+import java.io.File;
+import java.proxyagent.ChildHooks;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ChildEnvironment;
+import proxyagent.config.Settings;
+
+/**
+ * Hands the agent on to child JVMs. {@code Runtime.exec}, {@code ProcessBuilder.start} and
+ * pipelines all end in {@code ProcessImpl.start}, which has one signature on every platform.
+ */
+public final class ChildPatches implements ChildHooks.Handler {
+  private static final String START = "start([Ljava/lang/String;Ljava/util/Map;Ljava/lang/String;";
+
+  private final Settings settings;
+  private final File jar;
+
+  /** A copy, because Gradle's daemon rewrites its environment for each build. */
+  private final Map<String, String> own = new HashMap<>(System.getenv());
+
+  private ChildPatches(Settings settings, File jar) {
+    this.settings = settings;
+    this.jar = jar.getAbsoluteFile();
+  }
+
+  public static List<Patch> patches() {
+    return List.of(
+        new Patch("java/lang/ProcessImpl", "child processes")
+            .changeArgument(
+                START,
+                "java/proxyagent/ChildHooks.environment"
+                    + "(Ljava/util/Map;[Ljava/lang/String;Ljava/lang/String;)Ljava/util/Map;",
+                "$1",
+                "$0",
+                "$2")
+            .changeArgument(
+                START,
+                "java/proxyagent/ChildHooks.command"
+                    + "([Ljava/lang/String;Ljava/util/Map;Ljava/lang/String;)[Ljava/lang/String;",
+                "$0",
+                "$1",
+                "$2"));
+  }
+
+  /** Sets what children get from now on; null leaves them alone. */
+  public static void apply(@Nullable Settings settings, File agentJar) {
+    ChildHooks.handler =
+        settings != null && settings.children() ? new ChildPatches(settings, agentJar) : null;
+  }
+
+  @Override
+  public @Nullable Map<String, String> environment(
+      @Nullable Map<String, String> environment, String[] command, @Nullable String directory) {
+    return launch(command, directory).environment(environment);
+  }
+
+  @Override
+  public String[] command(
+      String[] command, @Nullable Map<String, String> environment, @Nullable String directory) {
+    return launch(command, directory).command(environment == null ? System.getenv() : environment);
+  }
+
+  private ChildLaunch launch(String[] command, @Nullable String directory) {
+    return new ChildLaunch(new ChildEnvironment(settings, own, jar), jar, command, directory);
+  }
+}
