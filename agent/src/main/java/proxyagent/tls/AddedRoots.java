@@ -1,0 +1,71 @@
+package proxyagent.tls;
+
+import java.proxyagent.TrustHooks;
+import java.security.GeneralSecurityException;
+import java.security.cert.X509Certificate;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import javax.net.ssl.X509ExtendedTrustManager;
+import org.jspecify.annotations.Nullable;
+import proxyagent.log.Log;
+
+/** The roots of {@code cacert}, read when they are needed and again when the file has changed. */
+final class AddedRoots {
+  private final String path;
+  private final String option;
+  private volatile @Nullable Loaded loaded;
+
+  private record Loaded(
+      FileStamp files, Set<X509Certificate> roots, @Nullable X509ExtendedTrustManager manager) {}
+
+  AddedRoots(String path, String option) {
+    this.path = path;
+    this.option = option;
+  }
+
+  /** A manager that trusts these roots alone; null if there are none. */
+  @Nullable X509ExtendedTrustManager manager() {
+    return current().manager();
+  }
+
+  /** The given roots and then the added ones. */
+  X509Certificate[] after(X509Certificate[] roots) {
+    Set<X509Certificate> all = new LinkedHashSet<>(List.of(roots));
+    all.addAll(current().roots());
+    return all.toArray(new X509Certificate[0]);
+  }
+
+  /** Notices a change to the file, if its roots have been used. */
+  void refresh() {
+    if (loaded != null) {
+      current();
+    }
+  }
+
+  private Loaded current() {
+    FileStamp files = FileStamp.of(path);
+    Loaded last = loaded;
+    return last != null && last.files().equals(files) ? last : reload(files);
+  }
+
+  private synchronized Loaded reload(FileStamp files) {
+    Loaded last = loaded;
+    if (last != null && last.files().equals(files)) {
+      return last;
+    }
+    Set<X509Certificate> roots = Roots.readOrWarn(path, option);
+    Loaded fresh;
+    try {
+      fresh = new Loaded(files, roots, roots.isEmpty() ? null : Roots.manager(roots));
+    } catch (GeneralSecurityException e) {
+      Log.warn("{}: this JVM cannot use the roots in {} ({})", option, path, e.toString());
+      fresh = new Loaded(files, Set.of(), null);
+    }
+    if (last != null && !roots.containsAll(last.roots())) {
+      TrustHooks.forgetSessions();
+    }
+    loaded = fresh;
+    return fresh;
+  }
+}

@@ -1,0 +1,158 @@
+package proxyagent.tls;
+
+import java.io.IOException;
+import java.security.GeneralSecurityException;
+import java.security.Security;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.SNIHostName;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLParameters;
+import javax.net.ssl.TrustManager;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Hosts;
+import proxyagent.config.Option;
+import proxyagent.config.ProxyUrl;
+import proxyagent.config.Settings;
+
+/**
+ * TLS to {@code https://} proxies. It has a context of its own, so the app's default context and
+ * client certificate play no part. The context, and with it the sessions to resume, lasts until one
+ * of its files changes.
+ */
+public final class ProxyTls {
+  private final Settings settings;
+  private volatile @Nullable Built built;
+
+  private record Built(FileStamp files, SSLContext context) {}
+
+  public ProxyTls(Settings settings) {
+    this.settings = settings;
+  }
+
+  /** False if the next {@link #newEngine} has to read files, which an event loop must not do. */
+  public boolean ready() {
+    Built last = built;
+    return last != null && last.files().equals(stamp());
+  }
+
+  /** A client engine that verifies the proxy's certificate and name. */
+  public SSLEngine newEngine(ProxyUrl proxy) throws IOException {
+    String host = proxy.host();
+    if (host.endsWith(".")) {
+      host = host.substring(0, host.length() - 1);
+    }
+    SSLEngine engine = context().createSSLEngine(host, proxy.port());
+    engine.setUseClientMode(true);
+    SSLParameters parameters = engine.getSSLParameters();
+    parameters.setEndpointIdentificationAlgorithm("HTTPS");
+    // By itself, the JDK sends no name that lacks a dot.
+    if (Hosts.parseAddress(host) == null && host.matches("[A-Za-z0-9]+(-+[A-Za-z0-9]+)*")) {
+      parameters.setServerNames(List.of(new SNIHostName(host)));
+    }
+    engine.setSSLParameters(parameters);
+    return engine;
+  }
+
+  /** The cause of a failure of one of our engines, and its fix. */
+  public static String explain(SSLException e) {
+    for (Throwable cause = e; cause != null; cause = cause.getCause()) {
+      if (cause instanceof ProxyVerifier.Refusal) {
+        return String.valueOf(cause.getMessage());
+      }
+    }
+    String message = String.valueOf(e.getMessage());
+    String text = message.toLowerCase(Locale.ROOT);
+    if (text.contains("unrecognized ssl message") || text.contains("unrecognized record version")) {
+      return "the proxy does not speak TLS on this port; write its URL with http:// in place of"
+          + " https://";
+    }
+    boolean alert = text.contains("received fatal alert");
+    if (alert && text.contains("certificate_required")) {
+      return "the proxy asks for a client certificate; name it with proxy-cert and proxy-key";
+    }
+    if (alert && (text.contains("certificate") || text.contains("unknown_ca"))) {
+      return "the proxy wants a client certificate that it trusts ("
+          + message
+          + "); check proxy-cert and proxy-key";
+    }
+    if (alert && text.contains("handshake_failure")) {
+      return "the proxy refused the TLS handshake ("
+          + message
+          + "); it may want a client certificate (proxy-cert), or a cipher that this JVM disables";
+    }
+    if (text.contains("protocol_version") || text.contains("protocol version")) {
+      return "the proxy has no TLS version in common with this JVM ("
+          + message
+          + "); see jdk.tls.disabledAlgorithms in the JVM's java.security";
+    }
+    return "TLS with the proxy failed (" + message + ")";
+  }
+
+  private FileStamp stamp() {
+    return FileStamp.of(
+        settings.get(Option.PROXY_CACERT),
+        settings.get(Option.CACERT),
+        settings.get(Option.PROXY_CERT),
+        settings.get(Option.PROXY_KEY),
+        System.getProperty("javax.net.ssl.trustStore"));
+  }
+
+  private SSLContext context() throws IOException {
+    FileStamp files = stamp();
+    Built last = built;
+    return (last != null && last.files().equals(files) ? last : rebuild(files)).context();
+  }
+
+  private synchronized Built rebuild(FileStamp files) throws IOException {
+    Built last = built;
+    if (last != null && last.files().equals(files)) {
+      return last;
+    }
+    try {
+      SSLContext context =
+          Security.getProvider(Roots.JSSE) == null
+              ? SSLContext.getInstance("TLS")
+              : SSLContext.getInstance("TLS", Roots.JSSE);
+      TrustManager verifier = new ProxyVerifier(Roots.manager(roots()));
+      context.init(keyManagers(), new TrustManager[] {verifier}, null);
+      Built fresh = new Built(files, context);
+      built = fresh;
+      return fresh;
+    } catch (ConfigException e) {
+      throw new IOException(e.getMessage(), e);
+    } catch (GeneralSecurityException e) {
+      throw new IOException("this JVM cannot set up TLS to the proxy (" + e + ")", e);
+    }
+  }
+
+  private Set<X509Certificate> roots() throws ConfigException {
+    Set<X509Certificate> roots = Roots.ofJvmAndCacert(settings);
+    String forProxy = settings.get(Option.PROXY_CACERT);
+    if (forProxy != null) {
+      roots.addAll(Roots.read(forProxy, "proxy-cacert"));
+    }
+    if (roots.isEmpty()) {
+      throw new ConfigException(
+          "the JVM's trust store is empty or unreadable; name the proxy's CA with proxy-cacert");
+    }
+    return roots;
+  }
+
+  private KeyManager[] keyManagers() throws ConfigException, GeneralSecurityException, IOException {
+    String certificate = settings.get(Option.PROXY_CERT);
+    if (certificate == null) {
+      return new KeyManager[0];
+    }
+    ClientIdentity identity =
+        ClientIdentity.read(
+            certificate, settings.get(Option.PROXY_KEY), settings.get(Option.PROXY_PASS));
+    return new KeyManager[] {identity.keyManager()};
+  }
+}

@@ -1,0 +1,122 @@
+package proxyagent.tls;
+
+import java.io.IOException;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.KeyStoreException;
+import java.security.Security;
+import java.security.cert.CertPathBuilderException;
+import java.security.cert.CertPathValidatorException;
+import java.security.cert.CertificateException;
+import java.security.cert.PKIXReason;
+import java.security.cert.X509Certificate;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import javax.net.ssl.TrustManagerFactory;
+import javax.net.ssl.X509ExtendedTrustManager;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Option;
+import proxyagent.config.Settings;
+import proxyagent.log.Log;
+
+/** Sets of trusted certificates, and the JDK's trust manager for them. */
+public final class Roots {
+  /** Asked for by name where it exists, whatever provider the app has put in front. */
+  static final String JSSE = "SunJSSE";
+
+  private Roots() {}
+
+  /** What an app under these settings trusts by default, for use where no hook is installed. */
+  public static X509ExtendedTrustManager ofApp(Settings settings) throws GeneralSecurityException {
+    return manager(ofJvmAndCacert(settings));
+  }
+
+  /** An unreadable source adds nothing, since the other may be enough. */
+  static Set<X509Certificate> ofJvmAndCacert(Settings settings) {
+    Set<X509Certificate> roots = new LinkedHashSet<>();
+    try {
+      roots.addAll(ofJvm());
+    } catch (GeneralSecurityException e) {
+      Log.debug("the JVM's trust store is unreadable: {}", e.toString());
+    }
+    String path = settings.get(Option.CACERT);
+    if (path != null) {
+      roots.addAll(readOrWarn(path, TlsFiles.cacertName(settings)));
+    }
+    return roots;
+  }
+
+  /** A file that has gone bad adds nothing: to empty or delete it is to withdraw its roots. */
+  static Set<X509Certificate> readOrWarn(String path, String option) {
+    try {
+      return read(path, option);
+    } catch (ConfigException e) {
+      TlsFiles.warnUnusable(e);
+      return Set.of();
+    }
+  }
+
+  /** The certificates of a CA file or folder; at least one. */
+  static Set<X509Certificate> read(String path, String option) throws ConfigException {
+    Set<X509Certificate> roots = new LinkedHashSet<>();
+    String fault = null;
+    for (byte[] der : Certificates.readRoots(path, option)) {
+      try {
+        roots.add(Certificates.parse(der));
+      } catch (CertificateException e) {
+        fault = option + ": " + path + " holds a certificate that Java cannot read (" + e + ")";
+      }
+    }
+    if (fault != null && roots.isEmpty()) {
+      throw new ConfigException(fault + "; export it again");
+    }
+    if (fault != null) {
+      Log.warnOnce("damaged " + path, "{}; the rest is used", fault);
+    }
+    return roots;
+  }
+
+  /** The JVM's own roots: {@code javax.net.ssl.trustStore}, or else its {@code cacerts}. */
+  static List<X509Certificate> ofJvm() throws GeneralSecurityException {
+    return List.of(manager((KeyStore) null).getAcceptedIssuers());
+  }
+
+  static X509ExtendedTrustManager manager(Collection<X509Certificate> roots)
+      throws GeneralSecurityException {
+    KeyStore store = KeyStore.getInstance("PKCS12");
+    try {
+      store.load(null, null);
+    } catch (IOException e) {
+      throw new KeyStoreException(e);
+    }
+    for (X509Certificate root : roots) {
+      store.setCertificateEntry(Integer.toString(store.size()), root);
+    }
+    return manager(store);
+  }
+
+  private static X509ExtendedTrustManager manager(@Nullable KeyStore store)
+      throws GeneralSecurityException {
+    TrustManagerFactory factory =
+        Security.getProvider(JSSE) == null
+            ? TrustManagerFactory.getInstance("PKIX")
+            : TrustManagerFactory.getInstance("PKIX", JSSE);
+    factory.init(store);
+    return (X509ExtendedTrustManager) factory.getTrustManagers()[0];
+  }
+
+  /** Whether a check failed because no root vouches for the chain, and not for a flaw in it. */
+  static boolean isUnknownIssuer(Throwable failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof CertPathBuilderException
+          || (cause instanceof CertPathValidatorException invalid
+              && invalid.getReason() == PKIXReason.NO_TRUST_ANCHOR)) {
+        return true;
+      }
+    }
+    return false;
+  }
+}
