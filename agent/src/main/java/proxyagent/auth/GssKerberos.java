@@ -1,0 +1,126 @@
+package proxyagent.auth;
+
+import java.io.File;
+import java.security.PrivilegedActionException;
+import java.security.PrivilegedExceptionAction;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import javax.security.auth.Subject;
+import javax.security.auth.kerberos.KerberosTicket;
+import org.ietf.jgss.GSSContext;
+import org.ietf.jgss.GSSException;
+import org.ietf.jgss.GSSManager;
+import org.ietf.jgss.GSSName;
+import org.ietf.jgss.Oid;
+import org.jspecify.annotations.Nullable;
+
+/** Kerberos through the JDK's GSS-API, in a subject that the app never sees. */
+final class GssKerberos implements Kerberos {
+  private static final String SPNEGO = "1.3.6.1.5.5.2";
+  private static final String CONFIG_PROPERTY = "java.security.krb5.conf";
+
+  /** How long a failure at the KDC is repeated to later requests without asking it again. */
+  private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+  /** One for all proxies, since it also guards the system property. */
+  private static final ReentrantLock LOCK = new ReentrantLock();
+
+  private final String host;
+  private final TicketCache cache;
+  private final @Nullable String configFiles;
+
+  /** JGSS keeps the service ticket in here, which saves a trip to the KDC for each connection. */
+  private Subject subject = new Subject();
+
+  private Set<KerberosTicket> grantingTickets = Set.of();
+  private @Nullable LoginFailure failure;
+  private long failedAt;
+
+  GssKerberos(String host, TicketCache cache, @Nullable String configFiles) {
+    this.host = host.toLowerCase(Locale.ROOT);
+    this.cache = cache;
+    this.configFiles = configFiles;
+  }
+
+  @Override
+  public byte[] token(long nowNanos) throws LoginFailure {
+    LOCK.lock();
+    try {
+      // The JDK ignores KRB5_CONFIG, and has no way to name the file but this property.
+      String lent = System.getProperty(CONFIG_PROPERTY) == null ? configFile() : null;
+      if (lent != null) {
+        System.getProperties().putIfAbsent(CONFIG_PROPERTY, lent);
+      }
+      try {
+        return tokenFromCache(nowNanos);
+      } finally {
+        if (lent != null) {
+          System.getProperties().remove(CONFIG_PROPERTY, lent);
+        }
+      }
+    } finally {
+      LOCK.unlock();
+    }
+  }
+
+  private @Nullable String configFile() throws LoginFailure {
+    if (configFiles == null || configFiles.isEmpty()) {
+      return null;
+    }
+    return Arrays.stream(configFiles.split(File.pathSeparator))
+        .filter(path -> new File(path).canRead())
+        .findFirst()
+        .orElseThrow(() -> new LoginFailure("KRB5_CONFIG names no readable file: " + configFiles));
+  }
+
+  @SuppressWarnings("removal") // Its successor, Subject.callAs, is not in Java 17.
+  private byte[] tokenFromCache(long now) throws LoginFailure {
+    // With the system's own GSS library (SSPI on Windows), that library finds the ticket.
+    if (!Boolean.getBoolean("sun.security.jgss.native")) {
+      followCache();
+    }
+    if (failure != null && now - failedAt < RETRY_NANOS) {
+      throw failure;
+    }
+    long start = System.nanoTime();
+    try {
+      return Subject.doAs(subject, (PrivilegedExceptionAction<byte[]>) this::firstToken);
+    } catch (PrivilegedActionException e) {
+      // From the failure's end: a silent KDC takes longer to fail than the failure is kept.
+      failedAt = now + (System.nanoTime() - start);
+      failure =
+          new LoginFailure(
+              "Kerberos gave no ticket for HTTP/%s (%s): check KRB5_CONFIG and that this is the proxy's own name"
+                  .formatted(host, e.getException().getMessage()),
+              e.getException());
+      throw failure;
+    }
+  }
+
+  /** Reads the cache every time, so that kinit and kdestroy count at once. */
+  private void followCache() throws LoginFailure {
+    Subject latest = cache.read();
+    Set<KerberosTicket> tickets = Set.copyOf(latest.getPrivateCredentials(KerberosTicket.class));
+    if (!tickets.equals(grantingTickets)) {
+      subject = latest;
+      grantingTickets = tickets;
+      failure = null;
+    }
+  }
+
+  private byte[] firstToken() throws GSSException {
+    GSSManager manager = GSSManager.getInstance();
+    GSSName service = manager.createName("HTTP@" + host, GSSName.NT_HOSTBASED_SERVICE);
+    GSSContext context =
+        manager.createContext(service, new Oid(SPNEGO), null, GSSContext.DEFAULT_LIFETIME);
+    try {
+      context.requestCredDeleg(false);
+      return context.initSecContext(new byte[0], 0, 0);
+    } finally {
+      context.dispose();
+    }
+  }
+}

@@ -1,0 +1,25 @@
+package proxyagent.auth;
+
+import java.util.List;
+import proxyagent.config.Settings;
+
+/** Tokens for one proxy. No JGSS type appears here, since a runtime may lack those modules. */
+interface Kerberos {
+  static Kerberos ifAvailable(String proxyHost, Settings settings) throws LoginFailure {
+    for (String module : List.of("java.security.jgss", "jdk.security.auth")) {
+      if (ModuleLayer.boot().findModule(module).isEmpty()) {
+        throw new LoginFailure(
+            "Negotiate needs the module "
+                + module
+                + ": run with --add-modules jdk.security.auth, on a runtime that has it");
+      }
+    }
+    return new GssKerberos(
+        proxyHost,
+        new TicketCache(settings.variable("KRB5CCNAME")),
+        settings.variable("KRB5_CONFIG"));
+  }
+
+  /** A new SPNEGO token. It may read files and ask the KDC. */
+  byte[] token(long nowNanos) throws LoginFailure;
+}

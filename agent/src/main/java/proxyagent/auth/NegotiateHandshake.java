@@ -1,0 +1,40 @@
+package proxyagent.auth;
+
+import java.security.cert.X509Certificate;
+import java.util.Base64;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Negotiate (RFC 4559) with Kerberos, which takes a single message. */
+final class NegotiateHandshake implements Handshake {
+  private final Kerberos kerberos;
+  private final ProxyLogin login;
+
+  NegotiateHandshake(Kerberos kerberos, ProxyLogin login) {
+    this.kerberos = kerberos;
+    this.login = login;
+  }
+
+  static LoginFailure refusal(String proxyHost) {
+    return new LoginFailure(
+        "the proxy refused the Kerberos ticket for HTTP/"
+            + proxyHost
+            + ": check the clock and that this is the proxy's own name, then run kinit");
+  }
+
+  @Override
+  public String next(String method, @Nullable X509Certificate proxyCertificate)
+      throws LoginFailure {
+    return "Negotiate " + Base64.getEncoder().encodeToString(kerberos.token(login.now()));
+  }
+
+  @Override
+  public boolean answer(List<Challenge> challenges) {
+    return false;
+  }
+
+  @Override
+  public boolean complete() {
+    return true;
+  }
+}

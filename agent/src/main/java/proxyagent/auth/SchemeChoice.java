@@ -1,0 +1,209 @@
+package proxyagent.auth;
+
+import static proxyagent.config.AuthScheme.ANY;
+import static proxyagent.config.AuthScheme.BASIC;
+import static proxyagent.config.AuthScheme.DIGEST;
+import static proxyagent.config.AuthScheme.NEGOTIATE;
+import static proxyagent.config.AuthScheme.NTLM;
+
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.AuthScheme;
+import proxyagent.config.Credentials;
+import proxyagent.log.Log;
+
+/** Picks the strongest scheme that is left for one request, or says why none is. */
+final class SchemeChoice {
+  private static final int MAX_NAMES_SHOWN = 8;
+  private static final int MAX_NAME_LENGTH = 32;
+
+  private final ProxyLogin login;
+
+  /** Strongest first. */
+  private final List<AuthScheme> left;
+
+  private final Set<String> offered = new LinkedHashSet<>();
+  private final Set<String> tried = new LinkedHashSet<>();
+  private final List<LoginFailure> obstacles = new ArrayList<>();
+  private List<Challenge> challenges = List.of();
+  private boolean passwordRefused;
+
+  SchemeChoice(ProxyLogin login) {
+    this.login = login;
+    // DOMAIN\ marks a Windows account, which Digest seldom knows.
+    left =
+        new ArrayList<>(
+            login.hasDomain()
+                ? List.of(NEGOTIATE, NTLM, DIGEST, BASIC)
+                : List.of(NEGOTIATE, DIGEST, NTLM, BASIC));
+    if (login.allowed != ANY) {
+      left.retainAll(List.of(login.allowed));
+    }
+    if (login.credentials == null) {
+      left.retainAll(List.of(NEGOTIATE));
+    }
+  }
+
+  void offered(List<Challenge> latest) {
+    challenges = latest;
+    for (Challenge challenge : latest) {
+      AuthScheme known = schemeOf(challenge.scheme());
+      String name = known == null ? challenge.scheme() : name(known);
+      if (known != null || (offered.size() < MAX_NAMES_SHOWN && name.length() <= MAX_NAME_LENGTH)) {
+        offered.add(name);
+      }
+    }
+  }
+
+  boolean anyOffered() {
+    return !challenges.isEmpty();
+  }
+
+  /** The scheme's challenges in the latest 407. */
+  List<Challenge> challenges(AuthScheme scheme) {
+    return challenges.stream().filter(c -> schemeOf(c.scheme()) == scheme).toList();
+  }
+
+  @Nullable AuthScheme best() {
+    // Earlier 407s count too: one in mid-handshake often lists only that handshake's scheme.
+    return left.stream().filter(s -> offered.contains(name(s))).findFirst().orElse(null);
+  }
+
+  void tried(AuthScheme scheme) {
+    tried.add(name(scheme));
+  }
+
+  void unusable(AuthScheme scheme, LoginFailure why) {
+    Log.debug("{} is not usable with {}: {}", name(scheme), login.proxy, why.getMessage());
+    left.remove(scheme);
+    obstacles.add(why);
+  }
+
+  /** Rules out the weaker schemes: a refused password is not offered again in a plainer form. */
+  void refused(AuthScheme scheme, boolean keepStronger) {
+    passwordRefused = true;
+    left.subList(keepStronger ? Math.max(0, left.indexOf(scheme)) : 0, left.size()).clear();
+  }
+
+  String summary(String verb) {
+    String used = tried.isEmpty() ? "no login sent" : verb + " " + String.join(", ", tried);
+    return offered.isEmpty() ? used : "offered " + String.join(", ", offered) + "; " + used;
+  }
+
+  /** Why {@link #best} has nothing. */
+  LoginFailure failure() {
+    String status = " (407; " + summary("tried") + "); ";
+    StringBuilder asides = new StringBuilder();
+    obstacles.forEach(obstacle -> asides.append("; ").append(obstacle.getMessage()));
+    if (passwordRefused) {
+      return new LoginFailure(refusal() + status + checkPassword() + otherSchemes() + asides);
+    }
+    List<String> fixes = new ArrayList<>();
+    obstacles.forEach(obstacle -> fixes.add(String.valueOf(obstacle.getMessage())));
+    List<AuthScheme> known = offeredSchemes();
+    if (login.allowed != ANY && !known.isEmpty() && !known.contains(login.allowed)) {
+      fixes.add("proxy-auth allows only " + option(login.allowed) + ": set it to any");
+    }
+    boolean passwordHelps = offered.isEmpty() ? obstacles.isEmpty() : takesPassword(known);
+    if (login.credentials == null && passwordHelps) {
+      fixes.add("give user:password in " + passwordSettings());
+    }
+    if (fixes.isEmpty()) {
+      fixes.add("only Basic, Digest, NTLM and Negotiate are supported");
+    }
+    String start = offered.isEmpty() && !obstacles.isEmpty() ? "cannot log in; " : "";
+    LoginFailure failure =
+        new LoginFailure(
+            (start.isEmpty() ? "the proxy requires a login" + status : start)
+                + String.join("; ", fixes));
+    if (!obstacles.isEmpty() && obstacles.get(0).getCause() != null) {
+      failure.initCause(obstacles.get(0).getCause());
+    }
+    return failure;
+  }
+
+  private static boolean takesPassword(List<AuthScheme> schemes) {
+    return schemes.stream().anyMatch(scheme -> scheme != NEGOTIATE);
+  }
+
+  LoginFailure broken(AuthScheme scheme, LoginFailure how) {
+    String others = otherSchemes();
+    return new LoginFailure(
+        "the proxy's %s login is broken (407; %s): %s%s"
+            .formatted(
+                name(scheme),
+                summary("tried"),
+                how.getMessage(),
+                others.isEmpty() ? "; tell the proxy's administrator" : others));
+  }
+
+  LoginFailure endless() {
+    return new LoginFailure(
+        "the proxy still asks for a login after %d rounds (407; %s); %s%s"
+            .formatted(ProxyLogin.MAX_ROUNDS, summary("tried"), checkPassword(), otherSchemes()));
+  }
+
+  LoginFailure heldBack(long nanosLeft) {
+    return new LoginFailure(
+        "%s (407; %s), and the next try is in %d s, so that the account is not locked; %s"
+            .formatted(
+                refusal(),
+                login.lastRefusal,
+                TimeUnit.NANOSECONDS.toSeconds(nanosLeft - 1) + 1,
+                checkPassword()));
+  }
+
+  private String refusal() {
+    Credentials credentials = login.credentials;
+    // A name with no password is usually a token, and so a secret itself.
+    return credentials == null || credentials.password().isEmpty()
+        ? "the proxy refused the login"
+        : "the proxy refused the login of user " + credentials.user().replaceAll("\\p{Cc}", "?");
+  }
+
+  private String checkPassword() {
+    return "check the password in " + passwordSettings();
+  }
+
+  private String passwordSettings() {
+    String setting = login.proxy.setting();
+    return setting.equals("pac") ? "proxy-user" : setting + " or proxy-user";
+  }
+
+  private String otherSchemes() {
+    List<String> untried =
+        offeredSchemes().stream()
+            .filter(scheme -> scheme != NEGOTIATE && !tried.contains(name(scheme)))
+            .map(scheme -> "proxy-auth=" + option(scheme))
+            .toList();
+    return untried.isEmpty() ? "" : "; another scheme may work: " + String.join(" or ", untried);
+  }
+
+  private List<AuthScheme> offeredSchemes() {
+    return List.of(NEGOTIATE, DIGEST, NTLM, BASIC).stream()
+        .filter(scheme -> offered.contains(name(scheme)))
+        .toList();
+  }
+
+  private static @Nullable AuthScheme schemeOf(String name) {
+    for (AuthScheme scheme : AuthScheme.values()) {
+      if (scheme != ANY && scheme.name().equalsIgnoreCase(name)) {
+        return scheme;
+      }
+    }
+    return null;
+  }
+
+  private static String name(AuthScheme scheme) {
+    return scheme == NTLM ? "NTLM" : scheme.name().charAt(0) + option(scheme).substring(1);
+  }
+
+  private static String option(AuthScheme scheme) {
+    return scheme.name().toLowerCase(Locale.ROOT);
+  }
+}

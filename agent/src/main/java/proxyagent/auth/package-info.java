@@ -1,0 +1,5 @@
+/**
+ * Logging in to an HTTP proxy: Basic, Digest, NTLM and Negotiate. Nothing here touches the
+ * connection; the engine passes header values in and out of an {@link proxyagent.auth.Attempt}.
+ */
+package proxyagent.auth;
