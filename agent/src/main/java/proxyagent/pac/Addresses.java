@@ -1,0 +1,82 @@
+package proxyagent.pac;
+
+import java.math.BigInteger;
+import java.net.Inet4Address;
+import java.net.InetAddress;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.Hosts;
+
+/** Address arithmetic for the helper functions. As in browsers, a malformed one matches nothing. */
+final class Addresses {
+  private Addresses() {}
+
+  static @Nullable String firstIpv4(List<InetAddress> addresses) {
+    return addresses.stream()
+        .filter(Inet4Address.class::isInstance)
+        .map(InetAddress::getHostAddress)
+        .findFirst()
+        .orElse(null);
+  }
+
+  static String join(List<InetAddress> addresses) {
+    return addresses.stream()
+        .map(address -> address.getHostAddress().replaceFirst("%.*", ""))
+        .collect(Collectors.joining(";"));
+  }
+
+  static boolean inNet(@Nullable String address, String network, String mask) {
+    return address != null
+        && isIpv4(address)
+        && isIpv4(network)
+        && isIpv4(mask)
+        && ((toInt(address) ^ toInt(network)) & toInt(mask)) == 0;
+  }
+
+  /** Whether any address of a list lies in a prefix such as {@code 2001:db8::/32}. */
+  static boolean inPrefix(String addresses, String prefix) {
+    String[] parts = prefix.trim().split("/", -1);
+    byte[] network = bytes(parts[0]);
+    if (parts.length != 2 || !parts[1].matches("[0-9]{1,3}")) {
+      return false;
+    }
+    int hostBits = network.length * 8 - Integer.parseInt(parts[1]);
+    return network.length > 0
+        && hostBits >= 0
+        && Arrays.stream(addresses.split(";"))
+            .map(Addresses::bytes)
+            .filter(address -> address.length == network.length)
+            .anyMatch(
+                a -> new BigInteger(1, a).xor(new BigInteger(1, network)).bitLength() <= hostBits);
+  }
+
+  static int toInt(String address) {
+    return isIpv4(address) ? ByteBuffer.wrap(bytes(address)).getInt() : 0;
+  }
+
+  /** IPv6 first, then by value; null if an entry is not an address. */
+  static @Nullable String sort(String list) {
+    List<String> entries = Arrays.stream(list.split(";")).map(String::trim).toList();
+    if (entries.stream().anyMatch(entry -> bytes(entry).length == 0)) {
+      return null;
+    }
+    return entries.stream()
+        .sorted(
+            Comparator.comparing(Addresses::isIpv4)
+                .thenComparing(Addresses::bytes, Arrays::compareUnsigned))
+        .collect(Collectors.joining(";"));
+  }
+
+  private static boolean isIpv4(String text) {
+    return bytes(text).length == 4;
+  }
+
+  private static byte[] bytes(String text) {
+    return Objects.requireNonNullElse(Hosts.parseAddress(text.trim()), new byte[0]);
+  }
+}

@@ -1,0 +1,143 @@
+package proxyagent.pac;
+
+import java.net.InetAddress;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.mozilla.javascript.Context;
+import org.mozilla.javascript.LambdaFunction;
+import org.mozilla.javascript.ScriptableObject;
+import org.mozilla.javascript.SerializableCallable;
+import org.mozilla.javascript.Undefined;
+import proxyagent.config.Hosts;
+import proxyagent.log.Log;
+
+/** The functions that a PAC script may call: Netscape's, and Microsoft's for IPv6. */
+final class HelperFunctions {
+  /** One call. Only strings go in, and only JavaScript primitives come out. */
+  private record Call(Sandbox sandbox, List<String> arguments) {
+    String text(int index) {
+      return index < arguments.size() ? arguments.get(index) : "";
+    }
+
+    String name(int index) {
+      return text(index).toLowerCase(Locale.ROOT);
+    }
+
+    List<InetAddress> resolved() {
+      return text(0).isEmpty() ? List.of() : sandbox.resolve(text(0));
+    }
+
+    /** The first argument as an IPv4 address, looked up if it is a name. */
+    @Nullable String ipv4() {
+      return Hosts.parseAddress(text(0)) != null ? text(0) : Addresses.firstIpv4(resolved());
+    }
+  }
+
+  private interface Helper {
+    @Nullable Object apply(Call call);
+  }
+
+  private final ScriptableObject scope;
+
+  private HelperFunctions(ScriptableObject scope) {
+    this.scope = scope;
+  }
+
+  static void defineIn(ScriptableObject scope) {
+    HelperFunctions helpers = new HelperFunctions(scope);
+    helpers.defineNames();
+    helpers.defineAddresses();
+    helpers.defineOthers();
+  }
+
+  private void defineNames() {
+    define("isPlainHostName", c -> !c.text(0).contains(".") && !c.text(0).contains(":"));
+    define("dnsDomainIs", c -> c.name(0).endsWith(c.name(1)));
+    define(
+        "localHostOrDomainIs",
+        c -> c.name(0).equals(c.name(1)) || c.name(1).startsWith(c.name(0) + "."));
+    define("dnsDomainLevels", c -> (int) c.text(0).chars().filter(ch -> ch == '.').count());
+    define("shExpMatch", c -> globMatches(c.text(0), c.text(1), c.sandbox()));
+  }
+
+  private void defineAddresses() {
+    define("dnsResolve", c -> Addresses.firstIpv4(c.resolved()));
+    define("dnsResolveEx", c -> Addresses.join(c.resolved()));
+    define("isResolvable", c -> Addresses.firstIpv4(c.resolved()) != null);
+    define("isResolvableEx", c -> !c.resolved().isEmpty());
+    define("isInNet", c -> Addresses.inNet(c.ipv4(), c.text(1), c.text(2)));
+    define(
+        "isInNetEx",
+        c -> {
+          boolean literal = c.text(0).contains(";") || Hosts.parseAddress(c.text(0)) != null;
+          return Addresses.inPrefix(literal ? c.text(0) : Addresses.join(c.resolved()), c.text(1));
+        });
+    define(
+        "myIpAddress",
+        c ->
+            Objects.requireNonNullElse(
+                Addresses.firstIpv4(Surroundings.ownAddresses()), "127.0.0.1"));
+    define("myIpAddressEx", c -> Addresses.join(Surroundings.ownAddresses()));
+    define("convert_addr", c -> Addresses.toInt(c.text(0)));
+    define(
+        "sortIpAddressList",
+        c -> Objects.<Object>requireNonNullElse(Addresses.sort(c.text(0)), false));
+  }
+
+  private void defineOthers() {
+    define("weekdayRange", c -> new TimeRanges(c.sandbox().now(), c.arguments()).weekdays());
+    define("dateRange", c -> new TimeRanges(c.sandbox().now(), c.arguments()).dates());
+    define("timeRange", c -> new TimeRanges(c.sandbox().now(), c.arguments()).times());
+    define("getClientVersion", c -> "1.0");
+    define(
+        "alert",
+        c -> {
+          Log.debug("the PAC script says: {}", PacFailure.excerpt(c.text(0)));
+          return Undefined.instance;
+        });
+  }
+
+  private void define(String name, Helper helper) {
+    SerializableCallable callable =
+        (cx, callScope, self, arguments) -> {
+          // A null, as from a failed dnsResolve, must not be looked up as the host "null".
+          List<String> texts =
+              Arrays.stream(arguments)
+                  .map(a -> a == null || Undefined.isUndefined(a) ? "" : Context.toString(a))
+                  .toList();
+          return helper.apply(new Call((Sandbox) cx, texts));
+        };
+    scope.defineProperty(
+        name, new LambdaFunction(scope, name, 0, callable), ScriptableObject.DONTENUM);
+  }
+
+  /** Shell matching with * and ?. It goes back only to the last star, so it cannot blow up. */
+  private static boolean globMatches(String text, String pattern, Sandbox sandbox) {
+    int t = 0;
+    int p = 0;
+    int star = -1;
+    int resume = 0;
+    while (t < text.length()) {
+      boolean more = p < pattern.length();
+      if (more && pattern.charAt(p) == '*') {
+        star = p++;
+        resume = t;
+      } else if (more && (pattern.charAt(p) == '?' || pattern.charAt(p) == text.charAt(t))) {
+        p++;
+        t++;
+      } else if (star >= 0) {
+        p = star + 1;
+        t = ++resume;
+        if (resume % 256 == 0) {
+          sandbox.checkTime();
+        }
+      } else {
+        return false;
+      }
+    }
+    return pattern.substring(p).chars().allMatch(c -> c == '*');
+  }
+}

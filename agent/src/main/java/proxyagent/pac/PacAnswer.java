@@ -1,0 +1,83 @@
+package proxyagent.pac;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.Credentials;
+import proxyagent.config.Hosts;
+import proxyagent.config.ProxyUrl;
+import proxyagent.config.ProxyUrl.Kind;
+import proxyagent.rules.Hop;
+
+/**
+ * Reads an answer such as {@code PROXY a:3128; DIRECT}. One unreadable entry fails the whole
+ * answer: skipping it, as browsers do, would send a mistyped "PROXY ...; DIRECT" direct.
+ */
+final class PacAnswer {
+  static final int MAX_LENGTH = 8192;
+
+  private static final Pattern ENTRY =
+      Pattern.compile(
+          "(\\w+)[ \\t]+(?:\\[([0-9A-Fa-f:.]+)]|([\\p{L}\\p{N}._-]+))(?::([0-9]{1,5}))?");
+
+  private PacAnswer() {}
+
+  static List<Hop> parse(String answer, @Nullable Credentials login) throws PacFailure {
+    if (answer.length() > MAX_LENGTH) {
+      throw new PacFailure("gave an answer of more than " + MAX_LENGTH + " characters");
+    }
+    List<Hop> hops = new ArrayList<>();
+    for (String part : answer.split(";", -1)) {
+      String entry = part.trim();
+      if (entry.equalsIgnoreCase("DIRECT")) {
+        hops.add(Hop.DIRECT);
+      } else if (!entry.isEmpty()) {
+        hops.add(new Hop(proxy(entry, login)));
+      }
+    }
+    if (hops.isEmpty()) {
+      throw unreadable(answer);
+    }
+    return List.copyOf(hops);
+  }
+
+  private static ProxyUrl proxy(String entry, @Nullable Credentials login) throws PacFailure {
+    Matcher parts = ENTRY.matcher(entry);
+    if (!parts.matches()) {
+      throw unreadable(entry);
+    }
+    Kind kind =
+        switch (parts.group(1).toUpperCase(Locale.ROOT)) {
+          case "PROXY", "HTTP" -> Kind.HTTP;
+          case "HTTPS" -> Kind.HTTPS;
+          case "SOCKS", "SOCKS5" -> Kind.SOCKS5H;
+          case "SOCKS4" -> Kind.SOCKS4;
+          case "SOCKS4A" -> Kind.SOCKS4A;
+          default -> throw unreadable(entry);
+        };
+    int usualPort = kind == Kind.HTTP ? 80 : kind == Kind.HTTPS ? 443 : 1080;
+    int port = parts.group(4) == null ? usualPort : Integer.parseInt(parts.group(4));
+    String literal = parts.group(2);
+    if (port < 1 || port > 65535 || (literal != null && Hosts.parseAddress(literal) == null)) {
+      throw unreadable(entry);
+    }
+    try {
+      String host = literal != null ? literal : Hosts.toAscii(parts.group(3));
+      return new ProxyUrl(kind, host.toLowerCase(Locale.ROOT), port, login, "pac");
+    } catch (IllegalArgumentException e) {
+      throw unreadable(entry);
+    }
+  }
+
+  private static PacFailure unreadable(String entry) {
+    // Someone may have written a login into the answer.
+    String shown = PacFailure.excerpt(entry.replaceFirst("(?s)^(\\w+\\s)?.*@", "$1***@"));
+    return new PacFailure(
+        "answered \""
+            + shown
+            + "\", where DIRECT, or PROXY, HTTPS, SOCKS or SOCKS5 with host:port, was expected");
+  }
+}

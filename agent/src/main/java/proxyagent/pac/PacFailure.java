@@ -1,0 +1,23 @@
+package proxyagent.pac;
+
+import org.jspecify.annotations.Nullable;
+
+/** What is wrong with a script. The message follows the script's name: "did not finish in 5 s". */
+final class PacFailure extends Exception {
+  private static final long serialVersionUID = 1;
+  private static final int MAX_EXCERPT = 200;
+
+  PacFailure(String predicate) {
+    super(predicate);
+  }
+
+  PacFailure(String predicate, @Nullable Throwable cause) {
+    super(predicate, cause);
+  }
+
+  /** Text that came from a script, made fit for a one-line message. */
+  static String excerpt(String text) {
+    String start = text.length() > MAX_EXCERPT ? text.substring(0, MAX_EXCERPT) + "..." : text;
+    return start.replaceAll("[\\p{Cc}\\p{Zl}\\p{Zp}]", "?");
+  }
+}

@@ -1,0 +1,135 @@
+package proxyagent.pac;
+
+import java.io.IOException;
+import java.time.Clock;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Future;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.Credentials;
+import proxyagent.config.Hosts;
+import proxyagent.config.Option;
+import proxyagent.config.Settings;
+import proxyagent.rules.Destination;
+import proxyagent.rules.Hop;
+import proxyagent.rules.Scheme;
+
+/**
+ * The {@code pac} option's script and its cached answers. Thread-safe; Rhino loads on first use.
+ */
+public final class PacScript implements AutoCloseable {
+  static final int MAX_ANSWERS = 4096;
+  static final long ANSWER_NANOS = TimeUnit.MINUTES.toNanos(1);
+
+  /** For an answer that depended on the time of day. */
+  static final long TIMED_ANSWER_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  /** More than one, so that a slow dnsResolve does not hold up all other destinations. */
+  private static final int MAX_EVALUATIONS = 4;
+
+  /** The version is a number, so that old answers do not keep an old script in memory. */
+  private record Answer(List<Hop> hops, long version, long expiry) {}
+
+  private final @Nullable Credentials proxyUser;
+  private final LongSupplier clock;
+  private final PacThreads threads = new PacThreads();
+  private final LatestScript latest;
+  private final Semaphore evaluations = new Semaphore(MAX_EVALUATIONS, true);
+  private final Map<String, Answer> answers = new LinkedHashMap<>(16, 0.75f, true);
+
+  public PacScript(Settings settings) {
+    this(
+        settings,
+        System::nanoTime,
+        new Surroundings(Surroundings::systemLookup, Clock::systemDefaultZone),
+        Limits.STANDARD);
+  }
+
+  PacScript(Settings settings, LongSupplier clock, Surroundings surroundings, Limits limits) {
+    this.proxyUser = settings.proxyUser();
+    this.clock = clock;
+    PacSource source = new PacSource(Objects.requireNonNull(settings.get(Option.PAC), "pac"));
+    this.latest = new LatestScript(source, surroundings, limits, threads, clock);
+  }
+
+  /** The hops for a destination, or null if it takes {@link #evaluate}. It never blocks. */
+  public @Nullable List<Hop> cached(Destination destination) {
+    Program program = latest.ifFresh();
+    return program == null ? null : remembered(url(destination), program);
+  }
+
+  /** The hops to try in order, never none. It may fetch the script and look up names. */
+  public List<Hop> evaluate(Destination destination) throws IOException {
+    String url = url(destination);
+    try {
+      Program program = latest.get();
+      List<Hop> hops = remembered(url, program);
+      return hops != null ? hops : run(program, url, host(destination));
+    } catch (PacFailure e) {
+      throw new IOException(latest.explain(e), e.getCause());
+    }
+  }
+
+  private List<Hop> run(Program program, String url, String host) throws IOException, PacFailure {
+    long limit = program.limits().totalNanos();
+    PacThreads.acquire(evaluations, limit);
+    Future<List<Hop>> result =
+        threads.start(() -> runHere(program, url, host), evaluations::release);
+    return PacThreads.await(result, limit);
+  }
+
+  private List<Hop> runHere(Program program, String url, String host) throws PacFailure {
+    // Another connection to the same place may have been ahead in the queue.
+    List<Hop> hops = remembered(url, program);
+    if (hops == null) {
+      Program.Result result = program.findProxy(url, host);
+      hops = PacAnswer.parse(result.text(), proxyUser);
+      long expiry = clock.getAsLong() + (result.timed() ? TIMED_ANSWER_NANOS : ANSWER_NANOS);
+      synchronized (answers) {
+        answers.put(url, new Answer(hops, program.version(), expiry));
+        if (answers.size() > MAX_ANSWERS) {
+          answers.remove(answers.keySet().iterator().next());
+        }
+      }
+    }
+    return hops;
+  }
+
+  private @Nullable List<Hop> remembered(String url, Program program) {
+    Answer answer;
+    synchronized (answers) {
+      answer = answers.get(url);
+    }
+    if (answer == null || answer.version() != program.version()) {
+      return null;
+    }
+    return clock.getAsLong() - answer.expiry() < 0 ? answer.hops() : null;
+  }
+
+  /** A connection has no path yet. What is not known to be http gets a tunnel, as https does. */
+  private static String url(Destination destination) {
+    boolean http = destination.scheme() == Scheme.HTTP;
+    String authority = Hosts.authority(host(destination), destination.port());
+    if (destination.port() == (http ? 80 : 443)) {
+      authority = authority.substring(0, authority.lastIndexOf(':'));
+    }
+    return (http ? "http://" : "https://") + authority + "/";
+  }
+
+  private static String host(Destination destination) {
+    return destination.host().toLowerCase(Locale.ROOT);
+  }
+
+  /** Lets evaluations under way finish, ends a refresh, and waits for their threads. */
+  @Override
+  public void close() {
+    latest.stopRefreshing();
+    threads.join();
+  }
+}

@@ -1,0 +1,181 @@
+package proxyagent.pac;
+
+import java.io.ByteArrayOutputStream;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.HttpURLConnection;
+import java.net.Proxy;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLHandshakeException;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ConfigException;
+import proxyagent.config.UserFile;
+
+/** Where the script comes from: a path, a file: URL, or an http(s) URL that is fetched direct. */
+final class PacSource {
+  private static final int MAX_REDIRECTS = 5;
+  private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
+
+  private final String location;
+  private volatile @Nullable HttpURLConnection connection;
+  private volatile boolean aborted;
+
+  PacSource(String location) {
+    this.location = location;
+  }
+
+  boolean isRemote() {
+    return hasScheme(location, "http") || hasScheme(location, "https");
+  }
+
+  String read(long timeoutNanos) throws PacFailure {
+    String text = UserFile.decode(isRemote() ? download(timeoutNanos) : readFile());
+    // DOS editors end a file with Ctrl-Z, and some servers with NUL; trim() drops both.
+    String content = text.trim();
+    if (content.isEmpty()) {
+      throw notAScript("is empty");
+    }
+    if (content.startsWith("<") && !content.startsWith("<!--")) {
+      throw notAScript("holds HTML or XML");
+    }
+    if (content.startsWith("{\\rtf")) {
+      throw notAScript("holds rich text (RTF)");
+    }
+    if (content.indexOf('\0') >= 0) {
+      throw notAScript("holds binary data");
+    }
+    return text.substring(0, text.indexOf(content.charAt(0)) + content.length());
+  }
+
+  private static PacFailure notAScript(String found) {
+    return new PacFailure(found + ", where JavaScript that defines FindProxyForURL was expected");
+  }
+
+  private byte[] readFile() throws PacFailure {
+    try {
+      String path = hasScheme(location, "file") ? new File(uri()).getPath() : location;
+      return UserFile.read(path, "pac", Limits.MAX_SCRIPT_BYTES);
+    } catch (ConfigException | IllegalArgumentException e) {
+      throw new PacFailure("cannot be read (" + e.getMessage() + ")");
+    }
+  }
+
+  private URI uri() throws PacFailure {
+    try {
+      return new URI(location.replace(" ", "%20"));
+    } catch (URISyntaxException e) {
+      throw new PacFailure("is not a valid URL (" + e.getReason() + ")");
+    }
+  }
+
+  private byte[] download(long timeoutNanos) throws PacFailure {
+    long deadline = System.nanoTime() + timeoutNanos;
+    URI uri = uri();
+    try {
+      for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+        HttpURLConnection http = open(uri, deadline);
+        try {
+          int status = http.getResponseCode();
+          String next = http.getHeaderField("Location");
+          if (status == HttpURLConnection.HTTP_OK) {
+            return body(http, deadline);
+          }
+          if (!REDIRECTS.contains(status) || next == null) {
+            throw new PacFailure("cannot be fetched: its server answered " + status);
+          }
+          uri = redirect(uri, next);
+        } finally {
+          connection = null;
+          http.disconnect();
+        }
+      }
+      throw new PacFailure("cannot be fetched: more than " + MAX_REDIRECTS + " redirects");
+    } catch (SSLHandshakeException e) {
+      throw new PacFailure(
+          "cannot be fetched (" + e.getMessage() + "); name its server's CA with cacert", e);
+    } catch (IOException e) {
+      throw new PacFailure("cannot be fetched (" + e + ")", e);
+    }
+  }
+
+  private HttpURLConnection open(URI uri, long deadline) throws IOException {
+    HttpURLConnection http = (HttpURLConnection) uri.toURL().openConnection(Proxy.NO_PROXY);
+    connection = http;
+    checkGoingOn(deadline);
+    int millis = (int) TimeUnit.NANOSECONDS.toMillis(deadline - System.nanoTime()) / 2 + 1;
+    http.setConnectTimeout(millis);
+    http.setReadTimeout(millis);
+    http.setUseCaches(false);
+    http.setInstanceFollowRedirects(false);
+    http.setRequestProperty("Accept", "application/x-ns-proxy-autoconfig, */*");
+    // Else the JDK keeps the socket, and a thread to time it out.
+    http.setRequestProperty("Connection", "close");
+    return http;
+  }
+
+  private static URI redirect(URI from, String location) throws PacFailure {
+    URI to;
+    try {
+      to = from.resolve(new URI(location.replace(" ", "%20")));
+    } catch (URISyntaxException e) {
+      throw new PacFailure("cannot be fetched: its server redirects to a malformed URL");
+    }
+    boolean plain = "http".equalsIgnoreCase(to.getScheme());
+    if (plain ? !"http".equalsIgnoreCase(from.getScheme()) : !hasScheme(to.toString(), "https")) {
+      throw new PacFailure(
+          "cannot be fetched: a redirect from %s: to %s: is not followed"
+              .formatted(from.getScheme(), to.getScheme()));
+    }
+    return to;
+  }
+
+  private byte[] body(HttpURLConnection http, long deadline) throws IOException, PacFailure {
+    ByteArrayOutputStream body = new ByteArrayOutputStream();
+    InputStream in = http.getInputStream();
+    byte[] buffer = new byte[8192];
+    for (int count = in.read(buffer); count >= 0; count = in.read(buffer)) {
+      body.write(buffer, 0, count);
+      if (body.size() > Limits.MAX_SCRIPT_BYTES) {
+        throw new PacFailure(
+            "is larger than the limit of " + (Limits.MAX_SCRIPT_BYTES >> 20) + " MiB");
+      }
+      checkGoingOn(deadline);
+    }
+    // HttpURLConnection takes an early close for the end of the body.
+    if (body.size() < http.getContentLengthLong()) {
+      throw new PacFailure("cannot be fetched: the download was cut short");
+    }
+    return body.toByteArray();
+  }
+
+  private void checkGoingOn(long deadline) throws IOException {
+    if (aborted || System.nanoTime() - deadline >= 0) {
+      throw new IOException(aborted ? "stopped" : "timed out");
+    }
+  }
+
+  /** Ends a download under way, and all later ones. */
+  void abort() {
+    aborted = true;
+    HttpURLConnection current = connection;
+    if (current != null) {
+      current.disconnect();
+    }
+  }
+
+  private static boolean hasScheme(String url, String scheme) {
+    return url.regionMatches(true, 0, scheme + ":", 0, scheme.length() + 1);
+  }
+
+  /** Without a URL's login and query, which may hold secrets. */
+  @Override
+  public String toString() {
+    return isRemote()
+        ? location.replaceFirst("//[^/]*@", "//").replaceFirst("[?#].*", "")
+        : location;
+  }
+}

@@ -1,0 +1,94 @@
+package proxyagent.pac;
+
+import java.io.InterruptedIOException;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import proxyagent.names.AgentThreads;
+import proxyagent.names.OwnTraffic;
+
+/**
+ * Runs each download or evaluation on a thread that ends with it. The caller can then give up on a
+ * name lookup, a deep app stack does not count, and nothing of Rhino stays in an app thread's
+ * locals.
+ */
+final class PacThreads {
+  private static final long JOIN_NANOS = TimeUnit.SECONDS.toNanos(6);
+
+  private final Set<Thread> started = ConcurrentHashMap.newKeySet();
+
+  /** Runs {@code afterwards} once the work has ended, or could not be started. */
+  <T> Future<T> start(Callable<T> work, Runnable afterwards) {
+    FutureTask<T> task = new FutureTask<>(() -> direct(work, afterwards));
+    boolean running = false;
+    try {
+      // Its context class loader is ours, through which Rhino finds its regular expressions.
+      Thread thread = new AgentThreads("pac").newThread(task);
+      thread.start();
+      running = true;
+      started.removeIf(old -> !old.isAlive());
+      started.add(thread);
+      return task;
+    } finally {
+      if (!running) {
+        afterwards.run();
+      }
+    }
+  }
+
+  @SuppressWarnings("try")
+  private static <T> T direct(Callable<T> work, Runnable afterwards) throws Exception {
+    try (OwnTraffic own = OwnTraffic.enter()) {
+      return work.call();
+    } finally {
+      afterwards.run();
+    }
+  }
+
+  static <T> T await(Future<T> result, long nanos) throws InterruptedIOException, PacFailure {
+    try {
+      return result.get(nanos, TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      throw interrupted();
+    } catch (TimeoutException e) {
+      throw new PacFailure("gave no answer in " + Limits.seconds(nanos), e);
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof PacFailure failure
+          ? failure
+          : new PacFailure("could not be run: " + e.getCause(), e.getCause());
+    }
+  }
+
+  static void acquire(Semaphore turn, long nanos) throws InterruptedIOException, PacFailure {
+    try {
+      if (!turn.tryAcquire(nanos, TimeUnit.NANOSECONDS)) {
+        throw new PacFailure("was busy with other destinations for " + Limits.seconds(nanos));
+      }
+    } catch (InterruptedException e) {
+      throw interrupted();
+    }
+  }
+
+  private static InterruptedIOException interrupted() {
+    Thread.currentThread().interrupt();
+    return new InterruptedIOException("interrupted while waiting for the PAC script");
+  }
+
+  /** Bounded, since a thread inside the system's resolver cannot be stopped. */
+  void join() {
+    long deadline = System.nanoTime() + JOIN_NANOS;
+    try {
+      for (Thread thread : started) {
+        TimeUnit.NANOSECONDS.timedJoin(thread, deadline - System.nanoTime());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

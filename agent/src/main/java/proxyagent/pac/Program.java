@@ -1,0 +1,86 @@
+package proxyagent.pac;
+
+import java.util.Deque;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import org.mozilla.javascript.Context;
+import org.mozilla.javascript.Function;
+import org.mozilla.javascript.Script;
+import org.mozilla.javascript.Scriptable;
+import org.mozilla.javascript.ScriptableObject;
+
+/** One version of a script, compiled. Evaluations that overlap each get their own globals. */
+final class Program {
+  /** What the script returned, and whether it looked at the time. */
+  record Result(String text, boolean timed) {}
+
+  private final String source;
+  private final long version;
+  private final Surroundings surroundings;
+  private final Limits limits;
+  private final Script script;
+  private final boolean usesDate;
+  private final Deque<Scriptable> idleScopes = new ConcurrentLinkedDeque<>();
+
+  /** Also runs the top level, so that a script that can never work is not taken for a good one. */
+  Program(String source, long version, Surroundings surroundings, Limits limits) throws PacFailure {
+    this.source = source;
+    this.version = version;
+    this.surroundings = surroundings;
+    this.limits = limits;
+    this.usesDate = source.contains("Date(") || source.contains("Date.now");
+    this.script = Sandbox.run(surroundings, limits, cx -> cx.compileString(source, "pac", 1, null));
+    idleScopes.add(Sandbox.run(surroundings, limits, this::newScope));
+  }
+
+  Result findProxy(String url, String host) throws PacFailure {
+    return Sandbox.run(
+        surroundings,
+        limits,
+        cx -> {
+          Scriptable idle = idleScopes.pollLast();
+          Scriptable scope = idle != null ? idle : newScope(cx);
+          cx.startClock();
+          Object answer = entryPoint(scope).call(cx, scope, scope, new Object[] {url, host});
+          // Not after a failure, which may have left the globals half changed, or huge.
+          idleScopes.addLast(scope);
+          if (!(answer instanceof CharSequence text)) {
+            String found = answer instanceof Scriptable ? "an object" : Context.toString(answer);
+            throw new PacFailure(
+                "returned %s for %s, where a string such as \"DIRECT\" was expected"
+                    .formatted(PacFailure.excerpt(found), url));
+          }
+          return new Result(text.toString(), usesDate || cx.timeWasRead());
+        });
+  }
+
+  private Scriptable newScope(Sandbox cx) throws PacFailure {
+    // The "safe" objects leave out Packages, java, JavaAdapter and the other ways into Java.
+    ScriptableObject scope = cx.initSafeStandardObjects();
+    HelperFunctions.defineIn(scope);
+    cx.startClock();
+    script.exec(cx, scope, scope);
+    entryPoint(scope);
+    return scope;
+  }
+
+  private static Function entryPoint(Scriptable scope) throws PacFailure {
+    for (String name : new String[] {"FindProxyForURLEx", "FindProxyForURL"}) {
+      if (ScriptableObject.getProperty(scope, name) instanceof Function function) {
+        return function;
+      }
+    }
+    throw new PacFailure("defines no function FindProxyForURL(url, host)");
+  }
+
+  boolean isMadeFrom(String text) {
+    return source.equals(text);
+  }
+
+  long version() {
+    return version;
+  }
+
+  Limits limits() {
+    return limits;
+  }
+}
