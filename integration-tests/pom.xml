@@ -14,7 +14,26 @@
     <maven.install.skip>true</maven.install.skip>
     <agent.jar>${project.basedir}/../agent/target/proxyagent.jar</agent.jar>
     <jetty.version>12.1.15</jetty.version>
+    <netty.version>4.2.21.Final</netty.version>
+    <netty41.version>4.1.141.Final</netty41.version>
+    <jetty9.version>9.4.58.v20250814</jetty9.version>
+    <grpc.version>1.85.1</grpc.version>
+    <boot.version>4.2.0</boot.version>
+    <native.classifier>linux-x86_64</native.classifier>
+    <libraries.dir>${project.build.directory}/libraries</libraries.dir>
   </properties>
+
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-bom</artifactId>
+        <version>${netty.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
 
   <dependencies>
     <!-- Only to order the build: the jar must stay off the tests' class path. -->
@@ -63,6 +82,138 @@
       <version>${slf4j.version}</version>
       <scope>test</scope>
     </dependency>
+
+    <!-- Client libraries. -->
+    <dependency>
+      <groupId>com.squareup.okhttp3</groupId>
+      <artifactId>okhttp-jvm</artifactId>
+      <version>5.5.1</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.httpcomponents</groupId>
+      <artifactId>httpclient</artifactId>
+      <version>4.5.14</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion><groupId>commons-logging</groupId><artifactId>commons-logging</artifactId></exclusion>
+        <exclusion><groupId>commons-codec</groupId><artifactId>commons-codec</artifactId></exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.httpcomponents</groupId>
+      <artifactId>httpasyncclient</artifactId>
+      <version>4.1.5</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion><groupId>commons-logging</groupId><artifactId>commons-logging</artifactId></exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.httpcomponents.client5</groupId>
+      <artifactId>httpclient5</artifactId>
+      <version>5.6.5</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jetty</groupId>
+      <artifactId>jetty-client</artifactId>
+      <version>${jetty.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor.netty</groupId>
+      <artifactId>reactor-netty-http</artifactId>
+      <version>1.4.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-core</artifactId>
+      <version>5.2.3</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-netty-shaded</artifactId>
+      <version>${grpc.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-stub</artifactId>
+      <version>${grpc.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>software.amazon.awssdk</groupId>
+      <artifactId>s3</artifactId>
+      <version>2.59.7</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.asynchttpclient</groupId>
+      <artifactId>async-http-client</artifactId>
+      <version>3.0.14</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-native-epoll</artifactId>
+      <classifier>${native.classifier}</classifier>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-native-io_uring</artifactId>
+      <classifier>${native.classifier}</classifier>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-classes-kqueue</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-tcnative-boringssl-static</artifactId>
+      <scope>test</scope>
+    </dependency>
+
+    <!-- Real programs, and agents to stand beside. -->
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
+      <version>42.7.15</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jgit</groupId>
+      <artifactId>org.eclipse.jgit</artifactId>
+      <version>7.8.1.202611041320-r</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.mockito</groupId>
+      <artifactId>mockito-core</artifactId>
+      <version>5.24.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-webmvc</artifactId>
+      <version>${boot.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion><groupId>org.springframework.boot</groupId><artifactId>spring-boot-starter-logging</artifactId></exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-loader-tools</artifactId>
+      <version>${boot.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -71,6 +222,74 @@
         <artifactId>maven-jar-plugin</artifactId>
         <configuration><skipIfEmpty>true</skipIfEmpty></configuration>
       </plugin>
+      <!-- What must stay off the class path; tests find it through Libraries. -->
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <configuration>
+          <silent>true</silent>
+        </configuration>
+        <executions>
+          <execution>
+            <id>tools</id>
+            <phase>pre-integration-test</phase>
+            <goals><goal>copy</goal></goals>
+            <configuration>
+              <outputDirectory>${libraries.dir}/tools</outputDirectory>
+              <artifactItems>
+                <item><groupId>org.apache.maven</groupId><artifactId>apache-maven</artifactId><version>3.9.16</version><classifier>bin</classifier><type>tar.gz</type></item>
+                <item><groupId>org.jacoco</groupId><artifactId>org.jacoco.agent</artifactId><version>0.8.16</version><classifier>runtime</classifier></item>
+                <item><groupId>io.opentelemetry.javaagent</groupId><artifactId>opentelemetry-javaagent</artifactId><version>2.34.0</version></item>
+              </artifactItems>
+            </configuration>
+          </execution>
+          <execution>
+            <id>netty-4.1</id>
+            <phase>pre-integration-test</phase>
+            <goals><goal>copy</goal></goals>
+            <configuration>
+              <outputDirectory>${libraries.dir}/netty-4.1</outputDirectory>
+              <artifactItems>
+                <item><groupId>io.netty</groupId><artifactId>netty-buffer</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-codec</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-codec-dns</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-codec-http</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-codec-http2</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-codec-socks</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-common</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-handler</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-handler-proxy</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-resolver</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-resolver-dns</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-transport</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-transport-classes-epoll</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-transport-classes-kqueue</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-transport-native-unix-common</artifactId><version>${netty41.version}</version></item>
+                <item><groupId>io.netty</groupId><artifactId>netty-transport-native-epoll</artifactId><version>${netty41.version}</version><classifier>${native.classifier}</classifier></item>
+                <item><groupId>io.netty.incubator</groupId><artifactId>netty-incubator-transport-classes-io_uring</artifactId><version>0.0.26.Final</version></item>
+                <item><groupId>io.netty.incubator</groupId><artifactId>netty-incubator-transport-native-io_uring</artifactId><version>0.0.26.Final</version><classifier>${native.classifier}</classifier></item>
+              </artifactItems>
+            </configuration>
+          </execution>
+          <execution>
+            <id>older</id>
+            <phase>pre-integration-test</phase>
+            <goals><goal>copy</goal></goals>
+            <configuration>
+              <outputDirectory>${libraries.dir}/older</outputDirectory>
+              <artifactItems>
+                <item><groupId>com.squareup.okhttp3</groupId><artifactId>okhttp</artifactId><version>4.12.0</version></item>
+                <item><groupId>io.projectreactor.netty</groupId><artifactId>reactor-netty-core</artifactId><version>1.2.18</version></item>
+                <item><groupId>io.projectreactor.netty</groupId><artifactId>reactor-netty-http</artifactId><version>1.2.18</version></item>
+                <item><groupId>io.vertx</groupId><artifactId>vertx-core</artifactId><version>4.5.27</version></item>
+                <item><groupId>org.eclipse.jetty</groupId><artifactId>jetty-client</artifactId><version>${jetty9.version}</version></item>
+                <item><groupId>org.eclipse.jetty</groupId><artifactId>jetty-http</artifactId><version>${jetty9.version}</version></item>
+                <item><groupId>org.eclipse.jetty</groupId><artifactId>jetty-io</artifactId><version>${jetty9.version}</version></item>
+                <item><groupId>org.eclipse.jetty</groupId><artifactId>jetty-util</artifactId><version>${jetty9.version}</version></item>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
@@ -78,6 +297,7 @@
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <systemPropertyVariables>
             <agent.jar>${agent.jar}</agent.jar>
+            <libraries.dir>${libraries.dir}</libraries.dir>
           </systemPropertyVariables>
         </configuration>
         <executions>
@@ -86,4 +306,12 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>arm</id>
+      <activation><os><arch>aarch64</arch></os></activation>
+      <properties><native.classifier>linux-aarch_64</native.classifier></properties>
+    </profile>
+  </profiles>
 </project>
