@@ -11,6 +11,7 @@
   <modules>
     <module>bootstrap</module>
     <module>agent</module>
+    <module>demo</module>
     <module>integration-tests</module>
   </modules>
 
