@@ -1,8 +1,13 @@
 package proxyagent.names;
 
+import java.util.concurrent.atomic.AtomicInteger;
+
 /** While entered, this thread's lookups and connects are the agent's own, and bypass the hooks. */
 public final class OwnTraffic implements AutoCloseable {
   private static final ThreadLocal<OwnTraffic> CURRENT = new ThreadLocal<>();
+
+  /** Spares the app's lookups and connects the thread-local, nearly always. */
+  private static final AtomicInteger ENTERED = new AtomicInteger();
 
   private int depth;
 
@@ -15,10 +20,14 @@ public final class OwnTraffic implements AutoCloseable {
       CURRENT.set(own);
     }
     own.depth++;
+    ENTERED.incrementAndGet();
     return own;
   }
 
   public static boolean isEntered() {
+    if (ENTERED.get() == 0) {
+      return false;
+    }
     OwnTraffic own = CURRENT.get();
     return own != null && own.depth > 0;
   }
@@ -26,5 +35,6 @@ public final class OwnTraffic implements AutoCloseable {
   @Override
   public void close() {
     depth--;
+    ENTERED.decrementAndGet();
   }
 }

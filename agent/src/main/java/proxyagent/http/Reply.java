@@ -1,0 +1,126 @@
+package proxyagent.http;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Locale;
+
+/** The head of a proxy's reply, and its rewriting for the app. */
+public final class Reply {
+  /** How many 1xx replies may come before the final one. */
+  public static final int MAX_INTERIM = 100;
+
+  private static final int STATUS_AT = "HTTP/1.1 ".length();
+  private static final int STATUS_END = STATUS_AT + 3;
+  private static final int MAX_SUMMARY = 60;
+
+  private final Head head;
+  private final int status;
+
+  public Reply(Head head) throws BadMessage {
+    String line = head.startLine;
+    boolean wellFormed =
+        line.length() >= STATUS_END
+            && line.startsWith("HTTP/1.")
+            && line.charAt(STATUS_AT - 1) == ' '
+            && line.charAt(STATUS_AT) != '0'
+            && Head.isDigits(line.substring(STATUS_AT, STATUS_END))
+            && (line.length() == STATUS_END || line.charAt(STATUS_END) == ' ');
+    if (!wellFormed) {
+      throw new BadMessage("it does not start with an HTTP/1 status line");
+    }
+    this.head = head;
+    this.status = Integer.parseInt(line.substring(STATUS_AT, STATUS_END));
+  }
+
+  public int status() {
+    return status;
+  }
+
+  public List<String> all(String name) {
+    return head.all(name);
+  }
+
+  /** Status and reason, fit for a message. */
+  public String summary() {
+    String line = head.startLine;
+    StringBuilder text = new StringBuilder();
+    for (int i = STATUS_AT; i < Math.min(line.length(), STATUS_AT + MAX_SUMMARY); i++) {
+      char c = line.charAt(i);
+      text.append(c >= ' ' && c < 0x7f ? c : '?');
+    }
+    return text.toString().trim();
+  }
+
+  /** The body that follows, in a reply to {@code method} (RFC 9112 §6.3). */
+  public Body newBody(String method) throws BadMessage {
+    if (method.equals("HEAD") || status < 200 || status == 204 || status == 304) {
+      return Body.sized(0);
+    }
+    List<String> codings = head.tokens("Transfer-Encoding");
+    if (!codings.isEmpty()) {
+      return codings.get(codings.size() - 1).equals("chunked")
+          ? Body.chunked(false)
+          : Body.untilClose();
+    }
+    long length = head.contentLength();
+    return length < 0 ? Body.untilClose() : Body.sized(length);
+  }
+
+  /** Whether another request may follow on this connection, once the body is read. */
+  public boolean keepsAlive() {
+    return !says("close") && !hasBothFramings() && (!isOld() || promisesKeepAlive());
+  }
+
+  /** Whether it says so outright. Some proxies say nothing, and close. */
+  public boolean promisesKeepAlive() {
+    return says("keep-alive");
+  }
+
+  /** The head to give the app. The proxy's own connection is no business of the app's. */
+  public byte[] toApp(Request request, boolean staysOpen) {
+    StringBuilder out = new StringBuilder(256).append(head.startLine).append("\r\n");
+    for (int i = 0; i < head.names.size(); i++) {
+      if (!isDropped(head.names.get(i).toLowerCase(Locale.ROOT))) {
+        Head.field(out, head.names.get(i), head.values.get(i));
+      }
+    }
+    if (status >= 200 && (!staysOpen || isOld() || request.isOld())) {
+      Head.field(out, "Connection", staysOpen ? "keep-alive" : "close");
+    }
+    return Head.finish(out);
+  }
+
+  /** A whole reply of the agent's own, after which it closes the connection. */
+  public static ByteBuffer refusal(String status, String explanation, boolean headOnly) {
+    byte[] body = (headOnly ? "" : explanation + "\n").getBytes(StandardCharsets.UTF_8);
+    StringBuilder out = new StringBuilder("HTTP/1.1 ").append(status).append("\r\n");
+    Head.field(out, "Content-Type", "text/plain; charset=utf-8");
+    Head.field(out, "Content-Length", Integer.toString(body.length));
+    Head.field(out, "Connection", "close");
+    byte[] start = Head.finish(out);
+    return ByteBuffer.allocate(start.length + body.length).put(start).put(body).flip();
+  }
+
+  private boolean isDropped(String name) {
+    return switch (name) {
+      case "connection", "proxy-connection", "keep-alive", "proxy-authentication-info" -> true;
+      case "proxy-authenticate" -> status != 407;
+      case "content-length" -> hasBothFramings();
+      default -> false;
+    };
+  }
+
+  private boolean hasBothFramings() {
+    return !head.all("Transfer-Encoding").isEmpty() && !head.all("Content-Length").isEmpty();
+  }
+
+  private boolean isOld() {
+    return head.startLine.startsWith("HTTP/1.0");
+  }
+
+  private boolean says(String option) {
+    return head.tokens("Connection").contains(option)
+        || head.tokens("Proxy-Connection").contains(option);
+  }
+}

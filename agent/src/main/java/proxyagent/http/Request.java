@@ -1,0 +1,242 @@
+package proxyagent.http;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A request that the app wrote for the origin, checked, and rewritten for a proxy. */
+public final class Request {
+  private static final Set<String> IDEMPOTENT =
+      Set.of("GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE");
+
+  /** Fields about the app's connection, which say nothing about ours to the proxy. */
+  private static final Set<String> NOT_FORWARDED =
+      Set.of(
+          "connection",
+          "keep-alive",
+          "proxy-connection",
+          "proxy-authorization",
+          "upgrade",
+          "http2-settings");
+
+  /** Named in Connection, these would be dropped by the proxy, and change the message's meaning. */
+  private static final Set<String> NOT_HOP_BY_HOP =
+      Set.of("close", "host", "content-length", "transfer-encoding");
+
+  private final Head head;
+  private final String method;
+  private final String target;
+  private final String version;
+  private final List<String> connection;
+  private final boolean chunked;
+  private final long length;
+
+  /** Refuses all that two parsers could read in two ways (RFC 9112 §6.3, §11.2). */
+  public Request(Head head) throws BadMessage {
+    this.head = head;
+    String line = head.startLine;
+    int first = line.indexOf(' ');
+    int last = line.lastIndexOf(' ');
+    if (first == last) {
+      throw new BadMessage("its first line is not METHOD TARGET VERSION");
+    }
+    method = line.substring(0, first);
+    target = line.substring(first + 1, last);
+    version = line.substring(last + 1);
+    if (!Head.isToken(method) || !(version.equals("HTTP/1.1") || isOld())) {
+      throw new BadMessage("its first line is not that of an HTTP/1.0 or HTTP/1.1 request");
+    }
+    checkTarget();
+    if (head.all("Host").size() > 1) {
+      throw new BadMessage("it has more than one Host field");
+    }
+    connection = head.tokens("Connection");
+    long declared = head.contentLength();
+    List<String> codings = head.all("Transfer-Encoding");
+    chunked = !codings.isEmpty();
+    if (chunked && (declared >= 0 || isOld())) {
+      throw new BadMessage("it has Transfer-Encoding with Content-Length, or in HTTP/1.0");
+    }
+    if (chunked && (codings.size() > 1 || !endsInChunked(codings.get(0)))) {
+      throw new BadMessage("its Transfer-Encoding does not end in one chunked");
+    }
+    length = chunked ? -1 : Math.max(declared, 0);
+  }
+
+  private static boolean endsInChunked(String codings) {
+    return codings.toLowerCase(Locale.ROOT).matches("((gzip|deflate|compress) *, *)?chunked");
+  }
+
+  private void checkTarget() throws BadMessage {
+    for (int i = 0; i < target.length(); i++) {
+      if (target.charAt(i) <= ' ' || target.charAt(i) == 0x7f) {
+        throw new BadMessage("its target holds a space or a control character; percent-encode it");
+      }
+    }
+    boolean asterisk = target.equals("*") && method.equals("OPTIONS");
+    if (!target.startsWith("/") && !asterisk && pathStart() == 0 && !method.equals("CONNECT")) {
+      throw new BadMessage("its target is neither a path nor a URL");
+    }
+  }
+
+  public String method() {
+    return method;
+  }
+
+  /** Whether it is HTTP/1.0, which has no 1xx replies and no Expect. */
+  public boolean isOld() {
+    return version.equals("HTTP/1.0");
+  }
+
+  /** The body's length, or -1 if it is chunked. */
+  public long length() {
+    return length;
+  }
+
+  public Body newBody() {
+    return chunked ? Body.chunked(true) : Body.sized(length);
+  }
+
+  public boolean isIdempotent() {
+    return IDEMPOTENT.contains(method);
+  }
+
+  public boolean keepsAlive() {
+    return !connection.contains("close") && (!isOld() || connection.contains("keep-alive"));
+  }
+
+  public boolean expectsContinue() {
+    return head.tokens("Expect").contains("100-continue");
+  }
+
+  /** Proxies strip Upgrade. An offer of h2c is dropped instead: the client can do without it. */
+  public boolean needsTunnel() {
+    List<String> upgrade = head.tokens("Upgrade");
+    for (String protocol : upgrade) {
+      // Apache HttpClient offers TLS (RFC 2817) on plain requests, and can do without it too.
+      if (!protocol.equals("h2c") && !protocol.startsWith("tls/")) {
+        return true;
+      }
+    }
+    return method.equals("CONNECT");
+  }
+
+  /** Whether the app takes the peer at {@code authority} for a proxy. */
+  public boolean isForAProxy(String authority) {
+    int path = pathStart();
+    return method.equals("CONNECT")
+        || (path > 0 && !same(target.substring(target.indexOf("://") + 3, path), authority));
+  }
+
+  /** NTLM and Negotiate log in the connection, so no other socket may get it afterwards. */
+  public boolean logsInConnection() {
+    for (String value : head.all("Authorization")) {
+      String scheme = value.toLowerCase(Locale.ROOT);
+      if (scheme.startsWith("ntlm") || scheme.startsWith("negotiate")) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * The absolute-form target (RFC 9112 §3.2.2, §3.2.4). Only {@code authority}, the place that the
+   * app connected to, decides where it goes.
+   */
+  public String url(String authority) {
+    String path = target.substring(pathStart());
+    String slash = path.startsWith("/") ? "" : "/";
+    return "http://" + withoutDefaultPort(authority) + (target.equals("*") ? "" : slash + path);
+  }
+
+  /** The head to send to the proxy. */
+  public byte[] toProxy(String authority, @Nullable String login, boolean addExpect) {
+    StringBuilder out = new StringBuilder(256);
+    out.append(method).append(' ').append(url(authority)).append(' ').append(version);
+    out.append("\r\n");
+    List<String> hosts = head.all("Host");
+    boolean keepHost = !hosts.isEmpty() && same(hosts.get(0), authority);
+    Head.field(out, "Host", keepHost ? hosts.get(0) : withoutDefaultPort(authority));
+    boolean hasLength = false;
+    for (int i = 0; i < head.names.size(); i++) {
+      String name = head.names.get(i).toLowerCase(Locale.ROOT);
+      if (name.equals("content-length")) {
+        if (!hasLength) {
+          Head.field(out, head.names.get(i), Long.toString(length));
+        }
+        hasLength = true;
+      } else if (!name.equals("host") && !NOT_FORWARDED.contains(name)) {
+        Head.field(out, head.names.get(i), head.values.get(i));
+      }
+    }
+    if (addExpect) {
+      Head.field(out, "Expect", "100-continue");
+    }
+    List<String> options = new ArrayList<>(List.of("keep-alive"));
+    for (String option : connection) {
+      if (!NOT_FORWARDED.contains(option) && !NOT_HOP_BY_HOP.contains(option)) {
+        options.add(option);
+      }
+    }
+    Head.field(out, "Connection", String.join(", ", options));
+    return withLogin(out, login);
+  }
+
+  /** A harmless stand-in, for a login round that is bound to be answered with a challenge. */
+  public byte[] toProbe(String authority, @Nullable String login) {
+    StringBuilder out = new StringBuilder("HEAD ").append(url(authority)).append(" HTTP/1.1\r\n");
+    Head.field(out, "Host", withoutDefaultPort(authority));
+    Head.field(out, "Connection", "keep-alive");
+    return withLogin(out, login);
+  }
+
+  /** The head as the app wrote it. A login for a proxy is kept only if the peer is one. */
+  public byte[] unchanged(boolean peerIsProxy) {
+    StringBuilder out = new StringBuilder(head.startLine).append("\r\n");
+    for (int i = 0; i < head.names.size(); i++) {
+      if (peerIsProxy || !head.names.get(i).equalsIgnoreCase("Proxy-Authorization")) {
+        Head.field(out, head.names.get(i), head.values.get(i));
+      }
+    }
+    return Head.finish(out);
+  }
+
+  /** A CONNECT request (RFC 9110 §9.3.6). */
+  public static byte[] connect(String authority, @Nullable String login) {
+    StringBuilder out = new StringBuilder("CONNECT ").append(authority).append(" HTTP/1.1\r\n");
+    Head.field(out, "Host", authority);
+    Head.field(out, "User-Agent", "proxyagent");
+    Head.field(out, "Proxy-Connection", "keep-alive");
+    return withLogin(out, login);
+  }
+
+  private static byte[] withLogin(StringBuilder out, @Nullable String login) {
+    if (login != null) {
+      Head.field(out, "Proxy-Authorization", login);
+    }
+    return Head.finish(out);
+  }
+
+  /** Where the path begins in a target that is a URL; 0 in any other. */
+  private int pathStart() {
+    int schemeEnd = target.indexOf("://");
+    if (schemeEnd < 0 || !Head.isToken(target.substring(0, schemeEnd))) {
+      return 0;
+    }
+    int at = schemeEnd + 3;
+    while (at < target.length() && "/?#".indexOf(target.charAt(at)) < 0) {
+      at++;
+    }
+    return at;
+  }
+
+  private static boolean same(String one, String other) {
+    return withoutDefaultPort(one).equalsIgnoreCase(withoutDefaultPort(other));
+  }
+
+  private static String withoutDefaultPort(String authority) {
+    return authority.endsWith(":80") ? authority.substring(0, authority.length() - 3) : authority;
+  }
+}

@@ -1,0 +1,128 @@
+package proxyagent.names;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import org.jspecify.annotations.Nullable;
+
+/** Looks up names that a proxy could serve: locally with a bounded wait, else as a placeholder. */
+public final class Resolver implements AutoCloseable {
+  private static final long WAIT_NANOS = SECONDS.toNanos(2);
+
+  /** Where queries vanish, each new name would otherwise cost the whole wait. */
+  private static final long SHORT_WAIT_NANOS = MILLISECONDS.toNanos(250);
+
+  private static final int MAX_THREADS = 16;
+
+  private final Placeholders placeholders;
+  private final boolean askLocally;
+  private @Nullable ThreadPoolExecutor threads;
+  private boolean closed;
+  private volatile boolean hanging;
+
+  public Resolver(Placeholders placeholders, boolean askLocally) {
+    this.placeholders = placeholders;
+    this.askLocally = askLocally;
+  }
+
+  /** The machine's own answer, never a placeholder. */
+  @SuppressWarnings("try")
+  public static InetAddress[] real(String name) throws UnknownHostException {
+    try (OwnTraffic own = OwnTraffic.enter()) {
+      return InetAddress.getAllByName(name);
+    }
+  }
+
+  public InetAddress[] resolve(String name) throws UnknownHostException {
+    if (!askLocally) {
+      return new InetAddress[] {placeholders.of(name)};
+    }
+    Query query = new Query(name);
+    if (!start(query) && !hanging) {
+      // The threads are busy but answering, so the app's own thread can ask too.
+      query.run();
+    }
+    if (!query.await(hanging ? SHORT_WAIT_NANOS : WAIT_NANOS)) {
+      hanging = true;
+    }
+    InetAddress[] found = query.found;
+    return found != null ? found : new InetAddress[] {placeholders.of(name)};
+  }
+
+  private synchronized boolean start(Query query) {
+    if (closed) {
+      return false;
+    }
+    if (threads == null) {
+      threads =
+          new ThreadPoolExecutor(
+              0, MAX_THREADS, 10, SECONDS, new SynchronousQueue<>(), new AgentThreads("lookup"));
+    }
+    try {
+      threads.execute(query);
+      return true;
+    } catch (RejectedExecutionException e) {
+      return false;
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    if (threads != null) {
+      threads.shutdown();
+    }
+  }
+
+  private final class Query implements Runnable {
+    private final String name;
+    private final CountDownLatch done = new CountDownLatch(1);
+    volatile InetAddress @Nullable [] found;
+
+    Query(String name) {
+      this.name = name;
+    }
+
+    @Override
+    public void run() {
+      long start = System.nanoTime();
+      try {
+        InetAddress[] addresses = real(name);
+        found = addresses;
+        // If the app was given a placeholder meanwhile, its connect can still use this answer.
+        placeholders.resolved(name, addresses[0]);
+        hanging = false;
+      } catch (UnknownHostException | RuntimeException e) {
+        hanging = System.nanoTime() - start > WAIT_NANOS;
+      } finally {
+        done.countDown();
+      }
+    }
+
+    /** Like the JDK's own lookup, this is not cut short by an interrupt. */
+    boolean await(long nanos) {
+      long deadline = System.nanoTime() + nanos;
+      boolean interrupted = false;
+      try {
+        while (true) {
+          try {
+            return done.await(deadline - System.nanoTime(), NANOSECONDS);
+          } catch (InterruptedException e) {
+            interrupted = true;
+          }
+        }
+      } finally {
+        if (interrupted) {
+          Thread.currentThread().interrupt();
+        }
+      }
+    }
+  }
+}
