@@ -1,0 +1,46 @@
+package proxyagent.engine;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ends a relayed socket after its last reply. Closing with the app's bytes unread would reset the
+ * connection, and the app could lose that reply (RFC 9112 §9.6).
+ */
+final class Farewell implements Machine {
+  private static final long PATIENCE_NANOS = 30_000_000_000L;
+
+  private final Inbox app;
+  private final ByteBuffer last;
+  private boolean shutDown;
+  private long deadline;
+
+  Farewell(Inbox app, ByteBuffer last) {
+    this.app = app;
+    this.last = last;
+  }
+
+  @Override
+  public boolean advance(Waits waits) throws IOException {
+    if (!shutDown && app.wire.write(last)) {
+      shutDown = app.wire.shutdownOutput();
+      deadline = System.nanoTime() + PATIENCE_NANOS;
+    }
+    app.discard();
+    if (app.readMore(waits)) {
+      waits.again();
+    }
+    if (!shutDown) {
+      waits.toWrite(app.wire);
+      return false;
+    }
+    waits.until(deadline);
+    return app.ended() || System.nanoTime() - deadline >= 0;
+  }
+
+  @Override
+  public void end(@Nullable IOException failure) {
+    app.wire.close();
+  }
+}

@@ -1,0 +1,227 @@
+package proxyagent.engine;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import proxyagent.auth.LoginFailure;
+import proxyagent.engine.Exchange.Progress;
+import proxyagent.engine.Trace.Step;
+import proxyagent.http.BadMessage;
+import proxyagent.http.FirstBytes;
+import proxyagent.http.Head;
+import proxyagent.http.HeadParser;
+import proxyagent.http.Reply;
+import proxyagent.http.Request;
+import proxyagent.rules.Hop;
+
+/**
+ * Serves one plain-HTTP socket of the app's: reads its requests one by one and finds each a link.
+ * What cannot be forwarded gets a tunnel.
+ */
+final class Forwarder implements Machine {
+  /** Pipelined requests that are served before other connections get a turn. */
+  private static final int TURN = 16;
+
+  private final Call call;
+  private final Inbox app;
+  private final AppWatch watch;
+
+  /** Stands for this socket in the pool, which must not keep the rest of it alive. */
+  private final Object identity = new Object();
+
+  private boolean isHttp;
+  private @Nullable HeadParser parser;
+  private @Nullable Exchange exchange;
+  private @Nullable Opening opening;
+  private @Nullable Link link;
+  private boolean pinned;
+
+  /** What the socket has become, once it carries no more requests of ours. */
+  private @Nullable Machine successor;
+
+  Forwarder(Call call, Wire app, AppWatch watch) {
+    this.call = call;
+    this.app = new Inbox(app);
+    this.watch = watch;
+  }
+
+  @Override
+  public boolean advance(Waits waits) throws IOException {
+    try {
+      for (int i = 0; i < TURN && successor == null; i++) {
+        if (exchange == null && !readRequest(waits)) {
+          return app.ended();
+        } else if (exchange != null && !serve(exchange, waits)) {
+          return exchange != null && isAbandoned(exchange, waits);
+        }
+      }
+    } catch (IOException e) {
+      refuseOrThrow(e);
+    }
+    if (successor != null) {
+      return successor.advance(waits);
+    }
+    waits.again();
+    return false;
+  }
+
+  @Override
+  public void end(@Nullable IOException failure) {
+    dropExchange();
+    if (successor != null) {
+      successor.end(failure);
+    } else if (failure == null) {
+      app.wire.close();
+    } else {
+      app.wire.abort();
+    }
+    // The app sees only a reset, so the reason has to be told here.
+    if (failure instanceof RouteFailure route) {
+      call.engine.warn(call, route.step() + " " + route.status(), route);
+    }
+  }
+
+  private boolean readRequest(Waits waits) throws IOException {
+    do {
+      if (!isHttp && !app.isEmpty()) {
+        FirstBytes kind = FirstBytes.of(app.bytes());
+        if (kind == FirstBytes.OTHER) {
+          successor = new LateTunnel(call, call.hops, app, new byte[0], watch);
+          return true;
+        }
+        isHttp = kind == FirstBytes.HTTP_1;
+      }
+      if (isHttp && !app.isEmpty()) {
+        parser = parser != null ? parser : HeadParser.forRequest();
+        Head head = parser.feed(app.bytes());
+        app.tidy();
+        if (head != null) {
+          parser = null;
+          begin(new Request(head));
+          return true;
+        }
+      }
+    } while (app.readMore(waits));
+    return false;
+  }
+
+  private void begin(Request request) throws IOException {
+    if (call.destination.scheme() == null && request.isForAProxy(call.authority())) {
+      // Routing rule 1: the app has a proxy of its own on a port that looked like http.
+      successor = new LateTunnel(call, List.of(Hop.DIRECT), app, request.unchanged(true), watch);
+    } else if (request.needsTunnel()) {
+      successor = new LateTunnel(call, call.hops, app, request.unchanged(false), watch);
+    } else {
+      pinned |= request.logsInConnection();
+      exchange = new Exchange(call, request, app);
+    }
+  }
+
+  /** Returns true once the exchange is over. */
+  private boolean serve(Exchange current, Waits waits) throws IOException {
+    if (link != null && current.isNew() && !link.isQuiet()) {
+      link.wire.close();
+      link = null;
+    }
+    while (true) {
+      if (link == null) {
+        opening =
+            opening != null
+                ? opening
+                : new Opening(call, call.hops, current.idleLinks(identity), null);
+        link = opening.advance(waits);
+        if (link == null) {
+          return false;
+        }
+        opening = null;
+      }
+      if (link.proxy == null || !link.forwards) {
+        becomePipe(current, link);
+        return true;
+      }
+      Progress progress = current.advance(link, link.proxy, waits);
+      if (progress == Progress.WAITING) {
+        return false;
+      } else if (progress == Progress.DONE) {
+        finish(current, link);
+        return true;
+      }
+      link = null;
+    }
+  }
+
+  private void finish(Exchange done, Link used) throws IOException {
+    boolean clean = done.leavesLinkClean();
+    done.end();
+    exchange = null;
+    link = clean && pinned ? used : null;
+    if (!clean) {
+      used.wire.close();
+    } else if (!pinned) {
+      call.engine.pool().release(used, identity);
+    }
+    if (!done.appStaysOpen()) {
+      successor = new Farewell(app, ByteBuffer.allocate(0));
+    }
+  }
+
+  /** Failover has led to SOCKS or a direct hop, where the app's own bytes are what is wanted. */
+  private void becomePipe(Exchange current, Link tunnel) {
+    byte[] head = current.request.unchanged(false);
+    ByteBuffer body = current.upload.taken();
+    ByteBuffer first = ByteBuffer.allocate(head.length + body.remaining()).put(head).put(body);
+    link = null;
+    dropExchange();
+    successor = new Pipe(app, tunnel.wire, first.flip(), watch);
+  }
+
+  /** Watches the app while its request is under way, so that a close frees the link. */
+  private boolean isAbandoned(Exchange current, Waits waits) throws IOException {
+    if (!current.upload.isRead()) {
+      return false;
+    }
+    while (app.readMore(waits)) {
+      // Pipelined requests wait in the inbox.
+      Thread.onSpinWait();
+    }
+    return app.ended() && current.upload.isSent() && watch.isClosed(waits);
+  }
+
+  private void refuseOrThrow(IOException e) throws IOException {
+    boolean answered = exchange != null && exchange.hasAnswered();
+    Upstream proxy = link != null ? link.proxy : null;
+    String status;
+    RouteFailure failure;
+    if (e instanceof BadMessage bad && !answered) {
+      status = bad.status();
+      String why = "the app's request was refused, since " + bad.getMessage();
+      failure = Failures.noRoute(call, Step.FORWARD, RouteFailure.Kind.REFUSED, why);
+    } else if (e instanceof LoginFailure && proxy != null) {
+      status = "407 Proxy Authentication Required";
+      failure = Failures.of(call, proxy.url, Step.LOGIN, e);
+    } else {
+      throw e;
+    }
+    call.engine.warn(call, status.substring(0, 4) + (proxy == null ? "" : proxy.url), failure);
+    boolean headOnly = exchange != null && exchange.request.method().equals("HEAD");
+    dropExchange();
+    successor =
+        new Farewell(app, Reply.refusal(status, "proxyagent: " + failure.getMessage(), headOnly));
+  }
+
+  private void dropExchange() {
+    if (opening != null) {
+      opening.abandon();
+    }
+    if (link != null) {
+      link.wire.abort();
+    }
+    if (exchange != null) {
+      exchange.end();
+    }
+    opening = null;
+    link = null;
+    exchange = null;
+  }
+}

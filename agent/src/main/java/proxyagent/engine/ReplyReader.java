@@ -1,0 +1,77 @@
+package proxyagent.engine;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.ProtocolException;
+import org.jspecify.annotations.Nullable;
+import proxyagent.http.Body;
+import proxyagent.http.Head;
+import proxyagent.http.HeadParser;
+import proxyagent.http.Reply;
+
+/**
+ * Reads a proxy's replies to one request: any 1xx, the final head, and a body that nobody wants.
+ */
+final class ReplyReader {
+  final Inbox inbox;
+  private final boolean exact;
+  private HeadParser parser = HeadParser.forReply();
+  private int interim;
+  private int skipped;
+
+  /** An exact reader takes no byte past a head from the wire, at the cost of more reads. */
+  ReplyReader(Wire wire, boolean exact) {
+    this.inbox = new Inbox(wire);
+    this.exact = exact;
+  }
+
+  /** Whether the proxy has sent anything at all. */
+  boolean heardFrom() {
+    return interim > 0 || parser.started();
+  }
+
+  /** The next head, or null while it waits. */
+  @Nullable Reply next(Waits waits) throws IOException {
+    do {
+      Head head = parser.feed(inbox.bytes());
+      if (head != null) {
+        Reply reply = new Reply(head);
+        if (reply.status() < 200) {
+          parser = HeadParser.forReply();
+          if (++interim > Reply.MAX_INTERIM) {
+            throw new ProtocolException(
+                "it sent more than the limit of " + Reply.MAX_INTERIM + " 1xx replies");
+          }
+        }
+        return reply;
+      }
+    } while (inbox.readMore(waits, exact ? parser.safeToRead() : Buffers.SIZE));
+    if (inbox.ended()) {
+      throw new EOFException("it closed the connection");
+    }
+    return null;
+  }
+
+  /** Reads past a body. Returns false while it waits; see {@link #isClean} afterwards. */
+  boolean skip(Body body, Waits waits) {
+    try {
+      do {
+        skipped += body.take(inbox.bytes(), Buffers.SIZE).remaining();
+        if (body.isComplete() || skipped > LoginRounds.MAX_CHALLENGE_BODY) {
+          return true;
+        }
+      } while (inbox.readMore(waits));
+      return inbox.ended();
+    } catch (IOException e) {
+      // The head had all that we need; only the connection is lost.
+      return true;
+    } finally {
+      inbox.tidy();
+    }
+  }
+
+  /** Whether the reply was read to its very end, with nothing after it. */
+  boolean isClean(Body body) {
+    return body.isComplete() && inbox.isEmpty() && !inbox.ended();
+  }
+}

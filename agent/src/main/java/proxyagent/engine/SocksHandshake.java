@@ -1,0 +1,76 @@
+package proxyagent.engine;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.Hosts;
+import proxyagent.config.ProxyUrl;
+import proxyagent.engine.Trace.Step;
+
+/** What the SOCKS versions share: a series of requests, each with an answer of a known size. */
+abstract class SocksHandshake implements Handshake {
+  final Call call;
+  final ProxyUrl proxy;
+  private @Nullable ByteBuffer request;
+  private @Nullable ByteBuffer answer;
+
+  SocksHandshake(Call call, ProxyUrl proxy) {
+    this.call = call;
+    this.proxy = proxy;
+  }
+
+  static Handshake of(Call call, ProxyUrl proxy) {
+    boolean old = proxy.kind() == ProxyUrl.Kind.SOCKS4 || proxy.kind() == ProxyUrl.Kind.SOCKS4A;
+    return old ? new Socks4(call, proxy) : new Socks5(call, proxy);
+  }
+
+  /** Makes the first {@link #ask}. */
+  abstract void begin() throws IOException;
+
+  /** Takes an answer: returns true if the tunnel is open, and otherwise asks again. */
+  abstract boolean answered(byte[] bytes) throws IOException;
+
+  final void ask(byte[] bytes, int answerLength) {
+    request = ByteBuffer.wrap(bytes);
+    answer = ByteBuffer.allocate(answerLength);
+  }
+
+  @Override
+  public Step step() {
+    return Step.TUNNEL;
+  }
+
+  @Override
+  public final Progress advance(Link link, Waits waits) throws IOException {
+    while (true) {
+      if (request == null || answer == null) {
+        begin();
+      } else if (!link.wire.write(request)) {
+        waits.toWrite(link.wire);
+        return Progress.WAITING;
+      } else if (link.wire.read(answer) < 0) {
+        throw new EOFException("it closed the connection");
+      } else if (answer.hasRemaining()) {
+        waits.toRead(link.wire);
+        return Progress.WAITING;
+      } else if (answered(answer.array())) {
+        call.passed(Step.TUNNEL, "SOCKS to " + call.authority());
+        return Progress.OPEN;
+      }
+    }
+  }
+
+  /** The address to give the proxy, or null if it is to get the name. */
+  final byte @Nullable [] address(boolean proxyResolves) throws RouteFailure {
+    InetAddress resolved = call.destination.address();
+    return proxyResolves || resolved == null
+        ? Hosts.parseAddress(call.safeHost())
+        : resolved.getAddress();
+  }
+
+  final RouteFailure refused(Step step, String why) {
+    return Failures.refused(call, proxy, step, why);
+  }
+}

@@ -1,0 +1,69 @@
+package proxyagent.engine;
+
+import java.net.InetAddress;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import proxyagent.auth.ProxyLogin;
+import proxyagent.config.ProxyUrl;
+import proxyagent.config.Settings;
+
+/** What the engine remembers about one proxy. */
+final class Upstream {
+  private static final long SKIP_NANOS = 30_000_000_000L;
+  private static final long ADDRESS_NANOS = 30_000_000_000L;
+  private static final long PAUSE_NANOS = 30_000_000_000L;
+
+  final ProxyUrl url;
+  private final Settings settings;
+  private @Nullable ProxyLogin login;
+  private @Nullable List<InetAddress> addresses;
+  private long addressesSince;
+  private boolean dead;
+  private long deadSince;
+  private long pausedUntil = System.nanoTime();
+
+  Upstream(ProxyUrl url, Settings settings) {
+    this.url = url;
+    this.settings = settings;
+  }
+
+  synchronized ProxyLogin login() {
+    if (login == null) {
+      login = new ProxyLogin(url, settings);
+    }
+    return login;
+  }
+
+  /** Its addresses, the one that last worked first; null if they have to be looked up. */
+  synchronized @Nullable List<InetAddress> addresses() {
+    return System.nanoTime() - addressesSince < ADDRESS_NANOS ? addresses : null;
+  }
+
+  synchronized void remember(List<InetAddress> found) {
+    addresses = found;
+    addressesSince = System.nanoTime();
+  }
+
+  /** Holds back a password that a SOCKS proxy refused, so that the account is not locked. */
+  synchronized void pausePassword() {
+    pausedUntil = System.nanoTime() + PAUSE_NANOS;
+  }
+
+  synchronized boolean isPasswordPaused() {
+    return System.nanoTime() - pausedUntil < 0;
+  }
+
+  synchronized boolean isSkipped() {
+    return dead && System.nanoTime() - deadSince < SKIP_NANOS;
+  }
+
+  synchronized void answered() {
+    dead = false;
+  }
+
+  synchronized void died() {
+    dead = true;
+    deadSince = System.nanoTime();
+    addresses = null;
+  }
+}

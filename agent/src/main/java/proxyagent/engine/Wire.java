@@ -1,0 +1,71 @@
+package proxyagent.engine;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
+import java.nio.channels.SocketChannel;
+
+/**
+ * A byte stream that never blocks. A subclass may hold bytes of its own, so read until 0 before
+ * waiting to read, and write until true before counting bytes as sent.
+ */
+class Wire {
+  final SocketChannel channel;
+
+  Wire(SocketChannel channel) {
+    this.channel = channel;
+  }
+
+  /** Returns the number of bytes read, 0 if none are there yet, or -1 at a clean end. */
+  int read(ByteBuffer into) throws IOException {
+    return channel.read(into);
+  }
+
+  /** Returns whether all of these bytes, and all earlier ones, have gone out. */
+  boolean write(ByteBuffer... from) throws IOException {
+    if (!isEmpty(from)) {
+      channel.write(from);
+    }
+    return isEmpty(from);
+  }
+
+  /** Returns whether the end of the stream has gone out. */
+  boolean shutdownOutput() throws IOException {
+    channel.shutdownOutput();
+    return true;
+  }
+
+  void close() {
+    closeQuietly(channel);
+  }
+
+  /**
+   * Closes with a reset, so that the peer cannot take a stream that was cut off for a whole one.
+   */
+  void abort() {
+    try {
+      channel.setOption(StandardSocketOptions.SO_LINGER, 0);
+    } catch (IOException e) {
+      // It is closed or reset already.
+    }
+    closeQuietly(channel);
+  }
+
+  static boolean isEmpty(ByteBuffer[] buffers) {
+    for (ByteBuffer buffer : buffers) {
+      if (buffer.hasRemaining()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  static void closeQuietly(Closeable closeable) {
+    try {
+      closeable.close();
+    } catch (IOException e) {
+      // The descriptor is released all the same.
+    }
+  }
+}
