@@ -214,10 +214,31 @@
       <version>${boot.version}</version>
       <scope>test</scope>
     </dependency>
+    <!-- The far end of OpenSSH's SOCKS server. -->
+    <dependency>
+      <groupId>org.apache.sshd</groupId>
+      <artifactId>sshd-core</artifactId>
+      <version>2.20.1</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion><groupId>org.slf4j</groupId><artifactId>jcl-over-slf4j</artifactId></exclusion>
+      </exclusions>
+    </dependency>
   </dependencies>
 
   <build>
     <plugins>
+      <!-- Installs nothing (maven.install.skip), but fetches the plugin for the nested builds. -->
+      <plugin>
+        <artifactId>maven-install-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>fetch</id>
+            <phase>pre-integration-test</phase>
+            <goals><goal>install</goal></goals>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration><skipIfEmpty>true</skipIfEmpty></configuration>
@@ -297,6 +318,10 @@
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <systemPropertyVariables>
             <agent.jar>${agent.jar}</agent.jar>
+            <agent.version>${project.version}</agent.version>
+            <project.root>${project.basedir}/..</project.root>
+            <maven.home>${maven.home}</maven.home>
+            <local.repository>${settings.localRepository}</local.repository>
             <libraries.dir>${libraries.dir}</libraries.dir>
           </systemPropertyVariables>
         </configuration>
