@@ -2,7 +2,6 @@ package proxyagent.auth;
 
 import java.util.HashMap;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a wrong password from locking the account. Sends in flight count against the same small
@@ -70,7 +69,7 @@ final class PasswordGuard {
 
   synchronized void refused(String destination, long now) {
     overall.refuse(overallLimit(), now);
-    @Nullable Tally local = refusedAt.get(destination);
+    Tally local = refusedAt.get(destination);
     if (local == null) {
       if (refusedAt.size() >= MAX_DESTINATIONS) {
         refusedAt.clear();
@@ -88,7 +87,7 @@ final class PasswordGuard {
   private static final class Tally {
     int refusals;
     int inFlight;
-    long lastSend;
+    long lastActivity;
     long pause;
     long pauseStart;
 
@@ -96,7 +95,7 @@ final class PasswordGuard {
     boolean onTrial;
 
     long check(int limit, long now) {
-      long waited = now - lastSend;
+      long waited = now - lastActivity;
       boolean verdictDue = inFlight > 0 && waited < PATIENCE_NANOS;
       long poll = POLL_NANOS + waited / 8;
       if (refusals < limit) {
@@ -109,9 +108,9 @@ final class PasswordGuard {
       if (refusals >= limit) {
         onTrial = true;
         pauseStart = now;
-        lastSend = now;
+        lastActivity = now;
       } else if (refusals + inFlight < limit) {
-        lastSend = now;
+        lastActivity = now;
       }
       inFlight++;
     }
@@ -127,6 +126,7 @@ final class PasswordGuard {
         pauseStart = now;
       }
       onTrial = false;
+      lastActivity = now;
     }
   }
 }

@@ -1,0 +1,205 @@
+package proxyagent.auth;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static proxyagent.auth.Logins.BASIC;
+import static proxyagent.auth.Logins.DIGEST;
+import static proxyagent.auth.Logins.NTLM_CHALLENGE;
+import static proxyagent.auth.Logins.PASSWORD;
+import static proxyagent.auth.Logins.answer;
+import static proxyagent.auth.Logins.basic;
+import static proxyagent.auth.Logins.begin;
+import static proxyagent.auth.Logins.login;
+import static proxyagent.auth.Logins.send;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import proxyagent.config.Credentials;
+
+class ProxyLoginTest {
+  @ParameterizedTest
+  @CsvSource({
+    "ann, any, Basic",
+    "ann@corp.test, any, Basic",
+    "CORP\\ann, any,",
+    "CORP\\ann, basic, Basic",
+    "ann, digest,",
+    "ann, ntlm, NTLM",
+    ", any,",
+    ", basic,"
+  })
+  void sendsBasicUpFrontUnlessASchemeOrADomainSaysOtherwise(
+      String user, String allowed, String expected) throws Exception {
+    String header = send(begin(login(user, allowed)));
+    assertThat(header == null ? null : header.split(" ")[0]).isEqualTo(expected);
+  }
+
+  @Test
+  void basicMatchesTheExampleOfRfc7617() throws Exception {
+    assertThat(send(begin(login(new Credentials("test", "123£"), "any", () -> 0))))
+        .isEqualTo("Basic dGVzdDoxMjPCow==");
+  }
+
+  @Test
+  void basicIsComposedOnceTheProxyAsksForUtf8() throws Exception {
+    ProxyLogin login = login(new Credentials("ann", "e\u0301"), "any", () -> 0);
+    Attempt attempt = begin(login);
+    String challenge = BASIC + ", charset=\"utf-8\"";
+    assertThat(send(attempt)).isEqualTo(basic("ann:e\u0301"));
+    assertThat(answer(attempt, challenge)).isEqualTo(basic("ann:\u00e9"));
+    assertThat(send(begin(login))).isEqualTo(basic("ann:\u00e9"));
+    assertThatThrownBy(() -> answer(attempt, challenge)).hasMessageContaining("refused");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "ann       | Basic realm=r, NTLM, Digest nonce=n      | Digest",
+        "CORP\\ann | Basic realm=r, Digest nonce=n, ntlm      | NTLM",
+        "ann       | Negotiate, Basic realm=r, NTLM           | NTLM",
+        "CORP\\ann | Bearer a=\"NTLM, b\", Negotiate, BASIC   | Basic"
+      })
+  void takesTheStrongestUsableSchemeAndRemembersIt(String user, String offer, String expected)
+      throws Exception {
+    ProxyLogin login = login(user, "any");
+    Attempt attempt = begin(login);
+    send(attempt);
+    assertThat(answer(attempt, offer)).startsWith(expected + " ");
+    if (attempt.expectsChallenge()) {
+      answer(attempt, "NTLM " + NTLM_CHALLENGE);
+    }
+    attempt.accepted();
+    assertThat(send(begin(login))).startsWith(expected + " ");
+  }
+
+  @Test
+  void followsAProxyThatChangesItsScheme() throws Exception {
+    ProxyLogin login = login("ann", "any");
+    Attempt first = begin(login);
+    send(first);
+    answer(first, DIGEST);
+    first.accepted();
+    Attempt second = begin(login);
+    assertThat(send(second)).startsWith("Digest ");
+    assertThat(answer(second, BASIC)).startsWith("Basic ");
+  }
+
+  @Test
+  void stopsSendingBasicToAProxyThatDoesNotTakeIt() throws Exception {
+    ProxyLogin login = login("ann", "any");
+    Attempt attempt = begin(login);
+    send(attempt);
+    assertThatThrownBy(() -> answer(attempt, "Bearer"))
+        .hasMessage(
+            "the proxy requires a login (407; offered Bearer; tried Basic); only Basic, Digest,"
+                + " NTLM and Negotiate are supported");
+    assertThat(send(begin(login))).isNull();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"digest", "ntlm"})
+  void aPinnedSchemeIsTheOnlyOneSent(String scheme) throws Exception {
+    Attempt attempt = begin(login("ann", scheme));
+    assertThat(String.valueOf(send(attempt))).doesNotContain("Basic");
+    assertThatThrownBy(() -> answer(attempt, BASIC))
+        .hasMessageContainingAll("offered Basic", "proxy-auth allows only " + scheme);
+  }
+
+  @Test
+  void aRefusedPasswordIsNotSentAgainInAWeakerForm() throws Exception {
+    Attempt attempt = begin(login("CORP\\ann", "any"));
+    send(attempt);
+    answer(attempt, "NTLM", BASIC);
+    answer(attempt, "NTLM " + NTLM_CHALLENGE);
+    assertThatThrownBy(() -> answer(attempt, BASIC))
+        .hasMessage(
+            "the proxy refused the login of user CORP\\ann (407; offered NTLM, Basic; tried NTLM);"
+                + " check the password in https_proxy or proxy-user; another scheme may work:"
+                + " proxy-auth=basic");
+  }
+
+  @Test
+  void withNoPasswordTheFirstChallengeIsTheEnd() throws Exception {
+    Attempt attempt = begin(login(null, "any"));
+    send(attempt);
+    assertThatThrownBy(() -> attempt.challenged(List.of(BASIC)))
+        .hasMessage(
+            "the proxy requires a login (407; offered Basic; no login sent); give user:password"
+                + " in https_proxy or proxy-user");
+  }
+
+  @Test
+  void a407WithNoChallengeRefusesThePasswordThatWasSent() throws Exception {
+    Attempt attempt = begin(login("ann", "any"));
+    send(attempt);
+    assertThatThrownBy(() -> attempt.challenged(List.of()))
+        .hasMessageStartingWith("the proxy refused the login of user ann (407; tried Basic)");
+  }
+
+  @Test
+  void onlyKerberosMayBlockAndWithoutATicketItSaysSo() throws Exception {
+    Attempt attempt = begin(login(null, "any"));
+    assertThat(attempt.mayBlock()).isFalse();
+    send(attempt);
+    attempt.challenged(List.of("Negotiate"));
+    assertThat(attempt.mayBlock()).isTrue();
+    assertThatThrownBy(() -> send(attempt))
+        .hasMessageContainingAll("offered Negotiate", "FILE:/nonexistent/cache: run kinit");
+    assertThatThrownBy(() -> send(begin(login("ann", "negotiate"))))
+        .hasMessageContaining("no valid Kerberos ticket");
+  }
+
+  @Test
+  void namesATicketCacheThatJavaCannotRead() {
+    assertThatThrownBy(() -> new TicketCache("KEYRING:persistent:1000").read())
+        .hasMessageContainingAll("KEYRING:persistent:1000", "KRB5CCNAME=FILE:");
+  }
+
+  @Test
+  void anUnaskedBasicIsSettledOnlyWhereItHasPassed() throws Exception {
+    ProxyLogin login = login("ann", "any");
+    Attempt first = login.begin("PUT", "http://a.test/1", false, null);
+    send(first);
+    assertThat(first.settled()).isFalse();
+    first.accepted();
+    Attempt same = login.begin("PUT", "http://a.test/2", false, null);
+    Attempt other = login.begin("PUT", "http://b.test/2", false, null);
+    send(same);
+    send(other);
+    assertThat(same.settled()).isTrue();
+    assertThat(other.settled()).isFalse();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {BASIC, "Digest nonce=n", "Digest nonce=n, charset=UTF-8", "NTLM"})
+  void aUserNameCannotAddAHeaderOrAParameter(String challenge) throws Exception {
+    for (String user : List.of("C\\a\r\nX-Evil: 1", "C\\a\nb\0", "C\\a\", uri=\"x", "C\\\u010a")) {
+      Attempt attempt = begin(login(user, "any"));
+      send(attempt);
+      String header = answer(attempt, challenge);
+      if (attempt.expectsChallenge()) {
+        header = answer(attempt, "NTLM " + NTLM_CHALLENGE);
+      }
+      assertThat(header).matches("[ -~\\x80-\\xff]+");
+      assertThat(ChallengeParser.parse(List.of(header)))
+          .singleElement()
+          .satisfies(sent -> assertThat(sent.get("uri")).isIn(null, "a.test:443"));
+      assertThatThrownBy(() -> answer(attempt, challenge))
+          .hasMessageContaining("refused")
+          .hasMessageNotContainingAny("\r", "\n", PASSWORD);
+    }
+  }
+
+  @Test
+  void aTokenInPlaceOfTheUserNameIsNotShown() throws Exception {
+    Attempt attempt = begin(login(new Credentials("t0ken", ""), "any", () -> 0));
+    send(attempt);
+    assertThatThrownBy(() -> answer(attempt, BASIC))
+        .hasMessageContaining("refused")
+        .hasMessageNotContaining("t0ken");
+  }
+}
