@@ -1,5 +1,8 @@
 package proxyagent.tls;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
@@ -89,9 +92,11 @@ final class KeyFile {
     for (Object each : block.getHeaders()) {
       if (each instanceof PemHeader header && header.getName().equals("DEK-Info")) {
         String[] cipher = header.getValue().split(",", 2);
+        // OpenSSL hashes the password's UTF-8 bytes, and this decryptor makes a byte of each char.
+        char[] bytes = new String(new String(password).getBytes(UTF_8), ISO_8859_1).toCharArray();
         try {
           return Der.sequence(
-              new BcPEMDecryptorProvider(password)
+              new BcPEMDecryptorProvider(bytes)
                   .get(cipher[0])
                   .decrypt(block.getContent(), Hex.decode(cipher[1])));
         } catch (IOException | RuntimeException e) {
