@@ -39,6 +39,9 @@ public interface Attempt {
   /** A reply other than 407 came. */
   void accepted();
 
+  /** A 401 came for a CONNECT, which is how some proxies refuse a password. Ends the attempt. */
+  void unauthorized();
+
   /** After {@link #accepted}: whether later requests on this connection need no login. */
   boolean bindsConnection();
 

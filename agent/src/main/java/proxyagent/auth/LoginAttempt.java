@@ -127,7 +127,7 @@ final class LoginAttempt implements Attempt {
       nextRound();
       if (++rounds > ProxyLogin.MAX_ROUNDS) {
         if (admitted) {
-          refused();
+          refused(407);
         }
         throw choice().endless();
       }
@@ -185,13 +185,13 @@ final class LoginAttempt implements Attempt {
     // The first request to find that out keeps its place; else the others' refusals, which came
     // from the same guess, could start a pause before anyone has tried.
     if (stronger == null || stronger == AuthScheme.NEGOTIATE || !login.openWith(stronger)) {
-      refused();
+      refused(407);
     }
     chooseNext();
   }
 
-  private void refused() {
-    login.lastRefusal = choice().summary("tried");
+  private void refused(int status) {
+    login.lastRefusal = status + "; " + choice().summary("tried");
     login.guard.refused(destination, login.now());
     release();
   }
@@ -244,6 +244,15 @@ final class LoginAttempt implements Attempt {
       // No login is needed here, and more probes would reach the origin.
       login.opening = null;
       use(null);
+    }
+    release();
+  }
+
+  @Override
+  public void unauthorized() {
+    if (scheme != null && needsPassword() && complete()) {
+      choice().tried(scheme);
+      refused(401);
     }
     release();
   }

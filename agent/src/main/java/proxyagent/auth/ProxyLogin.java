@@ -31,7 +31,7 @@ public final class ProxyLogin {
   /** Set once the proxy has shown that it wants a Kerberos token with every request. */
   volatile boolean forgetsConnections;
 
-  /** What was offered and tried at the last refusal, for the requests that are then held back. */
+  /** The status and the schemes of the last refusal, for the requests that are then held back. */
   volatile String lastRefusal = "";
 
   private final Settings settings;

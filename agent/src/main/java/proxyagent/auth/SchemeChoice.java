@@ -150,7 +150,7 @@ final class SchemeChoice {
 
   LoginFailure heldBack(long nanosLeft) {
     return new LoginFailure(
-        "%s (407; %s), and the next try is in %d s, so that the account is not locked; %s"
+        "%s (%s), and the next try is in %d s, so that the account is not locked; %s"
             .formatted(
                 refusal(),
                 login.lastRefusal,

@@ -126,6 +126,17 @@ class PasswordStormTest {
   }
 
   @Test
+  void a401CountsAsARefusal() throws Exception {
+    for (Attempt attempt : admitted(200)) {
+      send(attempt);
+      attempt.unauthorized();
+    }
+    play(1, "b:443");
+    assertThat(refused).isZero();
+    assertThat(failures).singleElement().asString().contains("(401; tried Basic)", "next try");
+  }
+
+  @Test
   void anAbandonedRequestFreesItsPlaceOnce() {
     Attempt first = admitted(3).get(0);
     first.abandon();
