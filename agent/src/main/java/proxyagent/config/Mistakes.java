@@ -1,6 +1,7 @@
 package proxyagent.config;
 
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -8,7 +9,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Words the errors for mistyped options. It quotes only text that cannot be a password. */
-final class Mistakes {
+public final class Mistakes {
   /** Names that people bring from other tools, in lower case and without separators. */
   private static final Map<String, Option> HABITS =
       Map.ofEntries(
@@ -64,6 +65,11 @@ final class Mistakes {
         "the agent argument must be a list of name=value, such as " + example);
   }
 
+  static ConfigException commaInPassword() {
+    return new ConfigException(
+        "a URL in the agent argument seems cut at a comma in its password; write the comma as %2C");
+  }
+
   static ConfigException notOneOf(Setting setting, Object... choices) {
     List<String> words =
         Arrays.stream(choices)
@@ -101,7 +107,8 @@ final class Mistakes {
     return name.toLowerCase(Locale.ROOT).replaceAll("[-_. ]", "");
   }
 
-  private static @Nullable String nearest(String typed, List<String> candidates) {
+  /** The candidate that {@code typed} is probably a slip for, or null. */
+  public static @Nullable String nearest(String typed, Collection<String> candidates) {
     String word = squeeze(typed);
     String best = null;
     int bound = word.length() <= 4 ? 2 : 3;

@@ -3,6 +3,8 @@ package proxyagent.config;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +18,7 @@ public final class NoProxy {
   private static final int MAX_ENTRIES_QUOTED = 5;
 
   /** A rule's key, which {@link #find} describes, to the entry as the user wrote it. */
-  private final Map<String, String> index = new HashMap<>();
+  private final Map<String, String> index = new LinkedHashMap<>();
 
   /** Patterns with a star, by the literal text that they end in, or else start with. */
   private final Map<String, List<String>> patterns = new HashMap<>();
@@ -57,7 +59,7 @@ public final class NoProxy {
   }
 
   /** One line about the entries that cannot be read, or null if there are none. */
-  @Nullable String warning() {
+  public @Nullable String warning() {
     if (unreadable.isEmpty()) {
       return null;
     }
@@ -71,6 +73,11 @@ public final class NoProxy {
         + String.join(", ", quoted)
         + (more > 0 ? " and " + more + " more" : "")
         + "; the other entries apply. Write a name, .domain, address or address/bits";
+  }
+
+  /** The list without the entries that cannot be read. */
+  public String readable() {
+    return String.join(",", new LinkedHashSet<>(index.values()));
   }
 
   /** A proxy's URL sometimes lands in this list by mistake. */
@@ -143,7 +150,8 @@ public final class NoProxy {
       index.putIfAbsent(host + port, entry);
       return true;
     }
-    return addNetwork(starsAsNetwork(host), port, entry) || addName(host, port, entry);
+    String network = starsAsNetwork(host);
+    return addNetwork(network, port, entry) || (network.equals(host) && addName(host, port, entry));
   }
 
   /** Turns {@code 10.*} and {@code 192.168.*.*} into networks, and leaves all else. */
@@ -153,7 +161,8 @@ public final class NoProxy {
       start = start.substring(0, start.length() - 2);
     }
     int parts = start.length() == host.length() ? 4 : start.split("\\.", -1).length;
-    return parts >= 4 ? host : start + ".0".repeat(4 - parts) + "/" + parts * 8;
+    boolean numeric = Hosts.parseNumber(start.replace(".", ""), 10, 9) >= 0;
+    return parts >= 4 || !numeric ? host : start + ".0".repeat(4 - parts) + "/" + parts * 8;
   }
 
   private boolean addNetwork(String text, String port, String entry) {

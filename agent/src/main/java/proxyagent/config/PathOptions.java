@@ -42,13 +42,18 @@ final class PathOptions {
     return setting.withValue(file.getPath());
   }
 
+  private static boolean looksLikePath(String text) {
+    return text.indexOf('@') < 0 && (new File(text).isAbsolute() || text.matches(".*\\.\\w{2,4}"));
+  }
+
   private static ConfigException refusal(Setting setting, File file, String problem) {
     String path = file.getPath();
     int colon = path.indexOf(':', 2);
     if (setting.value.contains("-----BEGIN") || setting.value.length() > MAX_QUOTED_LENGTH) {
       return new ConfigException(
           setting.label() + " seems to hold a file's content; save it and give the path");
-    } else if (path.indexOf('@') >= 0 && (setting.suspect || colon >= 0)) {
+    } else if ((setting.suspect && !looksLikePath(setting.value))
+        || (colon >= 0 && path.indexOf('@') >= 0)) {
       path = "a path";
     } else if (colon >= 0) {
       path = path.substring(0, colon) + ":***";

@@ -97,6 +97,13 @@ public final class ProxyList {
     int schemeEnd = endOfScheme(url);
     ProxyUrl.Kind kind = schemeEnd < 0 ? ProxyUrl.Kind.HTTP : kind(url.substring(0, schemeEnd));
     String rest = schemeEnd < 0 ? url : url.substring(schemeEnd + "://".length());
+    if (schemeEnd < 0
+        && (url.startsWith("http:/")
+            || url.startsWith("https:/")
+            || url.startsWith("http//")
+            || url.startsWith("https//"))) {
+      throw new IllegalArgumentException("the scheme must end in a colon and two slashes");
+    }
     // People paste passwords as they are, so only the last @ can be trusted to end one.
     int at = rest.lastIndexOf('@');
     Credentials own = at < 0 ? null : credentials(rest.substring(0, at));
@@ -144,7 +151,7 @@ public final class ProxyList {
     if (path.endsWith(".pac") || path.endsWith("wpad.dat")) {
       throw new IllegalArgumentException("it names a PAC file, which belongs in the option pac");
     } else if (path.indexOf(':') >= 0 || path.startsWith("//")) {
-      // As in http//proxy:3128, which would otherwise name the host "http".
+      // As in socks5//proxy:1080, which would otherwise name the host "socks5".
       throw new IllegalArgumentException("it has a misplaced slash");
     }
     return text.substring(0, slash);

@@ -2,6 +2,8 @@ package proxyagent.config;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,6 +13,11 @@ import org.jspecify.annotations.Nullable;
  */
 public record ShownSetting(String name, String value, String source) {
   private static final int MAX_LENGTH = 500;
+
+  /** The three parts by name, for JSON. */
+  public Map<String, String> asMap() {
+    return new TreeMap<>(Map.of("name", name, "value", value, "source", source));
+  }
 
   static List<ShownSetting> of(Settings settings, Sources sources) {
     List<ShownSetting> shown = new ArrayList<>();

@@ -53,12 +53,23 @@ final class Sources {
       String name = Setting.trim(argument.substring(start, equals));
       String value = Setting.clean(argument.substring(equals + 1, end));
       boolean suspect = afterSecret || (afterUrl && argument.indexOf('@', start) >= 0);
+      if (suspect && afterUrl && looksCut(Option.named(name), value)) {
+        throw Mistakes.commaInPassword();
+      }
       Option option =
           add(new Setting(name, value, "the agent argument", Setting.ARGUMENT, null, suspect));
       afterSecret |= option.isSecret();
       afterUrl |= option.takesUrl() && value.indexOf(':') >= 0;
       start = end + 1;
     }
+  }
+
+  /** Whether an option after a URL is more likely the rest of that URL's password. */
+  private boolean looksCut(@Nullable Option option, String value) {
+    if (option == null || option.isSecret() || option.takesPath()) {
+      return false;
+    }
+    return option.takesUrl() ? options.containsKey(option) : value.indexOf('@') >= 0;
   }
 
   /** The index of the {@code =} if {@code word=} starts at {@code start}, or -1. */

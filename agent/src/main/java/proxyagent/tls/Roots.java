@@ -109,7 +109,7 @@ public final class Roots {
   }
 
   /** Whether a check failed because no root vouches for the chain, and not for a flaw in it. */
-  static boolean isUnknownIssuer(Throwable failure) {
+  public static boolean isUnknownIssuer(Throwable failure) {
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       if (cause instanceof CertPathBuilderException
           || (cause instanceof CertPathValidatorException invalid

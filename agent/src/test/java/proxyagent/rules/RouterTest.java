@@ -1,0 +1,130 @@
+package proxyagent.rules;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.net.InetAddress;
+import java.util.Arrays;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import proxyagent.config.Given;
+import proxyagent.config.Hosts;
+
+/** Decisions only: nothing here looks a name up or connects. */
+class RouterTest {
+  private static final String BOTH = "http_proxy=h:1 https_proxy=s:2";
+
+  /** {@code words} are variables, properties and, after {@code --}, options. */
+  private static Router router(String words) throws Exception {
+    String[] all = words.replace("BOTH", BOTH).split(" +");
+    String argument =
+        Arrays.stream(all)
+            .filter(word -> word.startsWith("--"))
+            .map(word -> word.substring(2).replace('+', ' '))
+            .collect(Collectors.joining(","));
+    String[] rest = Arrays.stream(all).filter(w -> !w.startsWith("--")).toArray(String[]::new);
+    return new Router(
+        Given.settings(argument, rest), to -> to.host().equals("apps-proxy"), "me"::equals);
+  }
+
+  private static Destination to(String host, int port, String address, String scheme)
+      throws Exception {
+    return new Destination(
+        host,
+        port,
+        address == null ? null : InetAddress.getByAddress(Hosts.parseAddress(address)),
+        Scheme.of(scheme));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    // settings, host, port, address, scheme, rule, route
+    "BOTH all_proxy=a:3, S., 2, 192.0.2.1, https, 1, DIRECT",
+    "all_proxy=192.0.2.1:3, alias, 3, 192.0.2.1, , 1, DIRECT",
+    "BOTH, apps-proxy, 8080, 192.0.2.1, , 1, DIRECT",
+    "BOTH, localhost, 80, , http, 2, DIRECT",
+    "BOTH, app.localhost, 80, , http, 2, DIRECT",
+    "BOTH, mock.test, 443, 127.0.0.2, , 2, DIRECT",
+    "BOTH, [::1], 443, , , 2, DIRECT",
+    "BOTH, 0.0.0.0, 80, , , 2, DIRECT",
+    "BOTH, 169.254.169.254, 80, , http, 2, DIRECT",
+    "BOTH, fd00:ec2::254, 80, , http, 2, DIRECT",
+    "BOTH, fe80::1%eth0, 80, , http, 2, DIRECT",
+    "BOTH, metadata.google.internal., 80, , http, 2, DIRECT",
+    "BOTH, ME, 80, 192.0.2.1, , 2, DIRECT",
+    "BOTH KUBERNETES_SERVICE_HOST=10.96.0.1, 10.96.0.1, 443, , , 2, DIRECT",
+    "BOTH KUBERNETES_SERVICE_HOST=10.96.0.1, api, 443, 10.96.0.1, , 2, DIRECT",
+    "BOTH KUBERNETES_SERVICE_HOST=10.96.0.1, kubernetes.default.svc, 443, , , 2, DIRECT",
+    "BOTH --proxy-local=true, localhost, 80, 127.0.0.1, , 5, http://h:1 plain",
+    "BOTH --proxy-local=true no_proxy=localhost, localhost, 80, 127.0.0.1, , 3, DIRECT",
+    "BOTH NO_PROXY=.corp, a.corp, 443, , https, 3, DIRECT",
+    "BOTH no_proxy=10.0.0.0/8, a.corp, 443, 10.0.0.1, , 5, http://s:2",
+    "BOTH no_proxy=a --noproxy=b, a, 443, , , 5, http://s:2",
+    "https_proxy=ftp://s no_proxy=a, a, 443, , , 3, DIRECT",
+    "-Dhttps.proxyHost=j -Dhttp.nonProxyHosts=a|*.b, x.b, 443, , , 3, DIRECT",
+    "-Dhttps.proxyHost=j -Dhttp.nonProxyHosts=a|*.b, x.a, 443, , , 5, http://j:443",
+    "BOTH -Dhttp.nonProxyHosts=a, a, 443, , , 5, http://s:2",
+    "BOTH, a, 443, 192.0.2.1, ws, 4, http://h:1 plain",
+    "BOTH, a, 9443, 192.0.2.1, WSS, 4, http://s:2",
+    "BOTH, 10.0.0.1, 8080, , , 5, http://h:1 plain",
+    "BOTH, a, 8443, 192.0.2.1, , 5, http://s:2",
+    "BOTH --https-ports=9000, a, 9000, 192.0.2.1, , 5, http://s:2",
+    "BOTH all_proxy=socks5h://a, db, 5432, , , 6, socks5h://a:1080",
+    "https_proxy=s:2 all_proxy=a:3, x, 80, , , 6, http://a:3 plain",
+    "BOTH, outside, 5432, , , 7, http://s:2",
+    "BOTH --dns=local, outside, 5432, , , 8, DIRECT",
+    "BOTH, db, 5432, 192.0.2.1, , 8, DIRECT",
+    "BOTH, 192.0.2.1, 5432, , , 8, DIRECT",
+    "https_proxy=s:2, a, 443, 192.0.2.1, http, 8, DIRECT",
+    "--proxy=a:1+b:2+DIRECT, x, 443, , , 5, http://a:1 http://b:2 DIRECT",
+    "BOTH --proxy=DIRECT, x, 443, , , 5, DIRECT",
+    "BOTH --pac=http://w/p, a, 9000, 192.0.2.1, http, 4, PAC plain",
+    "BOTH --pac=http://w/p, a, 443, 192.0.2.1, , 5, PAC",
+    "all_proxy=a:3 --pac=http://w/p, x, 22, , , 6, http://a:3",
+    "--pac=http://w/p, a, 22, , , 7, PAC",
+    "--pac=http://w/p, a, 22, 192.0.2.1, , 8, DIRECT",
+    "https_proxy=ftp://s all_proxy=a:3, x, 443, , , 5, BROKEN",
+    "https_proxy=ftp://s http_proxy=h:1, x, 80, , , 5, http://h:1 plain"
+  })
+  void theFirstRuleThatMatchesWins(
+      String settings, String host, int port, String address, String scheme, int rule, String way)
+      throws Exception {
+    Route route = router(settings).route(to(host, port, address, scheme));
+    String found =
+        route.kind() == Route.Kind.PROXY
+            ? route.hops().stream().map(Hop::toString).collect(Collectors.joining(" "))
+            : route.kind().name();
+    assertThat(route.rule() + " " + found + (route.plainHttp() ? " plain" : ""))
+        .isEqualTo(rule + " " + way);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "BOTH, outside.test, true",
+    "--pac=http://w/p, outside.test, true",
+    "https_proxy=ftp://s, outside.test, true",
+    "BOTH no_proxy=outside.test:80, outside.test, true",
+    "BOTH no_proxy=outside.test, outside.test, false",
+    "BOTH, S, false",
+    "BOTH, localhost, false",
+    "BOTH, me, false",
+    "BOTH, 192.0.2.1, false",
+    "--proxy=DIRECT, outside.test, false",
+    "--log=info, outside.test, false"
+  })
+  void aNameMayGetAPlaceholderOnlyIfAProxyCouldServeIt(String settings, String name, boolean may)
+      throws Exception {
+    assertThat(router(settings).couldProxy(name)).isEqualTo(may);
+  }
+
+  @Test
+  void reasonsNameTheSettingThatDecides() throws Exception {
+    Router router = router("HTTPS_PROXY=s:2 no_proxy=x,.corp");
+    assertThat(router.route(to("a.corp", 443, null, null)).reason()).contains(".corp", "no_proxy");
+    assertThat(router.route(to("a", 443, null, null)).reason()).contains("HTTPS_PROXY");
+    assertThat(router.route(to("a", 80, "192.0.2.1", null)).reason()).contains("set http_proxy");
+    assertThat(router.route(to("a", 5432, "192.0.2.1", null)).reason())
+        .contains("5432", "https-ports", "all_proxy");
+  }
+}
