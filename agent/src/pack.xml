@@ -9,12 +9,19 @@
     <property name="time" value="2026-01-01T12:00:00"/>
     <delete dir="${inner}"/>
 
+    <pathconvert property="boot.classes" pathsep=" " dirsep="/">
+      <sort><zipfileset src="${proxyagent:proxyagent-bootstrap:jar}" includes="**/*.class"/></sort>
+      <regexpmapper from=".*:(.*)" to="\1"/>
+    </pathconvert>
+    <echo file="${project.build.directory}/boot/index" message="${boot.classes}"/>
+
     <!-- What a start may need: not compressed, since inflating costs more than reading. -->
     <zip destfile="${inner}/core.jar" compress="false" filesonly="true" modificationtime="${time}">
       <fileset dir="${project.build.outputDirectory}">
         <present present="srconly" targetdir="${project.build.directory}/jar"/>
       </fileset>
       <zipfileset src="${proxyagent:proxyagent-bootstrap:jar}" includes="**/*.class" prefix="boot"/>
+      <zipfileset dir="${project.build.directory}/boot" prefix="boot"/>
       <zipfileset src="${net.bytebuddy:byte-buddy:jar}" includes="net/bytebuddy/jar/asm/*.class"/>
     </zip>
 

@@ -21,18 +21,25 @@ public final class Agent {
   private static final int OLDEST_JAVA = 17;
 
   private static boolean started;
+  private static boolean hadOptions;
 
   /** One loader for the JVM's life, however often the agent is attached. */
   private static @Nullable ClassLoader loader;
 
   private Agent() {}
 
-  /** Called for {@code -javaagent}. */
+  /**
+   * Called for {@code -javaagent}. A second load does nothing, unless it is the first with options:
+   * those on the command line must not be lost to a bare flag in {@code JAVA_TOOL_OPTIONS}.
+   */
   public static synchronized void premain(@Nullable String options, Instrumentation jvm)
       throws Exception {
-    if (!started && mayBeConfigured(options)) {
+    boolean hasOptions = options != null && !options.isEmpty();
+    if (started ? hasOptions && !hadOptions : hasOptions || mayBeConfigured()) {
       started = true;
-      if (supported("the program runs without it, and its connections are not proxied")) {
+      boolean runs = supported("the program runs without it, and its connections are not proxied");
+      hadOptions = hasOptions || !runs;
+      if (runs) {
         handOver("proxyagent.start.Launch", options, jvm);
       }
     }
@@ -75,10 +82,7 @@ public final class Agent {
   }
 
   /** A cheap over-estimate, so that a JVM with no proxy settings loads nothing more. */
-  private static boolean mayBeConfigured(@Nullable String options) {
-    if (options != null && !options.isEmpty()) {
-      return true;
-    }
+  private static boolean mayBeConfigured() {
     for (Map.Entry<String, String> variable : System.getenv().entrySet()) {
       String name = variable.getKey().toUpperCase(Locale.ROOT);
       boolean ours =

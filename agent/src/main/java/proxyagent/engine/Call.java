@@ -38,6 +38,10 @@ public final class Call {
     }
   }
 
+  public Engine engine() {
+    return engine;
+  }
+
   public Call tracedBy(Trace listener) {
     trace = listener;
     return this;

@@ -21,7 +21,8 @@ public final class AgentThreads implements ThreadFactory {
     }
     Thread thread = new Thread(group, work, name, 0, false);
     thread.setDaemon(true);
-    thread.setContextClassLoader(AgentThreads.class.getClassLoader());
+    // The JDK finds the app's own name resolver through this, on the first lookup.
+    thread.setContextClassLoader(ClassLoader.getSystemClassLoader());
     return thread;
   }
 }

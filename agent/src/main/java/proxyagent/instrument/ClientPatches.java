@@ -1,0 +1,28 @@
+package proxyagent.instrument;
+
+import java.util.List;
+
+/** Learns from the JDK's HTTP clients what a socket cannot know: the scheme, and the app's proxy. */
+final class ClientPatches {
+  private static final String HOOKS = "java/proxyagent/NameHooks.";
+
+  private ClientPatches() {}
+
+  static List<Patch> patches() {
+    return List.of(
+        new Patch("sun/net/www/protocol/http/HttpURLConnection", "HttpURLConnection")
+            .onEntry("plainConnect0()", HOOKS + "connecting(Ljava/net/URLConnection;)V", "this"),
+        new Patch("jdk/internal/net/http/HttpRequestImpl", "HttpClient")
+            .onEntry("getAddress()", HOOKS + "requesting(Ljava/net/URI;)V", ".uri"),
+        new Patch("sun/net/spi/DefaultProxySelector", "ProxySelector")
+            .onReturn(
+                "select(Ljava/net/URI;",
+                HOOKS + "selected(Ljava/util/List;Ljava/net/URI;)Ljava/util/List;",
+                "$0"),
+        new Patch("java/net/Proxy", "ProxySelector")
+            .onReturn(
+                "<init>(Ljava/net/Proxy$Type;",
+                HOOKS + "proxyMade(Ljava/net/SocketAddress;)V",
+                "$1"));
+  }
+}

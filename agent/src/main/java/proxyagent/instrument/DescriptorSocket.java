@@ -1,0 +1,149 @@
+package proxyagent.instrument;
+
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.lang.ref.WeakReference;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ProtocolFamily;
+import java.net.SocketException;
+import java.net.StandardSocketOptions;
+import java.nio.channels.SocketChannel;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import proxyagent.engine.AppSocket;
+
+/**
+ * A JDK socket of the app's, reached through its descriptor.
+ *
+ * <p>The engine works on a duplicate of that descriptor: the same socket, with the app's options
+ * and binding, but one that the app's close cannot pull from under it. Windows has no dup2 for
+ * sockets, so there every route goes through the relay.
+ */
+final class DescriptorSocket implements AppSocket, BooleanSupplier {
+  /** The property lets tests on Linux take the path that Windows takes. */
+  private static final boolean LENDS =
+      !NetworkPatches.WINDOWS && !"always".equals(System.getProperty("proxyagent.relay"));
+
+  private final WeakReference<Object> owner;
+  private final FileDescriptor fd;
+  private final @Nullable ProtocolFamily family;
+  private final Object closeLock;
+  private final InetSocketAddress bound;
+  private boolean used;
+  private int sendBuffer;
+  private int receiveBuffer;
+
+  /** The owner does not release its descriptor while {@code closeLock} is held. */
+  DescriptorSocket(
+      Object owner, FileDescriptor fd, @Nullable ProtocolFamily family, Object closeLock)
+      throws IOException {
+    this.owner = new WeakReference<>(owner);
+    this.fd = fd;
+    this.family = family;
+    this.closeLock = closeLock;
+    this.bound = localAddress(fd);
+  }
+
+  @Override
+  public boolean lends() {
+    return LENDS;
+  }
+
+  @Override
+  public SocketChannel lend() throws IOException {
+    synchronized (closeLock) {
+      checkOpen();
+      SocketChannel twin = used ? replace() : first();
+      used = true;
+      twin.configureBlocking(false);
+      return twin;
+    }
+  }
+
+  @Override
+  public void takeBack(SocketChannel lent) throws IOException {
+    lent.close();
+  }
+
+  @Override
+  public InetSocketAddress connectTo(InetSocketAddress relay) throws IOException {
+    synchronized (closeLock) {
+      checkOpen();
+      if (used) {
+        lend().close();
+      }
+      Internals.NIO.connect(family, fd, relay);
+      return Internals.localAddress(fd);
+    }
+  }
+
+  @Override
+  public @Nullable InetAddress boundAddress() {
+    return bound.getAddress().isAnyLocalAddress() ? null : bound.getAddress();
+  }
+
+  @Override
+  public BooleanSupplier liveness() {
+    return this;
+  }
+
+  @Override
+  public boolean getAsBoolean() {
+    Object socket = owner.get();
+    return socket != null && Internals.isOpen(socket);
+  }
+
+  void checkOpen() throws SocketException {
+    if (!getAsBoolean()) {
+      throw new SocketException("Socket closed");
+    }
+  }
+
+  /** Undoes what lending did to a socket that the JDK believes to be blocking. */
+  void makeBlocking() throws IOException {
+    synchronized (closeLock) {
+      if (used && getAsBoolean()) {
+        Internals.makeBlocking(fd);
+      }
+    }
+  }
+
+  private SocketChannel first() throws IOException {
+    SocketChannel twin = SocketOptions.twin(fd, family);
+    sendBuffer = twin.getOption(StandardSocketOptions.SO_SNDBUF);
+    receiveBuffer = twin.getOption(StandardSocketOptions.SO_RCVBUF);
+    return twin;
+  }
+
+  /** A socket connects only once, so a second try needs a new one under the same descriptor. */
+  private SocketChannel replace() throws IOException {
+    SocketChannel fresh = SocketOptions.open(family);
+    try {
+      try (SocketChannel old = SocketOptions.twin(fd, family)) {
+        SocketOptions.copy(old, fresh, false);
+        SocketOptions.set(fresh, StandardSocketOptions.SO_SNDBUF, sendBuffer);
+        SocketOptions.set(fresh, StandardSocketOptions.SO_RCVBUF, receiveBuffer);
+        // A reset leaves no TIME_WAIT, which would keep the app's port from being bound again.
+        old.setOption(StandardSocketOptions.SO_LINGER, 0);
+        Internals.NIO.duplicate(Internals.descriptor(fresh), fd);
+      }
+      return bound.getPort() == 0 ? fresh : fresh.bind(bound);
+    } catch (IOException | RuntimeException e) {
+      fresh.close();
+      throw e;
+    }
+  }
+
+  private static InetSocketAddress localAddress(FileDescriptor fd) throws IOException {
+    try {
+      return Internals.localAddress(fd);
+    } catch (SocketException e) {
+      // Windows gives an error, not the wildcard, for a socket that is not bound.
+      if (NetworkPatches.WINDOWS) {
+        return new InetSocketAddress(0);
+      }
+      throw e;
+    }
+  }
+}

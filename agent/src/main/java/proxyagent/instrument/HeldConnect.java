@@ -1,0 +1,143 @@
+package proxyagent.instrument;
+
+import java.io.IOException;
+import java.lang.reflect.Method;
+import java.nio.channels.Channel;
+import java.nio.channels.SocketChannel;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import proxyagent.engine.AppSocket;
+import proxyagent.engine.Call;
+import proxyagent.engine.Engine;
+import proxyagent.log.Log;
+
+/**
+ * A non-blocking connect while the engine opens its route. The channel shows its selectors no event
+ * until then: Netty, for one, fails if {@code finishConnect} is false after {@code OP_CONNECT}.
+ */
+class HeldConnect implements Consumer<@Nullable IOException> {
+  private static final Map<Object, HeldConnect> ALL = new ConcurrentHashMap<>();
+
+  final Channel channel;
+  final Engine engine;
+  private @Nullable AppSocket socket;
+  private volatile boolean pending = true;
+  private volatile @Nullable IOException failure;
+  private volatile @Nullable Runnable stop;
+
+  HeldConnect(Channel channel, Engine engine) {
+    this.channel = channel;
+    this.engine = engine;
+  }
+
+  static @Nullable HeldConnect of(Object channel) {
+    return ALL.isEmpty() ? null : ALL.get(channel);
+  }
+
+  final void start(Call call, AppSocket app) throws IOException {
+    socket = app;
+    ALL.put(channel, this);
+    try {
+      if (channel instanceof SocketChannel selectable && selectable.isRegistered()) {
+        Internals.refreshKeys(selectable);
+      }
+      stop = engine.connectLater(call, app, this);
+    } catch (IOException | RuntimeException | Error e) {
+      ALL.remove(channel);
+      throw e;
+    }
+  }
+
+  final boolean isPending() {
+    return pending;
+  }
+
+  /** Throws the failure, if there is one; returns false while a non-blocking channel is held. */
+  final boolean isSettled() throws IOException {
+    if (channel instanceof SocketChannel selectable && selectable.isBlocking()) {
+      awaitEnd();
+    }
+    boolean settled = !pending;
+    IOException outcome = failure;
+    if (settled && outcome != null) {
+      throw outcome;
+    }
+    return settled;
+  }
+
+  /** The app is closing the channel. Once this returns, the engine leaves its descriptor alone. */
+  final synchronized void closing() {
+    forget();
+    notifyAll();
+    Runnable wake = stop;
+    if (wake != null) {
+      wake.run();
+    }
+  }
+
+  final void forget() {
+    ALL.remove(channel);
+  }
+
+  @Override
+  public final void accept(@Nullable IOException outcome) {
+    failure = outcome;
+    release(outcome);
+  }
+
+  /** Lets the app see the outcome. */
+  void release(@Nullable IOException outcome) {
+    if (outcome != null && channel.isOpen() && socket != null) {
+      try {
+        engine.strand(socket);
+      } catch (IOException e) {
+        // Linux reports an unconnected socket as ready too.
+        Log.debug("cannot signal a failed connect: {}", e.toString());
+      }
+    }
+    settle();
+    if (outcome == null || !channel.isOpen()) {
+      forget();
+    }
+    if (channel instanceof SocketChannel selectable) {
+      Internals.refreshKeys(selectable);
+    } else {
+      resumePolling();
+    }
+  }
+
+  final synchronized void settle() {
+    pending = false;
+    notifyAll();
+  }
+
+  private synchronized void resumePolling() {
+    try {
+      if (channel.isOpen()) {
+        Method update = channel.getClass().getDeclaredMethod("lockAndUpdateEvents");
+        update.setAccessible(true);
+        update.invoke(channel);
+      }
+    } catch (ReflectiveOperationException e) {
+      Log.warn("cannot finish an asynchronous connect, so it is closed ({})", e.toString());
+      try {
+        channel.close();
+      } catch (IOException again) {
+        Log.debug("closing it failed: {}", again.toString());
+      }
+    }
+  }
+
+  /** For a channel that was made blocking after its connect began. An interrupt closes it. */
+  private synchronized void awaitEnd() {
+    try {
+      while (pending && channel.isOpen()) {
+        wait();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package proxyagent.instrument;
+
+import java.lang.reflect.Field;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.proxyagent.NameHooks;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ProxyUrl;
+import proxyagent.log.Log;
+import proxyagent.names.OwnTraffic;
+import proxyagent.rules.Destination;
+import proxyagent.rules.Hop;
+import proxyagent.rules.Scheme;
+
+/** Answers the hooks of {@link NamePatches} and {@link ClientPatches}. */
+final class NameHandler extends NameHooks {
+  private volatile @Nullable Method nameService;
+
+  static void clearJdkCache() {
+    try {
+      Field cache = InetAddress.class.getDeclaredField("cache");
+      cache.setAccessible(true);
+      ((Map<?, ?>) cache.get(null)).clear();
+    } catch (ReflectiveOperationException | RuntimeException e) {
+      Log.warn("cannot clear the JVM's cached lookups, so they last until they expire ({})", "" + e);
+    }
+  }
+
+  @Override
+  protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException {
+    Routing routing = Routing.current();
+    boolean ours = routing != null && !OwnTraffic.isEntered() && routing.mayStandIn(name);
+    return routing != null && ours ? routing.resolver.resolve(name) : null;
+  }
+
+  /**
+   * The agent's own lookups pass the JDK's cache by. They must not be given a placeholder from it,
+   * nor leave a failure in it for the app to find.
+   */
+  @Override
+  protected InetAddress @Nullable [] onCachedLookup(String name) throws UnknownHostException {
+    if (!OwnTraffic.isEntered()) {
+      return null;
+    }
+    try {
+      Method lookup = nameService();
+      Object[] arguments = new Object[lookup.getParameterCount()];
+      arguments[0] = name;
+      return (InetAddress[]) lookup.invoke(null, arguments);
+    } catch (ReflectiveOperationException e) {
+      if (e instanceof InvocationTargetException && e.getCause() instanceof UnknownHostException u) {
+        throw u;
+      }
+      throw new IllegalStateException("the JDK's resolver failed", e);
+    }
+  }
+
+  @Override
+  protected boolean isPlaceholder(@Nullable InetAddress address) {
+    return Routing.PLACEHOLDERS.contains(address);
+  }
+
+  @Override
+  protected @Nullable String onReverseLookup(InetAddress address) {
+    try {
+      return isPlaceholder(address) ? Routing.PLACEHOLDERS.nameOf(address) : null;
+    } catch (UnknownHostException forgotten) {
+      return address.getHostAddress();
+    }
+  }
+
+  @Override
+  protected InetAddress real(InetAddress address) throws UnknownHostException {
+    return isPlaceholder(address) ? Routing.PLACEHOLDERS.resolveAgain(address) : address;
+  }
+
+  @Override
+  protected void onRequest(@Nullable String scheme, @Nullable String host, int port) {
+    Hints.scheme(scheme, host, port);
+  }
+
+  @Override
+  protected void onProxy(InetSocketAddress proxy) {
+    Hints.proxy(proxy.getHostString(), proxy.getPort());
+  }
+
+  /**
+   * Where Java's settings name the very proxy that the agent would use, and only the agent can log
+   * in to it, the client is told to go direct, and its connection is then taken there.
+   */
+  @Override
+  protected List<?> onSelect(List<?> proxies, URI uri) {
+    Hints.scheme(uri.getScheme(), uri.getHost(), uri.getPort());
+    Routing routing = Routing.current();
+    if (routing == null
+        || uri.getHost() == null
+        || proxies.isEmpty()
+        || !(((Proxy) proxies.get(0)).address() instanceof InetSocketAddress chosen)) {
+      return proxies;
+    }
+    Scheme scheme = Scheme.of(uri.getScheme());
+    int port = uri.getPort() >= 0 ? uri.getPort() : scheme == Scheme.HTTPS ? 443 : 80;
+    List<Hop> hops = routing.router.route(new Destination(uri.getHost(), port, null, scheme)).hops();
+    ProxyUrl ours = hops.isEmpty() ? null : hops.get(0).proxy();
+    boolean takeOver =
+        ours != null
+            && ours.port() == chosen.getPort()
+            && ours.host().equalsIgnoreCase(chosen.getHostString())
+            && (ours.credentials() != null || ours.kind() == ProxyUrl.Kind.HTTPS);
+    return takeOver ? List.of(Proxy.NO_PROXY) : proxies;
+  }
+
+  /** Its parameters after the name differ between JDKs, and may all be null. */
+  private Method nameService() throws NoSuchMethodException {
+    Method method = nameService;
+    if (method == null) {
+      String name = "getAddressesFromNameService";
+      try {
+        method = InetAddress.class.getDeclaredMethod(name, String.class);
+      } catch (NoSuchMethodException e) {
+        method = InetAddress.class.getDeclaredMethod(name, String.class, InetAddress.class);
+      }
+      method.setAccessible(true);
+      nameService = method;
+    }
+    return method;
+  }
+}

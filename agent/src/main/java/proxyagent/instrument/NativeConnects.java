@@ -1,0 +1,158 @@
+package proxyagent.instrument;
+
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.net.Inet4Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ProtocolFamily;
+import java.net.StandardProtocolFamily;
+import java.net.StandardSocketOptions;
+import java.nio.channels.SocketChannel;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import proxyagent.engine.Call;
+import proxyagent.engine.OwnSocket;
+
+/**
+ * A connect for a library that makes its own system calls. Its event loop would react to the
+ * handshake, so the route is opened on another socket, which then takes the place of the library's.
+ */
+public final class NativeConnects extends OwnSocket {
+  private final Call call;
+  private final FileDescriptor fd;
+  private final ProtocolFamily family;
+  private final @Nullable InetSocketAddress local;
+  private final BooleanSupplier isOpen;
+
+  /** Holds the library's options, for each socket that is tried. */
+  private final SocketChannel model;
+
+  private volatile boolean cancelled;
+  private volatile @Nullable Runnable stop;
+
+  private NativeConnects(
+      Call call, int descriptor, @Nullable InetSocketAddress wanted, BooleanSupplier isOpen)
+      throws IOException {
+    this.call = call;
+    this.fd = Internals.descriptor(descriptor);
+    this.isOpen = isOpen;
+    InetSocketAddress bound = Internals.localAddress(fd);
+    this.family =
+        bound.getAddress() instanceof Inet4Address
+            ? StandardProtocolFamily.INET
+            : StandardProtocolFamily.INET6;
+    this.local = bound.getPort() != 0 ? bound : wanted;
+    this.model = SocketOptions.open(family);
+    try (SocketChannel theirs = SocketOptions.twin(fd, family)) {
+      if (bound.getPort() != 0) {
+        // Both sockets hold the port until the one replaces the other.
+        theirs.setOption(StandardSocketOptions.SO_REUSEADDR, true);
+      }
+      SocketOptions.copy(theirs, model, true);
+    } catch (IOException | RuntimeException e) {
+      model.close();
+      throw e;
+    }
+  }
+
+  /**
+   * Prepares a connect, on the thread that owns the descriptor; {@link #start} must follow.
+   *
+   * @param local what to bind to, if the descriptor is not bound yet
+   * @param timeoutNanos the app's own timeout, or 0
+   * @param isOpen whether the app still has the channel open; it should hold it weakly
+   * @return null if the library is to connect by itself, to {@link #realAddress}
+   */
+  public static @Nullable NativeConnects prepare(
+      int descriptor,
+      InetSocketAddress remote,
+      @Nullable InetSocketAddress local,
+      long timeoutNanos,
+      BooleanSupplier isOpen)
+      throws IOException {
+    Call call = remote.isUnresolved() ? null : SocketHandler.plan(remote, timeoutNanos);
+    return call == null ? null : new NativeConnects(call, descriptor, local, isOpen);
+  }
+
+  /** The address itself or, for a placeholder that has outlived a detach, a real one. */
+  public static InetSocketAddress realAddress(InetSocketAddress remote) throws IOException {
+    return SocketHandler.real(remote);
+  }
+
+  /** Tells of a direct connect that failed, so that the agent can say why it went direct. */
+  public static void failedDirect(InetSocketAddress remote) {
+    Routing routing = Routing.current();
+    if (routing != null && !remote.isUnresolved()) {
+      routing.explainFailure(remote);
+    }
+  }
+
+  /** The listener gets the failure, or null, once and on an agent thread. It must not block. */
+  public void start(Consumer<@Nullable IOException> listener) throws IOException {
+    Consumer<@Nullable IOException> done =
+        failure -> {
+          closeModel();
+          listener.accept(failure);
+        };
+    try {
+      stop = call.engine().connectLater(call, this, done);
+    } catch (IOException | RuntimeException e) {
+      closeModel();
+      throw e;
+    }
+  }
+
+  /**
+   * Puts the open, non-blocking socket under the library's descriptor. Call it on the thread that
+   * owns the descriptor, while that is open. A registration with epoll or kqueue is lost by it.
+   */
+  public void adopt() throws IOException {
+    try {
+      Internals.NIO.duplicate(Internals.descriptor(channel()), fd);
+    } finally {
+      close();
+    }
+  }
+
+  /** Gives up, at any time before {@link #adopt}. */
+  public void cancel() {
+    cancelled = true;
+    close();
+    Runnable wake = stop;
+    if (wake != null) {
+      wake.run();
+    }
+  }
+
+  @Override
+  protected SocketChannel newChannel() throws IOException {
+    SocketChannel channel = SocketOptions.open(family);
+    try {
+      SocketOptions.copy(model, channel, true);
+      return local == null ? channel : channel.bind(local);
+    } catch (IOException | RuntimeException e) {
+      channel.close();
+      throw e;
+    }
+  }
+
+  @Override
+  public @Nullable InetAddress boundAddress() {
+    return local == null || local.getAddress().isAnyLocalAddress() ? null : local.getAddress();
+  }
+
+  @Override
+  public boolean getAsBoolean() {
+    return !cancelled && isOpen.getAsBoolean();
+  }
+
+  private void closeModel() {
+    try {
+      model.close();
+    } catch (IOException e) {
+      // It was never connected, so nothing is lost.
+    }
+  }
+}

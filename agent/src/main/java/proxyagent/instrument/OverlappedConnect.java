@@ -1,0 +1,85 @@
+package proxyagent.instrument;
+
+import java.io.IOException;
+import java.lang.ref.WeakReference;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.channels.AsynchronousSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import proxyagent.engine.AppSocket;
+import proxyagent.engine.Engine;
+
+/**
+ * The connect of an asynchronous channel on Windows. The JDK's task is put off until the route is
+ * open, and then run with the relay as its target, or with the failure to throw.
+ */
+final class OverlappedConnect extends HeldConnect implements AppSocket {
+  private final Runnable task;
+  private final InetSocketAddress local;
+  private volatile @Nullable InetSocketAddress relay;
+
+  /** The JDK has bound the channel by now, as ConnectEx requires. */
+  OverlappedConnect(AsynchronousSocketChannel channel, Engine engine, Runnable task)
+      throws IOException {
+    super(channel, engine);
+    this.task = task;
+    this.local = (InetSocketAddress) channel.getLocalAddress();
+  }
+
+  InetSocketAddress target() throws IOException {
+    isSettled();
+    InetSocketAddress target = relay;
+    if (target == null) {
+      throw new IOException("proxyagent: the connection has no route");
+    }
+    return target;
+  }
+
+  @Override
+  void release(@Nullable IOException outcome) {
+    if (relay == null) {
+      settle();
+      task.run();
+    }
+    forget();
+  }
+
+  @Override
+  public InetSocketAddress connectTo(InetSocketAddress target) {
+    relay = target;
+    settle();
+    task.run();
+    return local;
+  }
+
+  @Override
+  public boolean lends() {
+    return false;
+  }
+
+  @Override
+  public SocketChannel lend() {
+    throw new UnsupportedOperationException("Windows cannot duplicate a socket");
+  }
+
+  @Override
+  public void takeBack(SocketChannel lent) {
+    throw new UnsupportedOperationException("nothing was lent");
+  }
+
+  @Override
+  public @Nullable InetAddress boundAddress() {
+    return local.getAddress().isAnyLocalAddress() ? null : local.getAddress();
+  }
+
+  @Override
+  public BooleanSupplier liveness() {
+    WeakReference<Object> owner = new WeakReference<>(channel);
+    return () -> {
+      Object socket = owner.get();
+      return socket != null && Internals.isOpen(socket);
+    };
+  }
+}

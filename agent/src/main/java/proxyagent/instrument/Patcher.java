@@ -1,0 +1,194 @@
+package proxyagent.instrument;
+
+import java.lang.instrument.ClassFileTransformer;
+import java.lang.instrument.Instrumentation;
+import java.lang.instrument.UnmodifiableClassException;
+import java.security.ProtectionDomain;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import proxyagent.log.Log;
+
+/** Applies patches to classes as they load, and to those that were loaded before. */
+public final class Patcher implements ClassFileTransformer {
+  public static final String LIVE = "live";
+
+  /** The state of a hook whose class the app has not needed so far. */
+  public static final String READY = "ready";
+
+  private static volatile @Nullable Instrumentation jvm;
+
+  private final Instrumentation instrumentation;
+  private final Map<String, Patch> jdkPatches = new ConcurrentHashMap<>();
+  private final Map<Patch, String> jdkStates = new ConcurrentHashMap<>();
+  private final Map<String, String> libraryStates = new ConcurrentHashMap<>();
+  private volatile boolean patchesLibraries;
+
+  /** Starts listening, with nothing to patch yet. The hook classes must be defined already. */
+  public Patcher(Instrumentation instrumentation) {
+    this.instrumentation = instrumentation;
+    jvm = instrumentation;
+    instrumentation.addTransformer(this, true);
+  }
+
+  /** Lets the agent reach the private members of a class in a named module. */
+  public static void open(Class<?> type) {
+    Instrumentation instrumentation = jvm;
+    if (instrumentation != null && type.getModule().isNamed()) {
+      Map<String, Set<Module>> opens =
+          Map.of(type.getPackageName(), Set.of(Patcher.class.getModule()));
+      instrumentation.redefineModule(
+          type.getModule(), Set.of(), Map.of(), opens, Set.of(), Map.of());
+    }
+  }
+
+  /** Adds the patches that are not in force yet and, if asked, those for client libraries. */
+  public synchronized void add(List<Patch> patches, boolean libraries) {
+    Set<String> added = ConcurrentHashMap.newKeySet();
+    for (Patch patch : patches) {
+      if (jdkPatches.putIfAbsent(patch.className, patch) == null) {
+        jdkStates.putIfAbsent(patch, READY);
+        added.add(patch.className.replace('/', '.'));
+      }
+    }
+    boolean addLibraries = libraries && !patchesLibraries;
+    patchesLibraries |= libraries;
+    if (added.isEmpty() && !addLibraries) {
+      return;
+    }
+    for (Class<?> loaded : instrumentation.getAllLoadedClasses()) {
+      boolean wanted =
+          added.contains(loaded.getName())
+              || (addLibraries
+                  && isApps(loaded.getClassLoader())
+                  && instrumentation.isModifiableClass(loaded)
+                  && !LibraryPatches.forClass(loaded.getName().replace('.', '/')).isEmpty());
+      if (wanted) {
+        retransform(loaded);
+      }
+    }
+  }
+
+  /** Loads the JDK classes whose names start so, which proves their patches now and not later. */
+  public void prove(String... prefixes) {
+    for (Patch patch : jdkPatches.values()) {
+      for (String prefix : prefixes) {
+        if (patch.className.startsWith(prefix)) {
+          prove(patch);
+        }
+      }
+    }
+  }
+
+  /** Each hook's state by its title: {@link #LIVE}, {@link #READY}, or what is wrong. */
+  public Map<String, String> states() {
+    Map<String, String> states = new TreeMap<>(libraryStates);
+    jdkStates.forEach((patch, state) -> states.merge(patch.title, state, Patcher::worse));
+    return states;
+  }
+
+  /** The hooks that do not fit, each with its fault. */
+  public List<String> problems() {
+    List<String> problems = new ArrayList<>();
+    jdkStates.forEach(
+        (patch, state) -> {
+          if (!state.equals(LIVE) && !state.equals(READY)) {
+            problems.add(patch.title + ": " + state);
+          }
+        });
+    return problems;
+  }
+
+  @Override
+  public byte @Nullable [] transform(
+      @Nullable Module module,
+      @Nullable ClassLoader loader,
+      @Nullable String name,
+      @Nullable Class<?> redefined,
+      @Nullable ProtectionDomain domain,
+      byte[] original) {
+    if (name == null) {
+      return null;
+    }
+    Patch patch = jdkPatches.get(name);
+    if (patch != null) {
+      return weave(original, patch);
+    }
+    byte[] result = null;
+    if (patchesLibraries && isApps(loader)) {
+      for (Patch each : LibraryPatches.forClass(name)) {
+        byte[] woven = weave(result != null ? result : original, each);
+        result = woven != null ? woven : result;
+      }
+    }
+    return result;
+  }
+
+  private static boolean isApps(@Nullable ClassLoader loader) {
+    return loader != null && loader != Patcher.class.getClassLoader();
+  }
+
+  private static String worse(String one, String other) {
+    return one.equals(READY) || (one.equals(LIVE) && !other.equals(READY)) ? other : one;
+  }
+
+  private byte @Nullable [] weave(byte[] original, Patch patch) {
+    try {
+      byte[] woven = ClassWeaver.weave(original, patch);
+      record(patch, LIVE);
+      return woven;
+    } catch (RuntimeException | LinkageError e) {
+      // The JVM would swallow this, and connections would go direct unnoticed.
+      misfit(patch, e instanceof IllegalStateException ? "" + e.getMessage() : e.toString());
+      return null;
+    }
+  }
+
+  private void retransform(Class<?> loaded) {
+    try {
+      instrumentation.retransformClasses(loaded);
+    } catch (UnmodifiableClassException | RuntimeException | LinkageError e) {
+      String name = loaded.getName().replace('.', '/');
+      Patch patch = jdkPatches.get(name);
+      misfit(patch != null ? patch : LibraryPatches.forClass(name).get(0), e.toString());
+    }
+  }
+
+  private void prove(Patch patch) {
+    String name = patch.className.replace('/', '.');
+    try {
+      Class.forName(name, false, ClassLoader.getPlatformClassLoader());
+      if (READY.equals(jdkStates.get(patch))) {
+        misfit(patch, "it was loaded without the hook");
+      }
+    } catch (ClassNotFoundException e) {
+      // A runtime may lack java.net.http, but not a class of java.base.
+      if (!name.startsWith("jdk.internal.net.http.")) {
+        misfit(patch, "the class does not exist");
+      }
+    }
+  }
+
+  private void misfit(Patch patch, String why) {
+    record(patch, "failed: " + why);
+    Log.warnOnce(
+        patch.title,
+        "the hook for {} does not fit this version of {} ({}), so its connections may MISS the"
+            + " proxy; use a newer proxyagent, or a version listed in its compatibility table",
+        patch.title,
+        patch.className.replace('/', '.'),
+        why);
+  }
+
+  private void record(Patch patch, String state) {
+    if (jdkPatches.get(patch.className) == patch) {
+      jdkStates.put(patch, state);
+    } else if (!state.equals(LIVE) || !libraryStates.containsKey(patch.title)) {
+      libraryStates.put(patch.title, state);
+    }
+  }
+}

@@ -1,0 +1,158 @@
+package proxyagent.instrument;
+
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.ProtocolFamily;
+import java.nio.channels.AsynchronousSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.proxyagent.SocketHooks;
+import org.jspecify.annotations.Nullable;
+import proxyagent.engine.Call;
+import proxyagent.engine.Failures;
+import proxyagent.names.OwnTraffic;
+
+/** Answers the hooks of {@link SocketPatches}: hands a connect to the engine, or lets it be. */
+final class SocketHandler extends SocketHooks {
+  /** Why the Windows connect that this thread is about to make must fail instead. */
+  private final ThreadLocal<@Nullable IOException> refusal = new ThreadLocal<>();
+
+  @Override
+  public int connectSocket(
+      Object impl,
+      FileDescriptor fd,
+      InetSocketAddress remote,
+      int millis,
+      Object stateLock,
+      boolean nonBlocking)
+      throws IOException {
+    Call call = plan(remote, millis * 1_000_000L);
+    if (call == null) {
+      return direct(null, fd, remote);
+    }
+    return block(call, new DescriptorSocket(impl, fd, null, stateLock), !nonBlocking);
+  }
+
+  @Override
+  public int connectChannel(
+      SocketChannel channel,
+      FileDescriptor fd,
+      ProtocolFamily family,
+      InetSocketAddress remote,
+      long nanos,
+      Object stateLock)
+      throws IOException {
+    // The socket adaptor says "no timeout" with the largest one.
+    Call call = plan(remote, nanos == Long.MAX_VALUE ? 0 : Math.max(nanos, 0));
+    if (call == null) {
+      return direct(family, fd, remote);
+    }
+    DescriptorSocket socket = new DescriptorSocket(channel, fd, family, stateLock);
+    if (channel.isBlocking()) {
+      // The JDK keeps the descriptor non-blocking for a timed connect, and for a virtual thread.
+      return block(call, socket, nanos == UNTIMED && !Internals.onVirtualThread());
+    }
+    new HeldConnect(channel, call.engine()).start(call, socket);
+    return PENDING;
+  }
+
+  @Override
+  public int connectAsync(
+      AsynchronousSocketChannel channel, FileDescriptor fd, InetSocketAddress remote)
+      throws IOException {
+    Call call = plan(remote, 0);
+    if (call == null) {
+      return direct(null, fd, remote);
+    }
+    HeldConnect held = new HeldConnect(channel, call.engine());
+    held.start(call, new DescriptorSocket(channel, fd, null, held));
+    return PENDING;
+  }
+
+  @Override
+  protected boolean defers(Runnable task, Object channel, InetSocketAddress remote) {
+    AsynchronousSocketChannel async = (AsynchronousSocketChannel) channel;
+    try {
+      Call call = HeldConnect.of(channel) != null || !async.isOpen() ? null : plan(remote, 0);
+      if (call != null) {
+        OverlappedConnect connect = new OverlappedConnect(async, call.engine(), task);
+        connect.start(call, connect);
+      }
+      return call != null;
+    } catch (IOException e) {
+      refusal.set(e);
+      return false;
+    }
+  }
+
+  @Override
+  protected InetSocketAddress target(Object channel, InetSocketAddress remote) throws IOException {
+    IOException failure = refusal.get();
+    refusal.remove();
+    if (failure != null) {
+      throw failure;
+    }
+    return HeldConnect.of(channel) instanceof OverlappedConnect held ? held.target() : real(remote);
+  }
+
+  @Override
+  protected boolean holds(Object channel) {
+    HeldConnect held = HeldConnect.of(channel);
+    return held != null && held.isPending();
+  }
+
+  @Override
+  public boolean isSettled(Object channel) throws IOException {
+    HeldConnect held = HeldConnect.of(channel);
+    return held == null || held.isSettled();
+  }
+
+  @Override
+  protected void onClose(Object channel) {
+    HeldConnect held = HeldConnect.of(channel);
+    if (held != null) {
+      held.closing();
+    }
+  }
+
+  @Override
+  protected void onFailure(Object socket, InetSocketAddress remote) {
+    Routing routing = Routing.current();
+    if (routing != null && !OwnTraffic.isEntered() && Internals.isOpen(socket)) {
+      routing.explainFailure(remote);
+    }
+  }
+
+  static @Nullable Call plan(InetSocketAddress remote, long timeoutNanos) throws IOException {
+    Routing routing = Routing.current();
+    try {
+      return routing == null || OwnTraffic.isEntered() ? null : routing.plan(remote, timeoutNanos);
+    } catch (RuntimeException | LinkageError e) {
+      throw Failures.bug(e);
+    }
+  }
+
+  private static int block(Call call, DescriptorSocket socket, boolean wasBlocking)
+      throws IOException {
+    call.engine().connect(call, socket, new BlockedThread(socket));
+    if (wasBlocking) {
+      socket.makeBlocking();
+    }
+    return CONNECTED;
+  }
+
+  /** After a detach the app may still hold a placeholder, which must never be dialled. */
+  private static int direct(
+      @Nullable ProtocolFamily family, FileDescriptor fd, InetSocketAddress remote)
+      throws IOException {
+    boolean placeholder = Routing.PLACEHOLDERS.contains(remote.getAddress());
+    return placeholder ? Internals.NIO.connect(family, fd, real(remote)) : PROCEED;
+  }
+
+  static InetSocketAddress real(InetSocketAddress remote) throws IOException {
+    return Routing.PLACEHOLDERS.contains(remote.getAddress())
+        ? new InetSocketAddress(
+            Routing.PLACEHOLDERS.resolveAgain(remote.getAddress()), remote.getPort())
+        : remote;
+  }
+}

@@ -1,0 +1,151 @@
+package proxyagent.start;
+
+import java.io.File;
+import java.io.IOException;
+import java.lang.instrument.Instrumentation;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Option;
+import proxyagent.config.Settings;
+import proxyagent.engine.Engine;
+import proxyagent.instrument.ChildPatches;
+import proxyagent.instrument.NetworkPatches;
+import proxyagent.instrument.Patch;
+import proxyagent.instrument.Patcher;
+import proxyagent.instrument.Routing;
+import proxyagent.instrument.TrustPatches;
+import proxyagent.log.Level;
+import proxyagent.log.Log;
+import proxyagent.tls.TlsFiles;
+
+/**
+ * The agent's state in this JVM, shared by {@code -javaagent} and attach. Patches are added as
+ * settings first need them, and stay: without settings they change nothing.
+ */
+public final class Installation {
+  private static @Nullable Patcher patcher;
+  private static @Nullable Settings inForce;
+  private static @Nullable File agentJar;
+  private static boolean routes;
+  private static boolean trusts;
+
+  private Installation() {}
+
+  /**
+   * Puts settings in force, in place of any earlier ones.
+   *
+   * @throws ConfigException if they name a file that cannot be used; nothing has changed then
+   */
+  public static synchronized void apply(Settings settings, Instrumentation jvm, File jar)
+      throws ConfigException {
+    checkFiles(settings);
+    for (String warning : settings.warnings()) {
+      Log.warn("{}", warning);
+    }
+    if (settings.active()) {
+      patch(settings, jvm);
+    }
+    agentJar = jar;
+    use(settings.active() ? settings : null, jar);
+  }
+
+  /** New connections go direct, and open ones are left to finish. */
+  public static synchronized void detach() {
+    if (agentJar != null) {
+      use(null, agentJar);
+    }
+    try {
+      Log.configure(Level.WARN, null);
+    } catch (IOException e) {
+      Log.warn("cannot close the log file ({})", e.toString());
+    }
+  }
+
+  /** The settings in force, or null if the agent is doing nothing. */
+  public static synchronized @Nullable Settings settings() {
+    return inForce;
+  }
+
+  /** The engine in use, or null if no proxy is set. */
+  public static synchronized @Nullable Engine engine() {
+    return routes ? Routing.engine() : null;
+  }
+
+  /** Each hook by its title, with its state: "live", "ready" (not needed yet) or "failed: why". */
+  public static synchronized Map<String, String> hooks() {
+    return patcher == null ? Map.of() : patcher.states();
+  }
+
+  /**
+   * Loads every hooked JDK class, and returns the hooks that do not fit. In a running JVM, call it
+   * after {@link #apply}; it also drops the lookups that the JVM cached before.
+   */
+  public static synchronized List<String> confirm() {
+    if (patcher == null) {
+      return List.of();
+    }
+    patcher.prove("");
+    if (routes) {
+      Routing.forgetLookups();
+    }
+    return patcher.problems();
+  }
+
+  private static void checkFiles(Settings settings) throws ConfigException {
+    if (settings.get(Option.CACERT) != null
+        || settings.get(Option.PROXY_CACERT) != null
+        || settings.get(Option.PROXY_CERT) != null
+        || settings.get(Option.PROXY_KEY) != null) {
+      TlsFiles.check(settings);
+    }
+    try {
+      Log.configure(settings.logLevel(), settings.get(Option.LOG_FILE));
+    } catch (IOException e) {
+      throw new ConfigException(
+          "log-file: cannot write " + e.getMessage() + "; name a file in a writable folder");
+    }
+  }
+
+  private static void patch(Settings settings, Instrumentation jvm) {
+    if (patcher == null) {
+      try {
+        BootClasses.define(jvm);
+      } catch (IOException | ClassNotFoundException e) {
+        throw new IllegalStateException("the agent's jar is damaged", e);
+      }
+      patcher = new Patcher(jvm);
+    }
+    List<Patch> patches = new ArrayList<>(ChildPatches.patches());
+    if (settings.hasProxy()) {
+      routes = true;
+      patches.addAll(NetworkPatches.patches());
+    }
+    if (settings.get(Option.CACERT) != null) {
+      trusts = true;
+      patches.addAll(TrustPatches.patches());
+    }
+    patcher.add(patches, routes);
+    // Nearly every connection needs these. The others are checked if and when they load.
+    patcher.prove("java/net/InetAddress", "sun/nio/ch/NioSocket", "sun/nio/ch/SocketChannel");
+  }
+
+  private static void use(@Nullable Settings settings, File jar) {
+    boolean replaces = inForce != null;
+    inForce = settings;
+    if (routes) {
+      Routing.use(settings != null && settings.hasProxy() ? settings : null);
+      if (replaces) {
+        Routing.forgetLookups();
+      }
+    }
+    if (trusts) {
+      TrustPatches.apply(settings);
+    }
+    if (patcher != null) {
+      ChildPatches.apply(settings, jar);
+    }
+  }
+}

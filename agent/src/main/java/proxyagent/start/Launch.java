@@ -1,0 +1,34 @@
+package proxyagent.start;
+
+import java.io.File;
+import java.lang.instrument.Instrumentation;
+import java.util.function.BiConsumer;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Settings;
+
+/** Starts the agent for {@code -javaagent}. */
+public final class Launch implements BiConsumer<String, Instrumentation> {
+  private static final int WRONG_USE = 2;
+
+  private final File jar;
+
+  public Launch(File jar) {
+    this.jar = jar;
+  }
+
+  @Override
+  public void accept(String options, Instrumentation jvm) {
+    try {
+      Installation.apply(Settings.load(options, System.getenv(), System.getProperties()), jvm, jar);
+    } catch (ConfigException e) {
+      // An exception from premain would bury this line under the JVM's own fatal report.
+      System.err.println("proxyagent: " + e.getMessage());
+      System.exit(WRONG_USE);
+    } catch (RuntimeException | LinkageError e) {
+      System.err.println(
+          "proxyagent: cannot start on this JVM ("
+              + e
+              + "), so connections are NOT proxied; use a newer proxyagent, or an OpenJDK build");
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package java.proxyagent;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.URI;
+import java.net.URL;
+import java.net.URLConnection;
+import java.net.UnknownHostException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the JDK's lookups ask, and what its HTTP clients tell about a host. This class leaves them
+ * alone; the agent puts a subclass in its place. A null answer lets the JDK go on.
+ */
+public class NameHooks {
+  public static volatile NameHooks active = new NameHooks();
+
+  protected NameHooks() {}
+
+  protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException {
+    return null;
+  }
+
+  protected InetAddress @Nullable [] onCachedLookup(String name) throws UnknownHostException {
+    return null;
+  }
+
+  protected boolean isPlaceholder(@Nullable InetAddress address) {
+    return false;
+  }
+
+  protected @Nullable String onReverseLookup(InetAddress address) {
+    return null;
+  }
+
+  /** The real address for a placeholder, and any other as it is. */
+  protected InetAddress real(InetAddress address) throws UnknownHostException {
+    return address;
+  }
+
+  protected void onRequest(@Nullable String scheme, @Nullable String host, int port) {}
+
+  protected void onProxy(InetSocketAddress proxy) {}
+
+  protected List<?> onSelect(List<?> proxies, URI uri) {
+    return proxies;
+  }
+
+  public static InetAddress @Nullable [] lookup(String name) throws UnknownHostException {
+    return active.onLookup(name);
+  }
+
+  public static InetAddress @Nullable [] cachedLookup(String name) throws UnknownHostException {
+    return active.onCachedLookup(name);
+  }
+
+  public static @Nullable String reverseLookup(InetAddress address) {
+    return active.onReverseLookup(address);
+  }
+
+  /** A placeholder is not pinged. */
+  public static int isReachable(InetAddress address) {
+    return active.isPlaceholder(address) ? 0 : SocketHooks.PROCEED;
+  }
+
+  /** Makes the JDK's own proxy clients send a placeholder's name, not its address. */
+  public static boolean isUnresolved(InetSocketAddress address) {
+    return address.isUnresolved() || active.isPlaceholder(address.getAddress());
+  }
+
+  /** No proxy carries UDP, so a datagram needs the real address. */
+  public static @Nullable SocketAddress datagramTarget(@Nullable SocketAddress target)
+      throws UnknownHostException {
+    if (target instanceof InetSocketAddress) {
+      InetSocketAddress to = (InetSocketAddress) target;
+      if (active.isPlaceholder(to.getAddress())) {
+        return new InetSocketAddress(active.real(to.getAddress()), to.getPort());
+      }
+    }
+    return target;
+  }
+
+  public static void connecting(URLConnection connection) {
+    URL url = connection.getURL();
+    active.onRequest(url.getProtocol(), url.getHost(), url.getPort());
+  }
+
+  public static void requesting(@Nullable URI uri) {
+    if (uri != null) {
+      active.onRequest(uri.getScheme(), uri.getHost(), uri.getPort());
+    }
+  }
+
+  public static void proxyMade(SocketAddress proxy) {
+    if (proxy instanceof InetSocketAddress) {
+      active.onProxy((InetSocketAddress) proxy);
+    }
+  }
+
+  public static List<?> selected(List<?> proxies, URI uri) {
+    return active.onSelect(proxies, uri);
+  }
+}

@@ -1,0 +1,91 @@
+package sun.nio.ch;
+
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ProtocolFamily;
+import java.net.SocketAddress;
+import java.nio.channels.AsynchronousSocketChannel;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.SocketChannel;
+import java.proxyagent.Nio;
+import java.proxyagent.SocketHooks;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stands in for the JDK's calls to {@link Net}. It is a member of this package so that it can make
+ * those calls itself, with no reflection, when the agent leaves a connection alone.
+ */
+final class ProxyAgentNio implements Nio {
+  static int connectSocket(
+      FileDescriptor fd,
+      InetAddress address,
+      int port,
+      Object impl,
+      SocketAddress remote,
+      int millis,
+      Object stateLock,
+      boolean nonBlocking)
+      throws IOException {
+    InetSocketAddress to = (InetSocketAddress) remote;
+    int result = SocketHooks.active.connectSocket(impl, fd, to, millis, stateLock, nonBlocking);
+    return result != SocketHooks.PROCEED ? result : Net.connect(fd, address, port);
+  }
+
+  static int connectChannel(
+      ProtocolFamily family,
+      FileDescriptor fd,
+      SocketAddress remote,
+      SocketChannel channel,
+      Object stateLock)
+      throws IOException {
+    return connectChannel(family, fd, remote, channel, stateLock, SocketHooks.UNTIMED);
+  }
+
+  static int connectChannel(
+      ProtocolFamily family,
+      FileDescriptor fd,
+      SocketAddress remote,
+      SocketChannel channel,
+      Object stateLock,
+      long nanos)
+      throws IOException {
+    InetSocketAddress to = (InetSocketAddress) remote;
+    int result = SocketHooks.active.connectChannel(channel, fd, family, to, nanos, stateLock);
+    return result != SocketHooks.PROCEED ? result : Net.connect(family, fd, remote);
+  }
+
+  static int connectAsync(
+      FileDescriptor fd,
+      InetAddress address,
+      int port,
+      AsynchronousSocketChannel channel,
+      SocketAddress remote)
+      throws IOException {
+    int result = SocketHooks.active.connectAsync(channel, fd, (InetSocketAddress) remote);
+    return result != SocketHooks.PROCEED ? result : Net.connect(fd, address, port);
+  }
+
+  static boolean pollConnectNow(FileDescriptor fd, SocketChannel channel) throws IOException {
+    return SocketHooks.active.isSettled(channel) && Net.pollConnectNow(fd);
+  }
+
+  @Override
+  public int connect(@Nullable ProtocolFamily family, FileDescriptor fd, InetSocketAddress remote)
+      throws IOException {
+    return Net.connect(family != null ? family : Net.UNSPEC, fd, remote);
+  }
+
+  @Override
+  public void duplicate(FileDescriptor from, FileDescriptor to) throws IOException {
+    // The one dispatcher that offers dup2 in every JDK from 17 on. It takes any descriptor.
+    NativeDispatcher dispatcher = new DatagramDispatcher();
+    dispatcher.dup(from, to);
+  }
+
+  @Override
+  public void refresh(SelectionKey key) {
+    ((SelectorImpl) key.selector()).setEventOps((SelectionKeyImpl) key);
+  }
+}
