@@ -10,7 +10,7 @@
     <delete dir="${inner}"/>
 
     <pathconvert property="boot.classes" pathsep=" " dirsep="/">
-      <sort><zipfileset src="${proxyagent:proxyagent-bootstrap:jar}" includes="**/*.class"/></sort>
+      <sort><zipfileset src="${proxyagent:proxyagent-bootstrap:jar}" includes="**/*.class" excludes="**/package-info.class"/></sort>
       <regexpmapper from=".*:(.*)" to="\1"/>
     </pathconvert>
     <echo file="${project.build.directory}/boot/index" message="${boot.classes}"/>

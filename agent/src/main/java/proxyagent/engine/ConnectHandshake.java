@@ -97,7 +97,9 @@ final class ConnectHandshake implements Handshake {
   }
 
   private Progress conclude(LoginRounds rounds, Reply reply) throws RouteFailure {
-    if (reply.status() != 401) {
+    if (reply.status() == 401) {
+      rounds.attempt.unauthorized();
+    } else {
       rounds.accepted();
     }
     if (reply.status() / 100 != 2) {

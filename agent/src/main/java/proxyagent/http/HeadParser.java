@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class HeadParser {
   public static final int MAX_BYTES = 300 * 1024;
-  public static final int MAX_FIELDS = 4096;
+  public static final int MAX_LINES = 4096;
 
   private static final String REPLY_START = "HTTP/";
 
@@ -19,6 +19,7 @@ public final class HeadParser {
   private byte[] line = new byte[128];
   private int length;
   private int total;
+  private int lines;
   private @Nullable Head head;
 
   private HeadParser(boolean isReply) {
@@ -87,6 +88,9 @@ public final class HeadParser {
     }
     if (head == null) {
       head = new Head(text);
+    } else if (++lines > MAX_LINES) {
+      throw new BadMessage(
+          "its head has more than the limit of " + MAX_LINES + " header lines", true);
     } else if (isBlank(text.charAt(0))) {
       unfold(head, text);
     } else {
@@ -113,9 +117,7 @@ public final class HeadParser {
     if (!Head.isToken(name)) {
       throw new BadMessage("a line in its head is not a header field");
     }
-    if (head.names.size() == MAX_FIELDS) {
-      throw new BadMessage("its head has more than the limit of " + MAX_FIELDS + " fields", true);
-    }
+
     head.names.add(name);
     head.values.add(trim(text.substring(colon + 1)));
   }

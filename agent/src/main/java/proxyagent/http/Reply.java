@@ -112,7 +112,7 @@ public final class Reply {
   }
 
   private boolean hasBothFramings() {
-    return !head.all("Transfer-Encoding").isEmpty() && !head.all("Content-Length").isEmpty();
+    return !head.tokens("Transfer-Encoding").isEmpty() && !head.all("Content-Length").isEmpty();
   }
 
   private boolean isOld() {

@@ -2,7 +2,9 @@ package proxyagent.instrument;
 
 import java.util.List;
 
-/** Learns from the JDK's HTTP clients what a socket cannot know: the scheme, and the app's proxy. */
+/**
+ * Learns from the JDK's HTTP clients what a socket cannot know: the scheme, and the app's proxy.
+ */
 final class ClientPatches {
   private static final String HOOKS = "java/proxyagent/NameHooks.";
 
@@ -14,6 +16,9 @@ final class ClientPatches {
             .onEntry("plainConnect0()", HOOKS + "connecting(Ljava/net/URLConnection;)V", "this"),
         new Patch("jdk/internal/net/http/HttpRequestImpl", "HttpClient")
             .onEntry("getAddress()", HOOKS + "requesting(Ljava/net/URI;)V", ".uri"),
+        new Patch("jdk/internal/net/http/PlainHttpConnection", "HttpClient")
+            .shortcut("canRetryConnect(", HOOKS + "mayRetry(Ljava/lang/Throwable;)I", "$0")
+            .optional(),
         new Patch("sun/net/spi/DefaultProxySelector", "ProxySelector")
             .onReturn(
                 "select(Ljava/net/URI;",

@@ -74,7 +74,9 @@ public final class Hints implements Predicate<Destination> {
     String name = Hosts.canonical(host);
     int zone = name.indexOf('%');
     byte[] address =
-        name.indexOf(':') < 0 ? null : Hosts.parseAddress(zone < 0 ? name : name.substring(0, zone));
+        name.indexOf(':') < 0
+            ? null
+            : Hosts.parseAddress(zone < 0 ? name : name.substring(0, zone));
     return (address == null ? name : Arrays.toString(address)) + ' ' + port;
   }
 

@@ -11,33 +11,44 @@ import java.net.UnknownHostException;
 import java.proxyagent.NameHooks;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
 import proxyagent.log.Log;
 import proxyagent.names.OwnTraffic;
+import proxyagent.names.Placeholders;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Hop;
 import proxyagent.rules.Scheme;
 
 /** Answers the hooks of {@link NamePatches} and {@link ClientPatches}. */
 final class NameHandler extends NameHooks {
+  private final AtomicInteger handedOut = new AtomicInteger();
   private volatile @Nullable Method nameService;
 
   static void clearJdkCache() {
     try {
-      Field cache = InetAddress.class.getDeclaredField("cache");
-      cache.setAccessible(true);
-      ((Map<?, ?>) cache.get(null)).clear();
+      ((Map<?, ?>) jdkField("cache")).clear();
+      ((Set<?>) jdkField("expirySet")).clear();
     } catch (ReflectiveOperationException | RuntimeException e) {
-      Log.warn("cannot clear the JVM's cached lookups, so they last until they expire ({})", "" + e);
+      Log.warn(
+          "cannot clear the JVM's cached lookups, so they last until they expire ({})", "" + e);
     }
   }
 
   @Override
   protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException {
     Routing routing = Routing.current();
-    boolean ours = routing != null && !OwnTraffic.isEntered() && routing.mayStandIn(name);
-    return routing != null && ours ? routing.resolver.resolve(name) : null;
+    if (routing == null || OwnTraffic.isEntered() || !routing.mayStandIn(name)) {
+      return null;
+    }
+    InetAddress[] addresses = routing.resolver.resolve(name);
+    // The JDK's cache has no bound, and would hold far more placeholders than our table does.
+    if (isPlaceholder(addresses[0]) && handedOut.incrementAndGet() % Placeholders.CAPACITY == 0) {
+      clearJdkCache();
+    }
+    return addresses;
   }
 
   /**
@@ -55,7 +66,8 @@ final class NameHandler extends NameHooks {
       arguments[0] = name;
       return (InetAddress[]) lookup.invoke(null, arguments);
     } catch (ReflectiveOperationException e) {
-      if (e instanceof InvocationTargetException && e.getCause() instanceof UnknownHostException u) {
+      if (e instanceof InvocationTargetException
+          && e.getCause() instanceof UnknownHostException u) {
         throw u;
       }
       throw new IllegalStateException("the JDK's resolver failed", e);
@@ -107,7 +119,8 @@ final class NameHandler extends NameHooks {
     }
     Scheme scheme = Scheme.of(uri.getScheme());
     int port = uri.getPort() >= 0 ? uri.getPort() : scheme == Scheme.HTTPS ? 443 : 80;
-    List<Hop> hops = routing.router.route(new Destination(uri.getHost(), port, null, scheme)).hops();
+    List<Hop> hops =
+        routing.router.route(new Destination(uri.getHost(), port, null, scheme)).hops();
     ProxyUrl ours = hops.isEmpty() ? null : hops.get(0).proxy();
     boolean takeOver =
         ours != null
@@ -115,6 +128,12 @@ final class NameHandler extends NameHooks {
             && ours.host().equalsIgnoreCase(chosen.getHostString())
             && (ours.credentials() != null || ours.kind() == ProxyUrl.Kind.HTTPS);
     return takeOver ? List.of(Proxy.NO_PROXY) : proxies;
+  }
+
+  private static Object jdkField(String name) throws ReflectiveOperationException {
+    Field field = InetAddress.class.getDeclaredField(name);
+    field.setAccessible(true);
+    return field.get(null);
   }
 
   /** Its parameters after the name differ between JDKs, and may all be null. */

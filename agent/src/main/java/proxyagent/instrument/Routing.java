@@ -89,7 +89,8 @@ public final class Routing {
       Destination to = destination(remote);
       Route route = router.route(to);
       if (route.rule() == 8) {
-        Log.warnOnce("rule 8", "the connection to {} went direct and failed: {}", to, route.reason());
+        Log.warnOnce(
+            "rule 8", "the connection to {} went direct and failed: {}", to, route.reason());
       }
     } catch (UnknownHostException e) {
       // A forgotten placeholder: the app's exception says so already.

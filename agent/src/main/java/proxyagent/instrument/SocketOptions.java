@@ -50,9 +50,9 @@ final class SocketOptions {
   }
 
   static <T> void set(SocketChannel to, SocketOption<T> option, T value) throws IOException {
-      // Setting a buffer size, even to the default, turns off the kernel's tuning of it.
-      if (!value.equals(to.getOption(option))) {
-        to.setOption(option, value);
-      }
+    // Setting a buffer size, even to the default, turns off the kernel's tuning of it.
+    if (!value.equals(to.getOption(option))) {
+      to.setOption(option, value);
+    }
   }
 }

@@ -93,6 +93,13 @@ public class NameHooks {
     }
   }
 
+  /** HttpClient would retry on the closed channel, and report that in place of our message. */
+  public static int mayRetry(Throwable failure) {
+    return String.valueOf(failure.getMessage()).startsWith("proxyagent: ")
+        ? 0
+        : SocketHooks.PROCEED;
+  }
+
   public static void proxyMade(SocketAddress proxy) {
     if (proxy instanceof InetSocketAddress) {
       active.onProxy((InetSocketAddress) proxy);
