@@ -124,10 +124,17 @@ public final class Jvm {
       String argument = options.isEmpty() ? "" : "=" + String.join(",", options);
       command.args("-javaagent:" + agentJar() + argument);
     }
+    return command.env(variables()).args(flags).args(words);
+  }
+
+  /** The variables that it gets, for a shell that should have them too. */
+  public Map<String, String> variables() {
+    Map<String, String> all = new HashMap<>();
     if (!Network.isolated()) {
-      command.env("PROXYAGENT_PROXY_LOCAL", "true");
+      all.put("PROXYAGENT_PROXY_LOCAL", "true");
     }
-    return command.env(variables).args(flags).args(words);
+    all.putAll(variables);
+    return all;
   }
 
   /** Runs a main class to its end. */

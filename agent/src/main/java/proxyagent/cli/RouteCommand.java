@@ -1,0 +1,67 @@
+package proxyagent.cli;
+
+import java.io.IOException;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Settings;
+import proxyagent.engine.Engine;
+import proxyagent.rules.Hop;
+import proxyagent.rules.Route;
+
+@Command(
+    name = "route",
+    customSynopsis = "java -jar proxyagent.jar route [OPTIONS] URL",
+    description =
+        "Prints DIRECT or the proxy for a destination, and why. It does not connect there.",
+    footer = {"%nExample:", "  java -jar proxyagent.jar route https://example.com/"})
+final class RouteCommand extends Subcommand {
+  @Parameters(paramLabel = "URL", description = "A URL, or HOST:PORT.")
+  String url = "";
+
+  @Option(names = "--json", description = "Print JSON.")
+  boolean json;
+
+  @Override
+  public Integer call() throws ConfigException, Failure {
+    Address address = Address.parse(url);
+    Settings settings = settings();
+    Plan plan = Plan.of(address, settings);
+    Route route = plan.route();
+    settings.warnings().stream()
+        .filter(warning -> !warning.equals(route.reason()))
+        .forEach(Terminal::complain);
+    if (route.kind() == Route.Kind.BROKEN) {
+      throw failure(address, route.reason());
+    }
+    List<String> hops;
+    try (Engine engine = new Engine(settings)) {
+      hops = engine.hops(plan.destination(), route).stream().map(Hop::toString).toList();
+    } catch (IOException e) {
+      throw failure(address, String.valueOf(e.getMessage()));
+    }
+    if (json) {
+      Json.print(
+          Json.object(
+              "destination", address.toString(),
+              "route", hops.get(0),
+              "fallbacks", hops.subList(1, hops.size()),
+              "rule", route.rule(),
+              "reason", route.reason()));
+    } else {
+      Terminal.say(hops.get(0));
+      Terminal.say(plan.why());
+      hops.stream().skip(1).forEach(hop -> Terminal.say("if that does not answer: " + hop));
+    }
+    return 0;
+  }
+
+  private Failure failure(Address address, String message) {
+    if (json) {
+      Json.print(Json.object("destination", address.toString(), "error", message));
+    }
+    return new Failure(message);
+  }
+}

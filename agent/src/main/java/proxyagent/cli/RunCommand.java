@@ -1,0 +1,76 @@
+package proxyagent.cli;
+
+import java.io.File;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+import proxyagent.config.ChildEnvironment;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Settings;
+
+@Command(
+    name = "run",
+    customSynopsis = "java -jar proxyagent.jar run [OPTIONS] -- COMMAND...",
+    description = "Runs a command so that each JVM under it has the agent.",
+    footer = {
+      "%nExample:",
+      "  java -jar proxyagent.jar run --proxy http://proxy.example:3128 -- mvn verify"
+    })
+final class RunCommand extends Subcommand {
+  private final File jar;
+
+  @Parameters(
+      paramLabel = "COMMAND",
+      arity = "1..*",
+      description = "The command and its arguments. Its exit code becomes this one's.")
+  List<String> command = new ArrayList<>();
+
+  RunCommand(File jar) {
+    this.jar = jar;
+  }
+
+  @Override
+  CommandLine commandLine() {
+    return super.commandLine().setStopAtPositional(true);
+  }
+
+  @Override
+  public Integer call() throws ConfigException, Failure, InterruptedException {
+    Settings settings = settings();
+    ProcessBuilder builder = new ProcessBuilder(withWindowsScript(command)).inheritIO();
+    new ChildEnvironment(settings, System.getenv(), jar).prepare(builder.environment());
+    if (!settings.active()) {
+      Terminal.complain("no proxy is set, so connections go direct; set https_proxy or --proxy");
+    }
+    Signals signals = Signals.catchAll();
+    try {
+      Process child = builder.start();
+      signals.passTo(child.toHandle());
+      return child.waitFor();
+    } catch (IOException e) {
+      String cause = String.valueOf((e.getCause() != null ? e.getCause() : e).getMessage());
+      // The word may be an assignment, as in run -- https_proxy=... mvn.
+      String name = command.get(0).replaceFirst("(?s)=.*", "=...");
+      throw new Failure("cannot run " + name + " (" + cause + "); check its name and PATH", e);
+    }
+  }
+
+  /** Windows finds only .exe files by itself, and mvn and gradle are scripts there. */
+  private static List<String> withWindowsScript(List<String> words) {
+    String path = File.separatorChar == '\\' ? System.getenv("PATH") : null;
+    for (String folder : path == null ? new String[0] : path.split(";", -1)) {
+      for (String ending : List.of(".exe", ".cmd", ".bat")) {
+        File program = new File(folder, words.get(0) + ending);
+        if (program.isFile()) {
+          List<String> found = new ArrayList<>(words);
+          found.set(0, program.getPath());
+          return found;
+        }
+      }
+    }
+    return words;
+  }
+}

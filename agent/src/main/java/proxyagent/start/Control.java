@@ -1,0 +1,91 @@
+package proxyagent.start;
+
+import java.io.File;
+import java.io.IOException;
+import java.lang.instrument.Instrumentation;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.SocketChannel;
+import java.nio.file.InvalidPathException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Settings;
+import proxyagent.log.Log;
+
+/**
+ * Carries out one command of the tool's in a running JVM. The agent's argument is only the path of
+ * a private socket; the command comes over that, and the outcome goes back over it.
+ */
+public final class Control implements BiConsumer<String, Instrumentation> {
+  /** The attached settings with their sources in the caller's shell, which are not known here. */
+  private static @Nullable Object attachedSettings;
+
+  private final File jar;
+
+  public Control(File jar) {
+    this.jar = jar;
+  }
+
+  @Override
+  public void accept(String socket, Instrumentation jvm) {
+    try (SocketChannel tool = SocketChannel.open(UnixDomainSocketAddress.of(socket))) {
+      Messages.send(tool, answer(Messages.receive(tool), jvm));
+    } catch (IOException | InvalidPathException e) {
+      // The argument is not quoted: from jcmd or the like it may be options, with a password.
+      Log.warn(
+          "the agent was loaded but got no command ({}); use java -jar proxyagent.jar attach PID",
+          e.getClass().getSimpleName());
+    }
+  }
+
+  private Map<String, Object> answer(Map<String, Object> request, Instrumentation jvm) {
+    try {
+      return switch (String.valueOf(request.get("command"))) {
+        case "attach" -> attach(request, jvm);
+        case "detach" -> detach();
+        case "status" -> Status.of(attachedSettings);
+        default -> error("it has an older agent, which lacks this command; use that version's jar");
+      };
+    } catch (ConfigException e) {
+      return error(String.valueOf(e.getMessage()));
+    } catch (RuntimeException | LinkageError e) {
+      return error("the agent cannot run (" + e + "); use a newer proxyagent, or an OpenJDK build");
+    }
+  }
+
+  private Map<String, Object> attach(Map<String, Object> request, Instrumentation jvm)
+      throws ConfigException {
+    Map<String, String> variables = new HashMap<>();
+    // This one describes the place where the JVM runs, and sudo or ssh may have dropped it.
+    variables.computeIfAbsent("KUBERNETES_SERVICE_HOST", System::getenv);
+    if (request.get("variables") instanceof Map<?, ?> given) {
+      given.forEach((name, value) -> variables.put(name.toString(), value.toString()));
+    }
+    Installation.apply(Settings.load("", variables, new Properties()), jvm, jar);
+    List<String> problems = Installation.confirm();
+    if (!problems.isEmpty()) {
+      detach();
+      return error(
+          "the agent is not active, since hooks do not fit ("
+              + String.join("; ", problems)
+              + "); use a newer proxyagent");
+    }
+    attachedSettings = request.get("settings");
+    return Status.of(attachedSettings);
+  }
+
+  private static Map<String, Object> detach() {
+    boolean wasActive = Installation.settings() != null;
+    Installation.detach();
+    attachedSettings = null;
+    return Map.of("wasActive", wasActive);
+  }
+
+  private static Map<String, Object> error(String message) {
+    return Map.of("error", message);
+  }
+}

@@ -1,0 +1,51 @@
+package proxyagent.start;
+
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.Settings;
+import proxyagent.config.ShownSetting;
+import proxyagent.engine.Engine;
+import proxyagent.engine.Statistics;
+
+/** The agent's state, in the shape that {@code status --json} prints. It holds no secret. */
+final class Status {
+  private Status() {}
+
+  /** {@code attachedSettings} is null if the settings in force came with {@code -javaagent}. */
+  static Map<String, Object> of(@Nullable Object attachedSettings) {
+    Settings settings = Installation.settings();
+    Map<String, Object> status = new LinkedHashMap<>();
+    status.put("active", settings != null);
+    status.put("java", System.getProperty("java.version"));
+    if (settings == null) {
+      return status;
+    }
+    status.put("startedBy", attachedSettings != null ? "attach" : "-javaagent");
+    status.put(
+        "settings",
+        attachedSettings != null
+            ? attachedSettings
+            : settings.shown().stream().map(ShownSetting::asMap).toList());
+    status.put("hooks", Installation.hooks());
+    Engine engine = Installation.engine();
+    if (engine != null) {
+      Statistics statistics = engine.statistics();
+      status.put("connections", statistics.connections());
+      status.put(
+          "pool",
+          new TreeMap<>(
+              Map.of("idle", engine.idleConnections(), "maxIdle", engine.maxIdleConnections())));
+      status.put("failures", statistics.failureCount());
+      status.put("lastFailures", statistics.lastFailures().stream().map(Status::describe).toList());
+    }
+    return status;
+  }
+
+  private static Map<String, String> describe(Statistics.Failure failure) {
+    String time = Instant.ofEpochMilli(failure.time()).toString();
+    return new TreeMap<>(Map.of("time", time, "message", failure.message()));
+  }
+}
