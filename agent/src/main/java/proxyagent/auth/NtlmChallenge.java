@@ -36,7 +36,8 @@ final class NtlmChallenge {
   static NtlmChallenge parse(String base64) throws LoginFailure {
     try {
       byte[] message = Base64.getDecoder().decode(base64);
-      byte[] start = NtlmMessages.start(2, 12).array();
+      byte[] start = new byte[12];
+      NtlmMessages.start(2, start);
       if (message.length < SHORTEST
           || message.length > LONGEST
           || !Arrays.equals(message, 0, start.length, start, 0, start.length)) {

@@ -64,7 +64,9 @@ final class NtlmMessages {
 
   /** NEGOTIATE_MESSAGE (§2.2.1.1), naming no domain and no workstation. */
   static byte[] negotiate() {
-    return start(1, 32).putInt(FLAGS).putInt(0).putInt(32).putInt(0).putInt(32).array();
+    byte[] message = new byte[32];
+    start(1, message).putInt(FLAGS).putInt(0).putInt(32).putInt(0).putInt(32);
+    return message;
   }
 
   /** AUTHENTICATE_MESSAGE (§2.2.1.3), with the responses of §3.3.2. */
@@ -136,18 +138,20 @@ final class NtlmMessages {
 
   /** The fields are LM response, NT response, domain, user, workstation and session key. */
   private static byte[] assemble(int flags, byte[]... fields) {
-    byte[] payload = Arrays.concatenate(fields);
-    ByteBuffer out = start(3, PAYLOAD_OFFSET + payload.length);
+    byte[] header = new byte[PAYLOAD_OFFSET];
+    ByteBuffer out = start(3, header);
     int offset = PAYLOAD_OFFSET;
     for (byte[] field : fields) {
       out.putShort((short) field.length).putShort((short) field.length).putInt(offset);
       offset += field.length;
     }
-    return out.putInt(flags).put(PAYLOAD_OFFSET, payload).array();
+    out.putInt(flags);
+    return Arrays.concatenate(header, Arrays.concatenate(fields));
   }
 
-  static ByteBuffer start(int type, int length) {
-    ByteBuffer out = ByteBuffer.allocate(length).order(ByteOrder.LITTLE_ENDIAN);
+  /** Writes the signature and type with which every message starts. */
+  static ByteBuffer start(int type, byte[] message) {
+    ByteBuffer out = ByteBuffer.wrap(message).order(ByteOrder.LITTLE_ENDIAN);
     return out.put("NTLMSSP\0".getBytes(ISO_8859_1)).putInt(type);
   }
 

@@ -28,7 +28,6 @@ final class PacThreads {
     FutureTask<T> task = new FutureTask<>(() -> direct(work, afterwards));
     boolean running = false;
     try {
-      // Its context class loader is ours, through which Rhino finds its regular expressions.
       Thread thread = new AgentThreads("pac").newThread(task);
       thread.start();
       running = true;

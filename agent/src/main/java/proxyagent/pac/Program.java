@@ -28,14 +28,12 @@ final class Program {
     this.surroundings = surroundings;
     this.limits = limits;
     this.usesDate = source.contains("Date(") || source.contains("Date.now");
-    this.script = Sandbox.run(surroundings, limits, cx -> cx.compileString(source, "pac", 1, null));
-    idleScopes.add(Sandbox.run(surroundings, limits, this::newScope));
+    this.script = sandboxed(cx -> cx.compileString(source, "pac", 1, null));
+    idleScopes.add(sandboxed(this::newScope));
   }
 
   Result findProxy(String url, String host) throws PacFailure {
-    return Sandbox.run(
-        surroundings,
-        limits,
+    return sandboxed(
         cx -> {
           Scriptable idle = idleScopes.pollLast();
           Scriptable scope = idle != null ? idle : newScope(cx);
@@ -51,6 +49,13 @@ final class Program {
           }
           return new Result(text.toString(), usesDate || cx.timeWasRead());
         });
+  }
+
+  @SuppressWarnings("try")
+  private <T> T sandboxed(Sandbox.Work<T> work) throws PacFailure {
+    try (ContextLoader ours = new ContextLoader(Program.class.getClassLoader())) {
+      return Sandbox.run(surroundings, limits, work);
+    }
   }
 
   private Scriptable newScope(Sandbox cx) throws PacFailure {

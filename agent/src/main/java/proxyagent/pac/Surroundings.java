@@ -17,8 +17,9 @@ import java.util.function.Supplier;
  */
 record Surroundings(Function<String, List<InetAddress>> resolver, Supplier<Clock> clock) {
   /** The real resolver, since {@link PacThreads} marks its threads as the agent's own. */
+  @SuppressWarnings("try")
   static List<InetAddress> systemLookup(String name) {
-    try {
+    try (ContextLoader apps = new ContextLoader(ClassLoader.getSystemClassLoader())) {
       return List.of(InetAddress.getAllByName(name));
     } catch (UnknownHostException e) {
       return List.of();
