@@ -6,17 +6,15 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.net.ServerSocket;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The names and addresses of the tests. In a network namespace with only loopback, origins also
- * have a documentation address, which the agent takes for another machine. Elsewhere they have only
+ * The names and addresses of the tests. In the namespace of scripts/lib/isolate, origins also have
+ * a documentation address, which the agent takes for another machine. Elsewhere they have only
  * loopback, and {@link Jvm} sets {@code proxy-local=true} to make up for it.
  */
 public final class Network {
@@ -32,8 +30,8 @@ public final class Network {
 
   static final String V4 = "192.0.2.10";
   static final String V6 = "2001:db8::10";
-  private static final boolean ISOLATED = inOwnNamespace() && (has(V4) || add(V4));
-  private static final boolean ISOLATED_V6 = ISOLATED && (has(V6) || add(V6, "nodad"));
+  private static final boolean ISOLATED = isOnLoopback(V4);
+  private static final boolean ISOLATED_V6 = isOnLoopback(V6);
 
   /** Below the ephemeral range, so that no outgoing connection takes a port before its daemon. */
   private static final AtomicInteger NEXT_PORT =
@@ -99,34 +97,12 @@ public final class Network {
     return Map.of("LD_PRELOAD", library, "NSS_WRAPPER_HOSTS", proxyHostsFile(List.of()).toString());
   }
 
-  private static boolean inOwnNamespace() {
+  private static boolean isOnLoopback(String address) {
     try {
-      for (NetworkInterface each : Collections.list(NetworkInterface.getNetworkInterfaces())) {
-        if (each.isUp() && !each.isLoopback()) {
-          return false;
-        }
-      }
-      // An unplugged machine has only loopback too, and its addresses are not ours to change.
-      return has(V4) || !namespaceOf("self").equals(namespaceOf("1"));
-    } catch (IOException e) {
-      return false;
-    }
-  }
-
-  private static Path namespaceOf(String process) throws IOException {
-    return Files.readSymbolicLink(Path.of("/proc", process, "ns/net"));
-  }
-
-  private static boolean has(String address) {
-    try {
-      return NetworkInterface.getByInetAddress(InetAddress.getByName(address)) != null;
+      NetworkInterface owner = NetworkInterface.getByInetAddress(InetAddress.getByName(address));
+      return owner != null && owner.isLoopback();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-  }
-
-  private static boolean add(String address, String... flags) {
-    Command ip = Command.of(Tools.program("ip"), "address", "add", address, "dev", "lo");
-    return ip.args(flags).run().exitCode() == 0;
   }
 }

@@ -98,6 +98,15 @@ final class Sockets {
     }
 
     @Override
+    public int getLocalPort() {
+      try {
+        return ((InetSocketAddress) channel.getLocalAddress()).getPort();
+      } catch (IOException closed) {
+        return -1;
+      }
+    }
+
+    @Override
     public boolean isConnected() {
       return true;
     }
