@@ -1,0 +1,192 @@
+package proxyagent.it.core;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.instrument.Instrumentation;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.jar.Attributes;
+import java.util.jar.JarEntry;
+import java.util.jar.JarFile;
+import java.util.jar.JarOutputStream;
+import java.util.jar.Manifest;
+import java.util.logging.LogManager;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import proxyagent.it.harness.Api;
+import proxyagent.it.harness.Jdk;
+import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Network;
+import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Result;
+import proxyagent.it.harness.Scratch;
+import proxyagent.it.harness.Squid;
+import proxyagent.it.harness.TestCa;
+
+/** The agent starts quietly, once, and leaves the JVM for the app to configure. */
+class StartUpIT {
+  private static Origin origin;
+  private static Squid squid;
+
+  @BeforeAll
+  static void start() {
+    origin = Origin.start();
+    squid = Squid.basic();
+  }
+
+  @AfterAll
+  static void stop() throws Exception {
+    squid.close();
+    origin.close();
+  }
+
+  @BeforeEach
+  void forget() {
+    squid.clearLog();
+  }
+
+  @ParameterizedTest
+  @MethodSource(Jdk.ALL)
+  void javaVersionPrintsWhatItAlwaysDid(Jdk jdk) {
+    Result without = Jvm.on(jdk).withoutAgent().command("-version").run();
+
+    assertThat(Jvm.on(jdk).proxy(squid.url()).command("-version").run()).isEqualTo(without);
+  }
+
+  @ParameterizedTest
+  @MethodSource(Jdk.ALL)
+  void noTlsLoggingOrJmxClassIsLoadedBeforeMain(Jdk jdk) {
+    Jvm jvm = withTlsProxy(jdk).option("log", "debug");
+
+    assertThat(loadedClasses(jvm))
+        .anyMatch(name -> name.startsWith("java.proxyagent."))
+        .noneMatch(
+            name ->
+                name.matches(
+                    "(sun\\.security\\.ssl|javax\\.net\\.ssl\\.SSLContext|java\\.util\\.logging"
+                        + "|javax\\.management|java\\.lang\\.management)\\b.*"));
+  }
+
+  @Test
+  void withNoProxyNothingIsInstalled() {
+    assertThat(loadedClasses(Jvm.create().env("no_proxy", "a.test")))
+        .contains("proxyagent.start.Agent")
+        .noneMatch(
+            name -> name.matches("(java\\.proxyagent|proxyagent\\.engine|net\\.bytebuddy).*"));
+  }
+
+  /** It also shows that the agent's threads let the JVM end. */
+  @ParameterizedTest
+  @MethodSource(Jdk.ALL)
+  void whatTheAppConfiguresInMainTakesEffect(Jdk jdk) {
+    String roots = TestCa.shared().trustStore().toString();
+
+    Result result =
+        withTlsProxy(jdk).run(LateConfigurer.class, origin.http("/"), roots, origin.https("/"));
+
+    assertThat(result.succeededQuietly().lines())
+        .containsExactly(Origin.HELLO, Origin.HELLO, OwnLogManager.class.getName());
+    assertThat(squid.awaitEntry("CONNECT", origin.tunnelTarget()).tls()).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aSecondLoadDoesNothing(boolean fromACopy) throws IOException {
+    Path second =
+        fromACopy
+            ? Files.copy(Jvm.agentJar(), Scratch.folder("copy").resolve("other.jar"))
+            : Jvm.agentJar();
+
+    Result result =
+        Jvm.create()
+            .proxy(squid.url())
+            .option("log", "info")
+            .flags("-javaagent:" + second + "=proxy=127.0.0.1:" + Network.freePort())
+            .run(Api.class, origin.http("/once"));
+
+    assertThat(result.succeeded()).isEqualTo(Origin.HELLO + "\n");
+    assertThat(result.stderr()).containsOnlyOnce(Network.REMOTE);
+    squid.awaitEntry("GET", origin.http("/once"));
+    assertThat(squid.log()).hasSize(1);
+  }
+
+  @Test
+  void theEntryClassesAreJava8Bytecode() throws IOException {
+    try (JarFile jar = new JarFile(Jvm.agentJar().toFile())) {
+      List<JarEntry> classes = jar.stream().filter(e -> e.getName().endsWith(".class")).toList();
+
+      assertThat(classes).extracting(JarEntry::getName).contains("proxyagent/start/Agent.class");
+      for (JarEntry entry : classes) {
+        try (InputStream in = jar.getInputStream(entry)) {
+          int major = ByteBuffer.wrap(in.readNBytes(8)).getShort(6);
+          assertThat(major).as(entry.getName()).isEqualTo(52);
+        }
+      }
+    }
+  }
+
+  /** Few machines still have an old JVM, so an earlier agent makes this one claim to be old. */
+  @ParameterizedTest
+  @ValueSource(strings = {"1.8", "11"})
+  void anOldJvmGetsOneWarningAndRunsTheApp(String version) throws IOException {
+    Manifest manifest = new Manifest();
+    manifest.getMainAttributes().put(Attributes.Name.MANIFEST_VERSION, "1.0");
+    manifest.getMainAttributes().putValue("Premain-Class", PretendOld.class.getName());
+    Path pretender = Scratch.folder("agent").resolve("pretend.jar");
+    new JarOutputStream(Files.newOutputStream(pretender), manifest).close();
+
+    Result result =
+        Jvm.create()
+            .withoutAgent()
+            .flags("-javaagent:" + pretender + "=" + version, "-javaagent:" + Jvm.agentJar())
+            .proxy(squid.url())
+            .localNames()
+            .run(Api.class, origin.http(Network.LOCAL, "/"));
+
+    assertThat(result.succeeded()).isEqualTo(Origin.HELLO + "\n");
+    assertThat(result.stderr()).hasLineCount(1).contains("Java 17", "Java " + version);
+    assertThat(squid.log()).isEmpty();
+  }
+
+  private static Jvm withTlsProxy(Jdk jdk) {
+    return Jvm.on(jdk).proxy(squid.tlsUrl()).option("proxy-cacert", TestCa.shared().pem());
+  }
+
+  private static List<String> loadedClasses(Jvm jvm) {
+    Path log = Scratch.folder("classes").resolve("log");
+    jvm.flags("-Xlog:class+load:file=" + log + ":none").run(Idle.class).succeeded();
+    return Scratch.read(log).lines().map(line -> line.split(" ")[0]).toList();
+  }
+
+  public static final class Idle {
+    public static void main(String[] args) {}
+  }
+
+  public static final class PretendOld {
+    public static void premain(String version, Instrumentation unused) {
+      System.setProperty("java.specification.version", version);
+    }
+  }
+
+  public static final class OwnLogManager extends LogManager {}
+
+  /** Sets its trust store only after the agent has used TLS to reach the proxy. */
+  public static final class LateConfigurer {
+    public static void main(String[] args) throws Exception {
+      System.setProperty("java.util.logging.manager", OwnLogManager.class.getName());
+      System.out.println(Api.URL_CONNECTION.get(args[0]));
+      System.setProperty("javax.net.ssl.trustStore", args[1]);
+      System.out.println(Api.URL_CONNECTION.get(args[2]));
+      System.out.println(LogManager.getLogManager().getClass().getName());
+    }
+  }
+}
