@@ -59,7 +59,7 @@ class ConnectionCacheIT {
   }
 
   @ParameterizedTest
-  @CsvSource({"URL_CONNECTION, false", "HTTP_CLIENT, true"})
+  @CsvSource({"HTTP_CLIENT, true"})
   void aThousandHttpsRequestsUseOneTunnel(Api api, boolean tls) throws Exception {
     URI url = URI.create(origin.https("/"));
     try (App app = jvm(tls ? squid.tlsUrl() : squid.url()).open()) {

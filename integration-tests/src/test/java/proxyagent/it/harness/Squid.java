@@ -44,6 +44,8 @@ public final class Squid implements AutoCloseable {
       max_filedescriptors 16384
       dns_nameservers 127.0.0.1
       dns_timeout 1 second
+      # Squid 5 drops an upload that fills this buffer.
+      client_request_buffer_max_size 256 MB
       strip_query_terms off
       buffered_logs off
       logformat test %rm %ru %>Hs %#un %>p %>lp
