@@ -62,7 +62,7 @@ final class AttachCommand extends Subcommand {
 
   /** A slip in this shell must not cut a working program off. */
   private static void checkUsable(Settings settings) throws Failure {
-    if (!settings.active()) {
+    if (!asksForSomething(settings)) {
       throw new Failure("no proxy is set in this shell; set https_proxy or give --proxy");
     }
     for (ProxyList list :

@@ -42,7 +42,7 @@ final class RunCommand extends Subcommand {
     Settings settings = settings();
     ProcessBuilder builder = new ProcessBuilder(withWindowsScript(command)).inheritIO();
     new ChildEnvironment(settings, System.getenv(), jar).prepare(builder.environment());
-    if (!settings.active()) {
+    if (!asksForSomething(settings)) {
       Terminal.complain("no proxy is set, so connections go direct; set https_proxy or --proxy");
     }
     Signals signals = Signals.catchAll();

@@ -71,6 +71,12 @@ abstract class Subcommand implements Callable<Integer> {
     return settings;
   }
 
+  /** Many shells have SSL_CERT_FILE, which must not hide that the proxy was forgotten. */
+  static boolean asksForSomething(Settings settings) {
+    return settings.hasProxy()
+        || (settings.active() && settings.standardVariable(Option.CACERT) == null);
+  }
+
   /** The value's label, and then its description. */
   private static String describe(Option option) {
     return switch (option) {

@@ -116,6 +116,9 @@ final class Target {
       throw new Failure(
           "process " + pid() + " is not a JVM; attach with no argument lists the JVMs");
     }
+    if (status(process, "State:").orElse("").equalsIgnoreCase("T")) {
+      throw new Failure("JVM " + pid() + " is suspended; resume it with kill -CONT " + pid());
+    }
     boolean catchesQuit =
         status(process, "SigCgt:")
             .map(mask -> (Long.parseUnsignedLong(mask, 16) & SIGQUIT_BIT) != 0)

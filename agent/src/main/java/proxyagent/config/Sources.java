@@ -195,7 +195,7 @@ final class Sources {
               + upper.name
               + " disagree, and "
               + name
-              + " wins; to end the doubt:"
+              + " wins;"
               + " unset "
               + upper.name);
     }

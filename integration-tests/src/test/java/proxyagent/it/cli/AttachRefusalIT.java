@@ -12,6 +12,7 @@ import proxyagent.it.harness.Command;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Scratch;
+import proxyagent.it.harness.TestCa;
 import proxyagent.it.harness.Tools;
 
 /** Finding the JVM, and each way in which attaching can be impossible. */
@@ -96,7 +97,11 @@ class AttachRefusalIT {
 
   @Test
   void aJvmThatCannotLoadAgentsIsNoFalseSuccess() {
-    try (Child target = idle(Jdk.current(), "--limit-modules=java.base")) {
+    Path home = Scratch.folder("jlink").resolve("runtime");
+    Command.of(Jdk.current().tool("jlink"), "--add-modules=java.base", "--output=" + home)
+        .run()
+        .succeeded();
+    try (Child target = idle(new Jdk(Jdk.current().version(), home))) {
       assertThat(refusal(shell(), target.pid())).contains("java.instrument");
       assertThat(refusal(shell().flags(NO_ATTACH_MODULE), target.pid()))
           .contains("java.instrument");
@@ -104,9 +109,18 @@ class AttachRefusalIT {
   }
 
   @Test
+  void aSuspendedJvmIsNotWaitedFor() {
+    try (Child target = idle(Jdk.current())) {
+      Command.of("sh", "-c", "kill -s STOP " + target.pid()).run().succeededQuietly();
+      assertThat(refusal(shell(), target.pid())).contains("is suspended", "kill -CONT");
+    }
+  }
+
+  @Test
   void aShellWithNoUsableProxyChangesNothing() {
     try (Child target = idle(Jdk.current())) {
-      assertThat(refusal(Jvm.create(), target.pid())).contains("no proxy is set");
+      Jvm onlyRoots = Jvm.create().env("SSL_CERT_FILE", TestCa.shared().pem().toString());
+      assertThat(refusal(onlyRoots, target.pid())).contains("no proxy is set");
       assertThat(refusal(Jvm.create().proxy("ftp://p"), target.pid())).contains("is malformed");
       assertThat(Tool.run("detach", target.pid()).succeededQuietly()).contains("was not active");
     }

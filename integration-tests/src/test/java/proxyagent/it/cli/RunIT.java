@@ -80,6 +80,22 @@ class RunIT {
   }
 
   @Test
+  void underAnotherRunTheInnerOptionsWinAndTheAgentIsListedOnce() {
+    String tool = "\"$0\" -jar \"$1\" ";
+    String script =
+        "echo \"$JAVA_TOOL_OPTIONS\"; " + tool + "route --dns=proxy https://origin.test/";
+    String java = Jdk.current().tool("java");
+    Result result =
+        Tool.command(shell(), "run", "--proxy", "outer.test:1", "--noproxy", "a.test", "--")
+            .args(java, "-jar", Jvm.agentJar().toString(), "run", "--proxy", "inner.test:2", "--")
+            .args("sh", "-c", script, java, Jvm.agentJar().toString())
+            .run();
+    assertThat(result.succeeded())
+        .containsOnlyOnce("-javaagent:")
+        .contains("\nhttp://inner.test:2\n");
+  }
+
+  @Test
   void namesACommandThatDoesNotExist() {
     assertThat(Tool.complaint(Tool.run(shell(), "run", "--", "no-such-program"), 1))
         .contains("cannot run no-such-program", "PATH");
