@@ -1,0 +1,87 @@
+package proxyagent.it.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import proxyagent.it.harness.Api;
+import proxyagent.it.harness.App;
+import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Network;
+import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Squid;
+import proxyagent.it.harness.TestCa;
+
+/** A bug in the agent. The origin is within direct reach, so a fallback would show there. */
+class AgentBugIT {
+  private static Origin origin;
+  private static Squid squid;
+  private static App app;
+
+  @BeforeAll
+  static void start() throws Exception {
+    Network.requireIsolation();
+    origin = Origin.start();
+    squid = Squid.basic();
+    app =
+        Jvm.create()
+            .withoutAgent()
+            .flags("-javaagent:" + BugInjector.jar(), "-javaagent:" + Jvm.agentJar())
+            .env("http_proxy", squid.tlsUrl())
+            .env("https_proxy", squid.url())
+            .env("PROXYAGENT_HTTP_PORTS", "" + origin.httpPort())
+            .env("PROXYAGENT_HTTPS_PORTS", "" + origin.httpsPort())
+            .trusting(TestCa.shared())
+            .localNames()
+            .open();
+  }
+
+  @AfterAll
+  static void stop() throws Exception {
+    if (app != null) {
+      app.close();
+      squid.close();
+      origin.close();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "Router.route, https",
+    "Router.route, http",
+    "Call.<init>, https",
+    "Connecting.<init>, https",
+    "Dial.connect, https",
+    "ProxyLogin.begin, https",
+    "HeadParser.feed, https",
+    "Connecting.report, https",
+    "Relay.pair, http",
+    "Request.toProxy, http",
+    "TlsWire.write, http",
+    "Download.pump, http"
+  })
+  void failsThatConnectionAloneAndNeverGoesDirect(String method, String scheme) throws Exception {
+    for (Api api : Api.values()) {
+      String path = "/close/" + api + "/" + method.replaceAll("\\W", "-");
+      String url =
+          scheme.equals("http")
+              ? origin.http(Network.LOCAL, path)
+              : origin.https(Network.LOCAL, path);
+
+      app.call(() -> System.setProperty("bug." + method, "injected"));
+      try {
+        assertThatThrownBy(() -> app.get(api, url), "%s", api).isInstanceOf(IOException.class);
+      } finally {
+        app.call(() -> System.clearProperty("bug." + method));
+      }
+      assertThat(origin.requests(path)).allMatch(request -> request.headers().containsKey("via"));
+      assertThat(app.stderr()).contains("internal error", "injected").doesNotContain("\tat ");
+
+      assertThat(app.get(api, url)).isEqualTo(Origin.HELLO);
+    }
+  }
+}
