@@ -24,7 +24,7 @@ final class Signals {
     Signals signals = new Signals();
     for (String name : PASSED) {
       try {
-        handle(name, () -> signals.child.thenAccept(process -> pass(name, process)));
+        handle(name, () -> pass(name, signals.child.join()));
       } catch (InvocationTargetException e) {
         Log.debug("SIG{} cannot be caught here", name);
       } catch (ReflectiveOperationException e) {

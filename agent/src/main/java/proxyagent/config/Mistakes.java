@@ -67,7 +67,7 @@ public final class Mistakes {
 
   static ConfigException commaInPassword() {
     return new ConfigException(
-        "a URL in the agent argument seems cut at a comma in its password; write the comma as %2C");
+        "a URL in the agent argument seems cut at a comma in its password; percent-encode the comma");
   }
 
   static ConfigException notOneOf(Setting setting, Object... choices) {

@@ -73,7 +73,7 @@ public final class ProxyUrl {
 
   @Override
   public int hashCode() {
-    return (host.hashCode() * 31 + port) * 31 + kind.ordinal();
+    return host.hashCode() * 31 + port;
   }
 
   /** The URL without its login. */
