@@ -105,7 +105,21 @@
                 <execution>
                   <id>default-compile</id>
                   <configuration>
+                    <!-- Only a forked javac obeys ignore.symbol.file, which allows the JDK's internals. -->
+                    <fork>true</fork>
                     <compilerArgs combine.children="append">
+                      <arg>-XDignore.symbol.file</arg>
+                      <arg>-J-XX:TieredStopAtLevel=1</arg>
+                      <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.api=ALL-UNNAMED</arg>
+                      <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.file=ALL-UNNAMED</arg>
+                      <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.main=ALL-UNNAMED</arg>
+                      <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.model=ALL-UNNAMED</arg>
+                      <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.parser=ALL-UNNAMED</arg>
+                      <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.processing=ALL-UNNAMED</arg>
+                      <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.tree=ALL-UNNAMED</arg>
+                      <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.util=ALL-UNNAMED</arg>
+                      <arg>-J--add-opens=jdk.compiler/com.sun.tools.javac.code=ALL-UNNAMED</arg>
+                      <arg>-J--add-opens=jdk.compiler/com.sun.tools.javac.comp=ALL-UNNAMED</arg>
                       <arg>-Xlint:all,-options,-processing</arg>
                       <arg>-Werror</arg>
                       <arg>-XDcompilePolicy=simple</arg>

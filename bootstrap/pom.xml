@@ -10,19 +10,15 @@
   <artifactId>proxyagent-bootstrap</artifactId>
   <description>The static hooks that patched code calls. Defined in the boot class loader.</description>
 
-  <properties>
-    <!-- Without modules, javac lets ProxyAgentNio be a member of sun.nio.ch. -->
-    <maven.compiler.source>8</maven.compiler.source>
-    <maven.compiler.target>8</maven.compiler.target>
-  </properties>
-
   <build>
     <plugins>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <configuration>
           <compilerArgs combine.children="append">
-            <arg>-XDignore.symbol.file</arg>
+            <!-- So that ProxyAgentNio can be a member of sun.nio.ch. -->
+            <arg>--patch-module=java.base=${project.build.sourceDirectory}</arg>
+            <arg>--add-reads=java.base=ALL-UNNAMED</arg>
           </compilerArgs>
         </configuration>
       </plugin>

@@ -73,11 +73,8 @@ public class NameHooks {
   /** No proxy carries UDP, so a datagram needs the real address. */
   public static @Nullable SocketAddress datagramTarget(@Nullable SocketAddress target)
       throws UnknownHostException {
-    if (target instanceof InetSocketAddress) {
-      InetSocketAddress to = (InetSocketAddress) target;
-      if (active.isPlaceholder(to.getAddress())) {
-        return new InetSocketAddress(active.real(to.getAddress()), to.getPort());
-      }
+    if (target instanceof InetSocketAddress to && active.isPlaceholder(to.getAddress())) {
+      return new InetSocketAddress(active.real(to.getAddress()), to.getPort());
     }
     return target;
   }
@@ -101,8 +98,8 @@ public class NameHooks {
   }
 
   public static void proxyMade(SocketAddress proxy) {
-    if (proxy instanceof InetSocketAddress) {
-      active.onProxy((InetSocketAddress) proxy);
+    if (proxy instanceof InetSocketAddress address) {
+      active.onProxy(address);
     }
   }
 

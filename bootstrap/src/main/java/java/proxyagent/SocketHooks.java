@@ -96,8 +96,8 @@ public class SocketHooks {
   }
 
   public static void connectFailed(Object socket, @Nullable SocketAddress remote) {
-    if (remote instanceof InetSocketAddress) {
-      active.onFailure(socket, (InetSocketAddress) remote);
+    if (remote instanceof InetSocketAddress address) {
+      active.onFailure(socket, address);
     }
   }
 
