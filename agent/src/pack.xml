@@ -34,7 +34,7 @@
       <zipfileset src="${org.bouncycastle:bcpkix-jdk18on:jar}" includes="org/**"/>
       <zipfileset src="${org.mozilla:rhino:jar}" includes="org/** META-INF/services/**"/>
       <zipfileset src="${info.picocli:picocli:jar}" includes="picocli/**"/>
-      <zipfileset src="${net.bytebuddy:byte-buddy-agent:jar}" includes="net/** win32-*/**"/>
+      <zipfileset src="${net.bytebuddy:byte-buddy-agent:jar}" includes="net/**"/>
     </zip>
   </target>
 

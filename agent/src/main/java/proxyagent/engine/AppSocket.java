@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.channels.SocketChannel;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The socket that the app is connecting, whatever API it came through. */
@@ -27,6 +26,5 @@ public interface AppSocket {
   /** The local address that the app bound the socket to, if it chose one. */
   @Nullable InetAddress boundAddress();
 
-  /** Tells whether the app still has the socket open, without keeping it from being collected. */
-  BooleanSupplier liveness();
+  AppWatch watch();
 }

@@ -1,34 +1,9 @@
 package proxyagent.engine;
 
-import java.util.function.BooleanSupplier;
+/** A view of the app's socket that does not keep it from being collected. */
+public interface AppWatch {
+  boolean isOpen();
 
-/**
- * Tells a close from a half-close. The relay sees the same end of stream for both, but after a
- * close nobody will read the reply, and the connection to the proxy should go too.
- */
-final class AppWatch {
-  private static final long POLL_NANOS = 1_000_000_000L;
-
-  private final BooleanSupplier appIsOpen;
-  private boolean watching;
-  private long nextLook;
-
-  AppWatch(BooleanSupplier appIsOpen) {
-    this.appIsOpen = appIsOpen;
-  }
-
-  /**
-   * Call once the app's stream has ended. The first look is late, so its last bytes get through.
-   */
-  boolean isClosed(Waits waits) {
-    long now = System.nanoTime();
-    if (watching && now - nextLook >= 0 && !appIsOpen.getAsBoolean()) {
-      return true;
-    } else if (!watching || now - nextLook >= 0) {
-      watching = true;
-      nextLook = now + POLL_NANOS;
-    }
-    waits.until(nextLook);
-    return false;
-  }
+  /** How many bytes wait in the socket for the app to read them; 0 if that cannot be known. */
+  int unread();
 }

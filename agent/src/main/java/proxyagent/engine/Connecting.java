@@ -2,7 +2,6 @@ package proxyagent.engine;
 
 import java.io.IOException;
 import java.net.SocketException;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +15,7 @@ import proxyagent.rules.Route;
 final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
   private final Call call;
   private final AppSocket app;
-  private final BooleanSupplier appIsOpen;
+  private final AppWatch watch;
   private final @Nullable Consumer<@Nullable IOException> listener;
   private final Opening opening;
   private @Nullable Link unclaimed;
@@ -24,7 +23,7 @@ final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
   Connecting(Call call, AppSocket app, @Nullable Consumer<@Nullable IOException> listener) {
     this.call = call;
     this.app = app;
-    this.appIsOpen = app.liveness();
+    this.watch = app.watch();
     this.listener = listener;
     call.localAddress = app.boundAddress();
     this.opening = new Opening(call, call.hops, call.route.plainHttp() ? this : null, app);
@@ -38,7 +37,7 @@ final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
 
   @Override
   public boolean advance(Waits waits) throws IOException {
-    if (!appIsOpen.getAsBoolean()) {
+    if (!watch.isOpen()) {
       throw new SocketException("Socket closed");
     } else if (call.route.kind() == Route.Kind.BROKEN) {
       throw Failures.noRoute(call, Step.PAC, Kind.REFUSED, call.route.reason());
@@ -57,7 +56,7 @@ final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
       app.takeBack(link.wire.channel);
     } else {
       waits.forget(link.wire.channel);
-      call.engine.pipe(app, link);
+      call.engine.pipe(call, app, link);
     }
     unclaimed = null;
     report(link);
@@ -70,7 +69,7 @@ final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
     if (unclaimed != null) {
       unclaimed.wire.close();
     }
-    if (failure != null && appIsOpen.getAsBoolean()) {
+    if (failure != null && watch.isOpen()) {
       call.engine.statistics.failed(failure);
       Log.info("{}", failure.getMessage());
     }

@@ -155,14 +155,28 @@ public final class Engine implements AutoCloseable {
   /** Relays the app's socket, rewriting its requests for the proxy. */
   void forward(Call call, AppSocket app) throws IOException {
     Wire wire = relay().pair(app);
-    start(loop(0), new Forwarder(call, wire, new AppWatch(app.liveness())), wire);
+    Machine forwarder = new Forwarder(call, wire, new CloseWatch(app.watch()));
+    start(loop(0), new Relayed(call, wire, app.watch(), forwarder), wire);
   }
 
   /** Relays the app's socket to a tunnel. */
-  void pipe(AppSocket app, Link tunnel) throws IOException {
+  void pipe(Call call, AppSocket app, Link tunnel) throws IOException {
     Wire wire = relay().pair(app);
-    AppWatch watch = new AppWatch(app.liveness());
-    start(pipeLoop(), new Pipe(new Inbox(wire), tunnel.wire, ByteBuffer.allocate(0), watch), wire);
+    CloseWatch watch = new CloseWatch(app.watch());
+    Machine pipe = new Pipe(new Inbox(wire), tunnel.wire, ByteBuffer.allocate(0), watch);
+    start(pipeLoop(), new Relayed(call, wire, app.watch(), pipe), wire);
+  }
+
+  /** Records why a relayed socket was reset, since the reset itself does not say. */
+  void cutOff(Call call, IOException cause) {
+    if (cause instanceof RouteFailure failure) {
+      warn(call, failure.step() + " " + failure.status(), failure);
+      return;
+    }
+    String message =
+        "the connection to " + call.destination + " was cut off: " + cause.getMessage();
+    statistics.failed(new IOException(message));
+    Log.info("{}", message);
   }
 
   /** Tells of a failure that no exception can carry to the app, once for each {@code kind}. */

@@ -1,6 +1,7 @@
 package proxyagent.engine;
 
 import java.io.IOException;
+import java.util.Objects;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 import proxyagent.names.OwnTraffic;
@@ -9,7 +10,7 @@ import proxyagent.names.OwnTraffic;
  * A step that may block, such as a lookup or a Kerberos exchange. It runs on a worker, so that
  * loops go on, and a blocked app thread still sees its timeout or a close.
  */
-abstract class Errand<T extends @Nullable Object> implements Runnable {
+abstract class Errand<T> implements Runnable {
   private final Executor workers;
   private boolean started;
   private volatile boolean done;
@@ -36,14 +37,13 @@ abstract class Errand<T extends @Nullable Object> implements Runnable {
     return finished;
   }
 
-  @SuppressWarnings("NullAway") // Null only where work() returned null.
   final T result() throws IOException {
     if (failure instanceof IOException e) {
       throw e;
     } else if (failure != null) {
       throw Failures.bug(failure);
     }
-    return result;
+    return Objects.requireNonNull(result);
   }
 
   final void whenDone(Runnable wake) {

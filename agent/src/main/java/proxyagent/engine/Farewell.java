@@ -41,6 +41,6 @@ final class Farewell implements Machine {
 
   @Override
   public void end(@Nullable IOException failure) {
-    app.wire.close();
+    app.discard();
   }
 }

@@ -25,7 +25,7 @@ final class Forwarder implements Machine {
 
   private final Call call;
   private final Inbox app;
-  private final AppWatch watch;
+  private final CloseWatch watch;
 
   /** Stands for this socket in the pool, which must not keep the rest of it alive. */
   private final Object identity = new Object();
@@ -40,7 +40,7 @@ final class Forwarder implements Machine {
   /** What the socket has become, once it carries no more requests of ours. */
   private @Nullable Machine successor;
 
-  Forwarder(Call call, Wire app, AppWatch watch) {
+  Forwarder(Call call, Wire app, CloseWatch watch) {
     this.call = call;
     this.app = new Inbox(app);
     this.watch = watch;
@@ -71,14 +71,6 @@ final class Forwarder implements Machine {
     dropExchange();
     if (successor != null) {
       successor.end(failure);
-    } else if (failure == null) {
-      app.wire.close();
-    } else {
-      app.wire.abort();
-    }
-    // The app sees only a reset, so the reason has to be told here.
-    if (failure instanceof RouteFailure route) {
-      call.engine.warn(call, route.step() + " " + route.status(), route);
     }
   }
 

@@ -13,11 +13,11 @@ final class LateTunnel implements Machine {
   private final Opening opening;
   private final Inbox app;
   private final byte[] request;
-  private final AppWatch watch;
+  private final CloseWatch watch;
   private @Nullable Machine successor;
 
   /** {@code request} is the HTTP head that was read from the app, or empty if it sent none. */
-  LateTunnel(Call call, @Nullable List<Hop> hops, Inbox app, byte[] request, AppWatch watch) {
+  LateTunnel(Call call, @Nullable List<Hop> hops, Inbox app, byte[] request, CloseWatch watch) {
     this.call = call;
     this.opening = new Opening(call, hops, null, null);
     this.app = app;
@@ -52,8 +52,6 @@ final class LateTunnel implements Machine {
     opening.abandon();
     if (successor != null) {
       successor.end(failure);
-    } else {
-      app.wire.abort();
     }
   }
 }

@@ -1,6 +1,7 @@
 package proxyagent.engine;
 
 import java.io.IOException;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import proxyagent.auth.Attempt;
 import proxyagent.http.Reply;
@@ -14,7 +15,7 @@ final class LoginRounds {
   private final Call call;
   private final String method;
   private Link link;
-  private @Nullable Errand<@Nullable String> computing;
+  private @Nullable Errand<Optional<String>> computing;
   private @Nullable String header;
 
   LoginRounds(Call call, Upstream proxy, Link link, String method, String target) {
@@ -41,19 +42,19 @@ final class LoginRounds {
         return true;
       }
       computing =
-          new Errand<@Nullable String>(call.engine.workers()) {
+          new Errand<Optional<String>>(call.engine.workers()) {
             @Override
-            @Nullable String work() throws IOException {
-              return attempt.authorization(method);
+            Optional<String> work() throws IOException {
+              return Optional.ofNullable(attempt.authorization(method));
             }
           };
     }
-    Errand<@Nullable String> errand = computing;
+    Errand<Optional<String>> errand = computing;
     if (!errand.isDone(waits)) {
       return false;
     }
     computing = null;
-    header = errand.result();
+    header = errand.result().orElse(null);
     return true;
   }
 

@@ -112,7 +112,7 @@ final class Opening {
       throws IOException {
     leg = null;
     current.abandon(waits);
-    if (app != null && !app.liveness().getAsBoolean()) {
+    if (app != null && !app.watch().isOpen()) {
       // The app closed its socket under us, which says nothing about the proxy.
       throw failure;
     }

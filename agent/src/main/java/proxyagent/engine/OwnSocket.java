@@ -4,12 +4,11 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.channels.SocketChannel;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import proxyagent.names.OwnTraffic;
 
 /** Stands in where there is no app socket yet: the route ends in a new, non-blocking channel. */
-public class OwnSocket implements AppSocket, BooleanSupplier, AutoCloseable {
+public class OwnSocket implements AppSocket, AppWatch, AutoCloseable {
   private @Nullable SocketChannel connected;
   private boolean closed;
 
@@ -67,13 +66,18 @@ public class OwnSocket implements AppSocket, BooleanSupplier, AutoCloseable {
   }
 
   @Override
-  public BooleanSupplier liveness() {
+  public AppWatch watch() {
     return this;
   }
 
   @Override
-  public synchronized boolean getAsBoolean() {
+  public synchronized boolean isOpen() {
     return !closed;
+  }
+
+  @Override
+  public int unread() {
+    return 0;
   }
 
   @Override

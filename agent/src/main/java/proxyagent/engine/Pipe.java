@@ -3,22 +3,20 @@ package proxyagent.engine;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
-import proxyagent.log.Log;
 
 /** Copies bytes both ways between the app and a tunnel. It reads only as fast as it can write. */
 final class Pipe implements Machine {
   /** Buffers that one direction may move before other connections get a turn. */
   private static final int TURN = 16;
 
-  private final Wire app;
   private final Wire remote;
-  private final AppWatch watch;
+  private final CloseWatch watch;
   private final Flow up;
   private final Flow down;
 
   /** {@code first} goes to the remote side before anything from the app's inbox. */
-  Pipe(Inbox app, Wire remote, ByteBuffer first, AppWatch watch) {
-    this.app = app.wire;
+  Pipe(Inbox app, Wire remote, ByteBuffer first, CloseWatch watch) {
+
     this.remote = remote;
     this.watch = watch;
     this.up = new Flow(app, remote, first);
@@ -42,11 +40,10 @@ final class Pipe implements Machine {
   @Override
   public void end(@Nullable IOException failure) {
     if (failure == null) {
-      app.close();
+
       remote.close();
     } else {
-      Log.debug("a relayed connection was cut off: {}", failure.toString());
-      app.abort();
+
       remote.abort();
     }
   }

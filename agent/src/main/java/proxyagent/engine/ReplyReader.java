@@ -15,7 +15,7 @@ import proxyagent.http.Reply;
 final class ReplyReader {
   final Inbox inbox;
   private final boolean exact;
-  private HeadParser parser = HeadParser.forReply();
+  private final HeadParser parser = HeadParser.forReply();
   private int interim;
   private int skipped;
 
@@ -27,7 +27,7 @@ final class ReplyReader {
 
   /** Whether the proxy has sent anything at all. */
   boolean heardFrom() {
-    return interim > 0 || parser.started();
+    return parser.started();
   }
 
   /** The next head, or null while it waits. */
@@ -37,7 +37,7 @@ final class ReplyReader {
       if (head != null) {
         Reply reply = new Reply(head);
         if (reply.status() < 200) {
-          parser = HeadParser.forReply();
+          parser.restart();
           if (++interim > Reply.MAX_INTERIM) {
             throw new ProtocolException(
                 "it sent more than the limit of " + Reply.MAX_INTERIM + " 1xx replies");

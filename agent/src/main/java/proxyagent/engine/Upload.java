@@ -45,8 +45,8 @@ final class Upload {
   }
 
   void letGo() {
+    flushed &= !held;
     held = false;
-    flushed = false;
   }
 
   /** The proxy takes no more: the rest of the body is read from the app and dropped. */

@@ -50,6 +50,11 @@ public final class HeadParser {
     return null;
   }
 
+  /** Goes on to the head that follows a 1xx reply. The limits count them all together. */
+  public void restart() {
+    head = null;
+  }
+
   /** Whether any byte of a message has come. */
   public boolean started() {
     return total > 0;

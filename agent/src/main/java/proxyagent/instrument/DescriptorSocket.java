@@ -9,9 +9,9 @@ import java.net.ProtocolFamily;
 import java.net.SocketException;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SocketChannel;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.AppSocket;
+import proxyagent.engine.AppWatch;
 
 /**
  * A JDK socket of the app's, reached through its descriptor.
@@ -20,7 +20,7 @@ import proxyagent.engine.AppSocket;
  * and binding, but one that the app's close cannot pull from under it. Windows has no dup2 for
  * sockets, so there every route goes through the relay.
  */
-final class DescriptorSocket implements AppSocket, BooleanSupplier {
+final class DescriptorSocket implements AppSocket, AppWatch {
   /** The property lets tests on Linux take the path that Windows takes. */
   private static final boolean LENDS =
       !NetworkPatches.WINDOWS && !"always".equals(System.getProperty("proxyagent.relay"));
@@ -84,18 +84,23 @@ final class DescriptorSocket implements AppSocket, BooleanSupplier {
   }
 
   @Override
-  public BooleanSupplier liveness() {
+  public AppWatch watch() {
     return this;
   }
 
   @Override
-  public boolean getAsBoolean() {
+  public boolean isOpen() {
     Object socket = owner.get();
     return socket != null && Internals.isOpen(socket);
   }
 
+  @Override
+  public int unread() {
+    return Internals.unread(fd);
+  }
+
   void checkOpen() throws SocketException {
-    if (!getAsBoolean()) {
+    if (!isOpen()) {
       throw new SocketException("Socket closed");
     }
   }
@@ -103,7 +108,7 @@ final class DescriptorSocket implements AppSocket, BooleanSupplier {
   /** Undoes what lending did to a socket that the JDK believes to be blocking. */
   void makeBlocking() throws IOException {
     synchronized (closeLock) {
-      if (used && getAsBoolean()) {
+      if (used && isOpen()) {
         Internals.makeBlocking(fd);
       }
     }

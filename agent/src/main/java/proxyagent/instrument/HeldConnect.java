@@ -41,7 +41,7 @@ class HeldConnect implements Consumer<@Nullable IOException> {
     ALL.put(channel, this);
     try {
       if (channel instanceof SocketChannel selectable && selectable.isRegistered()) {
-        Internals.refreshKeys(selectable);
+        Selectors.refresh(selectable, false);
       }
       stop = engine.connectLater(call, app, this);
     } catch (IOException | RuntimeException | Error e) {
@@ -102,7 +102,7 @@ class HeldConnect implements Consumer<@Nullable IOException> {
       forget();
     }
     if (channel instanceof SocketChannel selectable) {
-      Internals.refreshKeys(selectable);
+      Selectors.refresh(selectable, true);
     } else {
       resumePolling();
     }

@@ -3,12 +3,9 @@ package proxyagent.instrument;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.nio.channels.CancelledKeyException;
 import java.nio.channels.Channel;
-import java.nio.channels.ClosedSelectorException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
-import java.nio.channels.spi.AbstractSelectableChannel;
 import java.proxyagent.Nio;
 import jdk.internal.misc.Unsafe;
 import sun.nio.ch.IOUtil;
@@ -16,15 +13,11 @@ import sun.nio.ch.Net;
 import sun.nio.ch.NioSocketImpl;
 import sun.nio.ch.SelChImpl;
 
-/** Every use of the JDK's socket internals. Reflection would cost milliseconds on first use. */
+/** The JDK's socket internals. Reflection would cost milliseconds on first use. */
 final class Internals {
   private static final Unsafe UNSAFE = Unsafe.getUnsafe();
   private static final long SOCKET_STATE = UNSAFE.objectFieldOffset(NioSocketImpl.class, "state");
   private static final int ST_CLOSING = 4;
-  private static final long KEYS =
-      UNSAFE.objectFieldOffset(AbstractSelectableChannel.class, "keys");
-  private static final long KEY_LOCK =
-      UNSAFE.objectFieldOffset(AbstractSelectableChannel.class, "keyLock");
 
   static final Nio NIO = nio();
 
@@ -63,22 +56,11 @@ final class Internals {
     return Thread.currentThread().getClass().getName().equals("java.lang.VirtualThread");
   }
 
-  /** Makes each selector of a channel look again at what it waits for. */
-  static void refreshKeys(SocketChannel channel) {
-    SelectionKey[] keys;
-    synchronized (UNSAFE.getReference(channel, KEY_LOCK)) {
-      keys = (SelectionKey[]) UNSAFE.getReference(channel, KEYS);
-      keys = keys == null ? new SelectionKey[0] : keys.clone();
-    }
-    for (SelectionKey key : keys) {
-      try {
-        if (key != null && key.isValid()) {
-          NIO.refresh(key);
-          key.selector().wakeup();
-        }
-      } catch (ClosedSelectorException | CancelledKeyException e) {
-        // Nobody waits there any more.
-      }
+  static int unread(FileDescriptor fd) {
+    try {
+      return NIO.available(fd);
+    } catch (IOException closed) {
+      return 0;
     }
   }
 

@@ -144,8 +144,13 @@ public final class NativeConnects extends OwnSocket {
   }
 
   @Override
-  public boolean getAsBoolean() {
+  public synchronized boolean isOpen() {
     return !cancelled && isOpen.getAsBoolean();
+  }
+
+  @Override
+  public int unread() {
+    return Internals.unread(fd);
   }
 
   private void closeModel() {

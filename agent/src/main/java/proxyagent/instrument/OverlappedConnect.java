@@ -1,21 +1,20 @@
 package proxyagent.instrument;
 
 import java.io.IOException;
-import java.lang.ref.WeakReference;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.channels.AsynchronousSocketChannel;
 import java.nio.channels.SocketChannel;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.AppSocket;
+import proxyagent.engine.AppWatch;
 import proxyagent.engine.Engine;
 
 /**
  * The connect of an asynchronous channel on Windows. The JDK's task is put off until the route is
  * open, and then run with the relay as its target, or with the failure to throw.
  */
-final class OverlappedConnect extends HeldConnect implements AppSocket {
+final class OverlappedConnect extends HeldConnect implements AppSocket, AppWatch {
   private final Runnable task;
   private final InetSocketAddress local;
   private volatile @Nullable InetSocketAddress relay;
@@ -75,11 +74,17 @@ final class OverlappedConnect extends HeldConnect implements AppSocket {
   }
 
   @Override
-  public BooleanSupplier liveness() {
-    WeakReference<Object> owner = new WeakReference<>(channel);
-    return () -> {
-      Object socket = owner.get();
-      return socket != null && Internals.isOpen(socket);
-    };
+  public AppWatch watch() {
+    return this;
+  }
+
+  @Override
+  public boolean isOpen() {
+    return channel.isOpen();
+  }
+
+  @Override
+  public int unread() {
+    return 0;
   }
 }

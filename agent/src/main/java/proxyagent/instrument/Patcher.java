@@ -28,11 +28,16 @@ public final class Patcher implements ClassFileTransformer {
   private final Map<String, String> libraryStates = new ConcurrentHashMap<>();
   private volatile boolean patchesLibraries;
 
-  /** Starts listening, with nothing to patch yet. The hook classes must be defined already. */
-  public Patcher(Instrumentation instrumentation) {
+  private Patcher(Instrumentation instrumentation) {
     this.instrumentation = instrumentation;
+  }
+
+  /** Starts listening, with nothing to patch yet. The hook classes must be defined already. */
+  public static Patcher start(Instrumentation instrumentation) {
     jvm = instrumentation;
-    instrumentation.addTransformer(this, true);
+    Patcher patcher = new Patcher(instrumentation);
+    instrumentation.addTransformer(patcher, true);
+    return patcher;
   }
 
   /** Lets the agent reach the private members of a class in a named module. */

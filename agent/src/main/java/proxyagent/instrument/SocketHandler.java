@@ -15,7 +15,7 @@ import proxyagent.names.OwnTraffic;
 /** Answers the hooks of {@link SocketPatches}: hands a connect to the engine, or lets it be. */
 final class SocketHandler extends SocketHooks {
   /** Why the Windows connect that this thread is about to make must fail instead. */
-  private final ThreadLocal<@Nullable IOException> refusal = new ThreadLocal<>();
+  private static final ThreadLocal<@Nullable IOException> REFUSAL = new ThreadLocal<>();
 
   @Override
   public int connectSocket(
@@ -80,15 +80,15 @@ final class SocketHandler extends SocketHooks {
       }
       return call != null;
     } catch (IOException e) {
-      refusal.set(e);
+      REFUSAL.set(e);
       return false;
     }
   }
 
   @Override
   protected InetSocketAddress target(Object channel, InetSocketAddress remote) throws IOException {
-    IOException failure = refusal.get();
-    refusal.remove();
+    IOException failure = REFUSAL.get();
+    REFUSAL.remove();
     if (failure != null) {
       throw failure;
     }

@@ -24,7 +24,7 @@ final class SocketPatches {
   private SocketPatches() {}
 
   static List<Patch> patches(boolean windows) {
-    List<Patch> patches = new ArrayList<>(List.of(socket(), channel()));
+    List<Patch> patches = new ArrayList<>(List.of(socket(), channel(), selector()));
     patches.addAll(windows ? windowsAsync() : List.of(unixAsync()));
     return patches;
   }
@@ -54,6 +54,12 @@ final class SocketPatches {
         .beforeCall(connect, "close()", FAILED, "this", "$0")
         .beforeCall("blockingConnect(", "close()", FAILED, "this", "$0")
         .beforeCall("finishConnect()", "close()", FAILED, "this", ".remoteAddress");
+  }
+
+  private static Patch selector() {
+    String hook = NIO + "select(Lsun/nio/ch/SelectorImpl;Ljava/util/function/Consumer;J)I";
+    return new Patch("sun/nio/ch/SelectorImpl", "SocketChannel")
+        .replaceCall("lockAndDoSelect(", "doSelect(", hook);
   }
 
   /** Linux, macOS and AIX share this class. */

@@ -116,7 +116,7 @@ public final class Installation {
       } catch (IOException | ClassNotFoundException e) {
         throw new IllegalStateException("the agent's jar is damaged", e);
       }
-      patcher = new Patcher(jvm);
+      patcher = Patcher.start(jvm);
     }
     List<Patch> patches = new ArrayList<>(ChildPatches.patches());
     if (settings.hasProxy()) {

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ProtocolFamily;
 import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
 import org.jspecify.annotations.Nullable;
 
 /** The package-private parts of {@code sun.nio.ch} that the agent needs. */
@@ -18,4 +19,10 @@ public interface Nio {
 
   /** Makes a selector ask the key's channel again which events it wants. */
   void refresh(SelectionKey key);
+
+  /** Wakes a selector, so that its {@code select} goes on to report a refreshed key. */
+  void wake(Selector selector);
+
+  /** How many bytes a socket holds that have not been read. */
+  int available(FileDescriptor fd) throws IOException;
 }

@@ -8,9 +8,12 @@ import java.net.ProtocolFamily;
 import java.net.SocketAddress;
 import java.nio.channels.AsynchronousSocketChannel;
 import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import java.proxyagent.Nio;
 import java.proxyagent.SocketHooks;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  * those calls itself, with no reflection, when the agent leaves a connection alone.
  */
 final class ProxyAgentNio implements Nio {
+  private static final AtomicInteger WAKES = new AtomicInteger();
+
   static int connectSocket(
       FileDescriptor fd,
       InetAddress address,
@@ -69,6 +74,27 @@ final class ProxyAgentNio implements Nio {
 
   static boolean pollConnectNow(FileDescriptor fd, SocketChannel channel) throws IOException {
     return SocketHooks.active.isSettled(channel) && Net.pollConnectNow(fd);
+  }
+
+  /** Many apps take a select that returns 0 for a timeout, so our wake-up must not cause one. */
+  static int select(SelectorImpl selector, @Nullable Consumer<SelectionKey> action, long timeout)
+      throws IOException {
+    int wakes = WAKES.get();
+    int ready = selector.doSelect(action, timeout);
+    return ready == 0 && wakes != WAKES.get() && selector.isOpen()
+        ? selector.doSelect(action, 0)
+        : ready;
+  }
+
+  @Override
+  public void wake(Selector selector) {
+    WAKES.incrementAndGet();
+    selector.wakeup();
+  }
+
+  @Override
+  public int available(FileDescriptor fd) throws IOException {
+    return Net.available(fd);
   }
 
   @Override

@@ -1,0 +1,87 @@
+package proxyagent.engine;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Owns the agent's end of a relayed socket while another machine serves it.
+ *
+ * <p>A failure ends in a reset, so that a stream that was cut off cannot pass for a whole one. A
+ * reset drops what the kernel has not delivered yet, so a slow reader first gets what did arrive.
+ */
+final class Relayed implements Machine {
+  /** A socket that holds less than this has room, so nothing is queued behind it. */
+  private static final int FEW_BYTES = 1024;
+
+  private static final long FIRST_PAUSE_NANOS = 1_000_000;
+  private static final long LAST_PAUSE_NANOS = 64_000_000;
+  private static final long PATIENCE_NANOS = 60_000_000_000L;
+
+  private final Call call;
+  private final Wire wire;
+  private final AppWatch app;
+  private final Machine service;
+  private @Nullable IOException failure;
+  private int lastUnread = Integer.MAX_VALUE;
+  private long lastProgress;
+  private long pause = FIRST_PAUSE_NANOS;
+  private int writtenSince;
+
+  Relayed(Call call, Wire wire, AppWatch app, Machine service) {
+    this.call = call;
+    this.wire = wire;
+    this.app = app;
+    this.service = service;
+  }
+
+  @Override
+  public boolean advance(Waits waits) throws IOException {
+    if (failure == null) {
+      try {
+        return service.advance(waits);
+      } catch (IOException e) {
+        waits.clear();
+        fail(e);
+      }
+    }
+    return hasReadAll(waits);
+  }
+
+  @Override
+  public void end(@Nullable IOException late) {
+    if (failure == null && late == null) {
+      service.end(null);
+      wire.close();
+      return;
+    }
+    try {
+      if (failure == null && late != null) {
+        fail(late);
+      }
+    } finally {
+      wire.abort();
+    }
+  }
+
+  private void fail(IOException cause) {
+    failure = cause;
+    service.end(cause);
+    if (app.isOpen()) {
+      call.engine.cutOff(call, cause);
+    }
+  }
+
+  private boolean hasReadAll(Waits waits) throws IOException {
+    int unread = app.isOpen() ? app.unread() : 0;
+    long now = System.nanoTime();
+    boolean drained = unread < FEW_BYTES && lastUnread < FEW_BYTES;
+    lastProgress = unread != lastUnread ? now : lastProgress;
+    lastUnread = unread;
+    // An app that is busy writing, not reading, must hear of the failure now.
+    writtenSince += Math.max(wire.read(ByteBuffer.allocate(8 * FEW_BYTES)), 0);
+    pause = unread < FEW_BYTES ? FIRST_PAUSE_NANOS : Math.min(2 * pause, LAST_PAUSE_NANOS);
+    waits.until(now + pause);
+    return drained || writtenSince > Buffers.SIZE || now - lastProgress > PATIENCE_NANOS;
+  }
+}
