@@ -14,6 +14,7 @@ import java.nio.channels.AlreadyConnectedException;
 import java.nio.channels.AsynchronousCloseException;
 import java.nio.channels.AsynchronousSocketChannel;
 import java.nio.channels.ClosedByInterruptException;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.CompletionHandler;
 import java.nio.channels.ConnectionPendingException;
 import java.nio.channels.NotYetConnectedException;
@@ -241,6 +242,41 @@ abstract class ConnectContract extends ContractPart {
             key.interestOps(SelectionKey.OP_READ);
             assertThat(selector.select()).isOne();
             assertThat(channel.read(ByteBuffer.allocate(1))).isOne();
+          }
+        });
+  }
+
+  @Test
+  void aPendingChannelIsReadyForNothingAndMayBeClosed() throws Exception {
+    int port = stalled.port();
+    inApp(
+        () -> {
+          try (Selector selector = Selector.open()) {
+            SocketChannel channel = nonBlocking();
+            channel.connect(at(port));
+            SelectionKey key = channel.register(selector, channel.validOps());
+            assertThat(selector.select(A_WHILE)).isZero();
+            assertThat(channel.getRemoteAddress()).isEqualTo(at(port));
+
+            channel.close();
+
+            assertThat(key.isValid()).isFalse();
+            assertThatThrownBy(channel::finishConnect).isInstanceOf(ClosedChannelException.class);
+          }
+        });
+  }
+
+  @Test
+  void aRefusalMakesTheKeyReady() throws Exception {
+    int port = Network.freePort();
+    inApp(
+        () -> {
+          try (Selector selector = Selector.open();
+              SocketChannel channel = nonBlocking()) {
+            assertThat(channel.connect(at(port))).isFalse();
+            channel.register(selector, SelectionKey.OP_CONNECT);
+            assertThat(selector.select()).isOne();
+            assertThatThrownBy(channel::finishConnect).isInstanceOf(ConnectException.class);
           }
         });
   }

@@ -4,7 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.net.ConnectException;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.StandardProtocolFamily;
 import java.net.URI;
@@ -24,6 +27,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
+import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Origin;
@@ -273,6 +277,7 @@ class RoutingIT {
             InetAddress bare = InetAddress.getByAddress(placeholder.getAddress());
             try (Peer peer = new Peer(new Socket(bare, port))) {
               assertThat(peer.readToEnd()).isEqualTo("ready");
+              assertThat(peer.socket().getInetAddress()).isEqualTo(placeholder);
             }
           });
 
@@ -284,6 +289,24 @@ class RoutingIT {
   void aNameThatNoProxyWouldServeGetsNoPlaceholder() {
     assertThatThrownBy(() -> app.call(() -> InetAddress.getByName("c.test")))
         .isInstanceOf(UnknownHostException.class);
+  }
+
+  @ParameterizedTest
+  @MethodSource(Jdk.ALL)
+  void aResolverThatNeverAnswersIsNotWaitedFor(Jdk jdk) throws Exception {
+    Network.requireIsolation();
+    try (DatagramSocket mute = new DatagramSocket(new InetSocketAddress("127.0.0.1", 53))) {
+      // The resolver would try for longer than the child may take.
+      Jvm jvm = Jvm.on(jdk).proxy(squid.url()).env("RES_OPTIONS", "timeout:30 attempts:5");
+
+      assertThat(jvm.run(Api.class, origin.http("/")).succeededQuietly())
+          .isEqualTo(Origin.HELLO + "\n");
+
+      DatagramPacket query = new DatagramPacket(new byte[512], 512);
+      mute.setSoTimeout(1000);
+      mute.receive(query);
+      assertThat(query.getData()).asString().contains("origin");
+    }
   }
 
   @Test

@@ -105,6 +105,8 @@ abstract class StreamContract extends ContractPart {
             assertThat(socket.getPort()).isEqualTo(port);
             assertThat(channel.getRemoteAddress()).isEqualTo(at(port));
             assertThat(channel.isBlocking()).isTrue();
+            assertThat(socket.getLocalAddress().isAnyLocalAddress()).isFalse();
+            assertThat(socket.getLocalPort()).isPositive();
           }
         });
   }
