@@ -150,13 +150,14 @@ class ConnectionCacheIT {
       }
       soon().until(counter::openConnections, open -> open == cap);
 
+      int opened = counter.connections();
       proxyConnections(burst);
       squid.clearLog();
       for (int i = 0; i < 10; i++) {
         app.get(Api.SOCKET, url);
       }
       assertThat(proxyConnections(10)).hasSize(10);
-      assertThat(counter.connections()).isEqualTo(burst);
+      assertThat(counter.connections()).isEqualTo(opened);
 
       soon().until(counter::openConnections, open -> open == 0);
     }
