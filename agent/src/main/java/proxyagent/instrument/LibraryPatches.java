@@ -1,12 +1,82 @@
 package proxyagent.instrument;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+import proxyagent.instrument.library.ApacheHook;
+import proxyagent.instrument.library.AwsHook;
+import proxyagent.instrument.library.JettyHook;
+import proxyagent.instrument.library.LibraryHandler;
+import proxyagent.instrument.library.NettyProxyHook;
+import proxyagent.instrument.library.NettyResolverHook;
+import proxyagent.instrument.library.NettyTransportHook;
+import proxyagent.instrument.library.OkHttpHook;
+import proxyagent.instrument.library.ReactorHook;
+import proxyagent.instrument.library.VertxHook;
 
-/** Recognises the classes of client libraries that need a hook. */
+/**
+ * Recognises the classes of client libraries that need a hook. It goes by the end of the name, so
+ * that a copy relocated into another jar is found too, and loads nothing more until one matches.
+ */
 final class LibraryPatches {
   private LibraryPatches() {}
 
   static List<Patch> forClass(String name) {
-    return List.of();
+    Patch patch = name.contains("netty/") ? forNetty(name) : null;
+    if (patch == null) {
+      patch = forClient(name);
+    }
+    if (patch == null) {
+      return List.of();
+    }
+    LibraryHandler.install();
+    return List.of(patch);
+  }
+
+  private static @Nullable Patch forNetty(String name) {
+    if (name.endsWith("/epoll/AbstractEpollChannel$AbstractEpollUnsafe")) {
+      return NettyTransportHook.connectPatch(name, NettyTransportHook.EPOLL);
+    } else if (name.endsWith("/kqueue/AbstractKQueueChannel$AbstractKQueueUnsafe")) {
+      return NettyTransportHook.connectPatch(name, NettyTransportHook.KQUEUE);
+    } else if (name.endsWith("/uring/AbstractIoUringChannel$AbstractUringUnsafe")
+        || name.endsWith("/uring/AbstractIOUringChannel$AbstractUringUnsafe")) {
+      return NettyTransportHook.connectPatch(name, NettyTransportHook.IO_URING);
+    } else if (name.endsWith("/epoll/EpollDatagramChannel")) {
+      return NettyTransportHook.datagramPatch(name, NettyTransportHook.EPOLL);
+    } else if (name.endsWith("/kqueue/KQueueDatagramChannel")) {
+      return NettyTransportHook.datagramPatch(name, NettyTransportHook.KQUEUE);
+    } else if (name.endsWith("/uring/IoUringDatagramChannel")
+        || name.endsWith("/uring/IOUringDatagramChannel")) {
+      return NettyTransportHook.datagramPatch(name, NettyTransportHook.IO_URING);
+    } else if (name.endsWith("netty/resolver/dns/DnsNameResolver")) {
+      return NettyResolverHook.patch(name);
+    } else if (name.endsWith("netty/handler/proxy/ProxyHandler")) {
+      return NettyProxyHook.patch(name);
+    } else if (name.endsWith("reactor/netty/http/client/UriEndpoint")) {
+      return ReactorHook.patch(name);
+    } else if (name.endsWith("/http/nio/netty/internal/SdkChannelPoolMap")) {
+      return AwsHook.poolPatch(name);
+    } else if (name.endsWith("/http/nio/netty/ProxyConfiguration")) {
+      return AwsHook.proxyPatch(name);
+    }
+    return null;
+  }
+
+  private static @Nullable Patch forClient(String name) {
+    if (name.endsWith("okhttp3/Route")) {
+      return OkHttpHook.patch(name);
+    } else if (name.endsWith("/conn/routing/HttpRoute")
+        || name.endsWith("/client5/http/HttpRoute")) {
+      return ApacheHook.patch(name);
+    } else if (name.endsWith("jetty/client/HttpDestination")
+        || name.endsWith("jetty/client/transport/HttpDestination")) {
+      return JettyHook.patch(name);
+    } else if (name.endsWith("vertx/core/http/impl/EndpointKey")) {
+      return VertxHook.endpointPatch(name);
+    } else if (name.endsWith("vertx/core/net/ProxyOptions")) {
+      return VertxHook.proxyPatch(name);
+    } else if (name.endsWith("/utils/ProxyEnvironmentSetting")) {
+      return AwsHook.variablePatch(name);
+    }
+    return null;
   }
 }

@@ -1,0 +1,100 @@
+package proxyagent.instrument.library;
+
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.UnknownHostException;
+import java.proxyagent.LibraryHooks;
+import org.jspecify.annotations.Nullable;
+import proxyagent.instrument.Hints;
+import proxyagent.log.Log;
+
+/** Takes each call of a patched library to the class that knows that library. */
+public final class LibraryHandler implements LibraryHooks.Handler {
+  /** The hook that only gathers knowledge; its values are the library's title and a subject. */
+  static final String LEARN =
+      "java/proxyagent/LibraryHooks.learn(Ljava/lang/String;Ljava/lang/Object;)V";
+
+  private static final LibraryHandler INSTANCE = new LibraryHandler();
+
+  private LibraryHandler() {}
+
+  /** Switches the hooks on. They stay on, and do nothing while the agent is detached. */
+  public static void install() {
+    LibraryHooks.handler = INSTANCE;
+  }
+
+  static void warnOfMisfit(String title, Throwable cause) {
+    Log.warnOnce(
+        "misfit " + title,
+        "the hook for {} does not fit this version of it: {}",
+        title,
+        cause instanceof Misfit ? cause.getMessage() : cause.toString());
+  }
+
+  @Override
+  public void learn(String library, Object subject) {
+    if (!Hints.wanted()) {
+      return;
+    }
+    try {
+      switch (library) {
+        case OkHttpHook.TITLE -> OkHttpHook.learn(subject);
+        case ApacheHook.TITLE -> ApacheHook.learn(subject);
+        case JettyHook.TITLE -> JettyHook.learn(subject);
+        case ReactorHook.TITLE -> ReactorHook.learn(subject);
+        case NettyProxyHook.TITLE -> NettyProxyHook.learn(subject);
+        case VertxHook.ENDPOINTS -> VertxHook.learnScheme(subject);
+        case VertxHook.PROXIES -> VertxHook.learnProxy(subject);
+        case AwsHook.POOLS -> AwsHook.learnScheme(subject);
+        case AwsHook.PROXIES -> AwsHook.learnProxy(subject);
+        default -> throw new IllegalArgumentException(library);
+      }
+    } catch (RuntimeException | LinkageError e) {
+      // The connection is still caught at the socket, and routed by its port.
+      warnOfMisfit(library, e);
+    }
+  }
+
+  @Override
+  public @Nullable Object awsVariable() {
+    return Hints.wanted() ? AwsHook.variable() : null;
+  }
+
+  @Override
+  public boolean connect(
+      String transport,
+      Object channel,
+      SocketAddress remote,
+      @Nullable SocketAddress local,
+      Object promise) {
+    // Netty refuses unresolved addresses itself, and Unix sockets are never proxied.
+    return isResolved(remote)
+        && (local == null || isResolved(local))
+        && NettyTransportHook.connect(
+            transport, channel, (InetSocketAddress) remote, (InetSocketAddress) local, promise);
+  }
+
+  private static boolean isResolved(SocketAddress address) {
+    return address instanceof InetSocketAddress inet && !inet.isUnresolved();
+  }
+
+  @Override
+  public SocketAddress forOwnProxy(SocketAddress destination) {
+    return NettyProxyHook.withoutPlaceholder(destination);
+  }
+
+  @Override
+  public void datagram(String transport, Object message) throws UnknownHostException {
+    NettyTransportHook.checkDatagram(transport, message);
+  }
+
+  @Override
+  public boolean skipLookup(@Nullable String name, Object promise, String answer) {
+    return name != null && NettyResolverHook.skip(name, promise, answer);
+  }
+
+  @Override
+  public Object watchLookup(Object promise, Object resolver, @Nullable String name, String answer) {
+    return name == null ? promise : NettyResolverHook.watch(promise, resolver, name, answer);
+  }
+}

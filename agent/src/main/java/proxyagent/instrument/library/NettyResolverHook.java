@@ -1,0 +1,57 @@
+package proxyagent.instrument.library;
+
+import proxyagent.instrument.Lookups;
+import proxyagent.instrument.Patch;
+
+/**
+ * Netty's own DNS client. It is asked first, since an app may have given it name servers that the
+ * JDK knows nothing of; the agent answers when it fails or stays silent.
+ */
+public final class NettyResolverHook {
+  static final String TITLE = "Netty's DNS resolver";
+
+  /** What a promise is for: one address, or a list of all. */
+  static final String ONE = "one";
+
+  private static final String ALL = "all";
+
+  private static final String SKIP =
+      "java/proxyagent/LibraryHooks.skipLookup"
+          + "(Ljava/lang/String;Ljava/lang/Object;Ljava/lang/String;)Z";
+  private static final String WATCH =
+      "java/proxyagent/LibraryHooks.watchLookup"
+          + "(Ljava/lang/Object;Ljava/lang/Object;Ljava/lang/String;Ljava/lang/String;)"
+          + "Ljava/lang/Object;";
+
+  private NettyResolverHook() {}
+
+  /** Every lookup of a name's addresses ends in one of these two overloads. */
+  public static Patch patch(String className) {
+    String one = "doResolve(Ljava/lang/String;[";
+    String all = "doResolveAll(Ljava/lang/String;[";
+    return new Patch(className, TITLE)
+        .shortcut(one, SKIP, "$0", "$2", "'" + ONE)
+        .changeArgument(one, WATCH, "$2", "this", "$0", "'" + ONE)
+        .shortcut(all, SKIP, "$0", "$2", "'" + ALL)
+        .changeArgument(all, WATCH, "$2", "this", "$0", "'" + ALL);
+  }
+
+  static boolean skip(String name, Object promise, String answer) {
+    if (!Lookups.handles(name) || !(Lookups.skipsLocal() || NettyLookup.wasSilent(name))) {
+      return false;
+    }
+    new NettyLookup(name, promise, answer).askAgent();
+    return true;
+  }
+
+  static Object watch(Object promise, Object resolver, String name, String answer) {
+    try {
+      return Lookups.handles(name)
+          ? new NettyLookup(name, promise, answer).watch(resolver)
+          : promise;
+    } catch (Misfit e) {
+      LibraryHandler.warnOfMisfit(TITLE, e);
+      return promise;
+    }
+  }
+}

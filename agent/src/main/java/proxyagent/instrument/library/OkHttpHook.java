@@ -1,0 +1,30 @@
+package proxyagent.instrument.library;
+
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import proxyagent.instrument.Hints;
+import proxyagent.instrument.Patch;
+
+/** OkHttp 3 to 5, which makes a {@code Route} for each address that it is going to try. */
+public final class OkHttpHook {
+  static final String TITLE = "OkHttp";
+
+  private OkHttpHook() {}
+
+  public static Patch patch(String className) {
+    return new Patch(className, TITLE)
+        .onReturn("<init>(", LibraryHandler.LEARN, "'" + TITLE, "this");
+  }
+
+  static void learn(Object route) {
+    if (Members.ask(Proxy.class, route, "proxy").address() instanceof InetSocketAddress proxy) {
+      Hints.proxy(proxy.getHostString(), proxy.getPort());
+      return;
+    }
+    Object url = Members.ask(Members.ask(route, "address"), "url");
+    Hints.scheme(
+        Members.ask(String.class, url, "scheme"),
+        Members.ask(String.class, url, "host"),
+        Members.ask(Integer.class, url, "port"));
+  }
+}

@@ -1,0 +1,85 @@
+package java.proxyagent;
+
+import java.net.SocketAddress;
+import org.jspecify.annotations.Nullable;
+
+/** What patched client libraries call. A library's own types cross as {@code Object}. */
+public final class LibraryHooks {
+  /** The agent's side. Each method is described at the hook of the same name. */
+  public interface Handler {
+    void learn(String library, Object subject);
+
+    @Nullable Object awsVariable();
+
+    SocketAddress forOwnProxy(SocketAddress destination);
+
+    boolean connect(
+        String transport,
+        Object channel,
+        SocketAddress remote,
+        @Nullable SocketAddress local,
+        Object promise);
+
+    void datagram(String transport, Object message) throws Exception;
+
+    boolean skipLookup(@Nullable String name, Object promise, String answer);
+
+    Object watchLookup(Object promise, Object resolver, @Nullable String name, String answer);
+  }
+
+  public static volatile @Nullable Handler handler;
+
+  private LibraryHooks() {}
+
+  /** A library is about to connect, and {@code subject} tells with which scheme or proxy. */
+  public static void learn(String library, Object subject) {
+    Handler current = handler;
+    if (current != null) {
+      current.learn(library, subject);
+    }
+  }
+
+  /** The AWS SDK reads a proxy variable; returns what it is to see, or null for the real value. */
+  public static @Nullable Object awsVariable() {
+    Handler current = handler;
+    return current == null ? null : current.awsVariable();
+  }
+
+  /** Returns the destination that a library is to name to a proxy of the app's own. */
+  public static SocketAddress forOwnProxy(SocketAddress destination) {
+    Handler current = handler;
+    return current == null ? destination : current.forOwnProxy(destination);
+  }
+
+  /** A native Netty channel connects; returns true if the agent has taken the promise over. */
+  public static boolean connect(
+      String transport,
+      Object channel,
+      SocketAddress remote,
+      @Nullable SocketAddress local,
+      Object promise) {
+    Handler current = handler;
+    return current != null && current.connect(transport, channel, remote, local, promise);
+  }
+
+  /** A native Netty channel is given a datagram; throws if it must not be sent. */
+  public static void datagram(String transport, Object message) throws Exception {
+    Handler current = handler;
+    if (current != null) {
+      current.datagram(transport, message);
+    }
+  }
+
+  /** Netty's resolver is asked for a name; returns true if the agent answers in its place. */
+  public static boolean skipLookup(@Nullable String name, Object promise, String answer) {
+    Handler current = handler;
+    return current != null && current.skipLookup(name, promise, answer);
+  }
+
+  /** Netty's resolver looks a name up; returns the promise that it is to complete. */
+  public static Object watchLookup(
+      Object promise, Object resolver, @Nullable String name, String answer) {
+    Handler current = handler;
+    return current == null ? promise : current.watchLookup(promise, resolver, name, answer);
+  }
+}
