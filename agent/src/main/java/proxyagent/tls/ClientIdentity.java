@@ -7,7 +7,6 @@ import java.security.cert.X509Certificate;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.List;
-import javax.net.ssl.KeyManager;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
 import org.bouncycastle.asn1.x509.Certificate;
 import org.bouncycastle.crypto.params.AsymmetricKeyParameter;
@@ -96,7 +95,7 @@ final class ClientIdentity {
     return chain;
   }
 
-  KeyManager keyManager() throws GeneralSecurityException, IOException {
+  SingleKeyManager keyManager() throws GeneralSecurityException, IOException {
     X509Certificate[] parsed = new X509Certificate[chain.size()];
     for (int i = 0; i < parsed.length; i++) {
       parsed[i] = Certificates.parse(chain.get(i).getEncoded());

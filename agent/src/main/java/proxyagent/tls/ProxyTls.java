@@ -30,7 +30,7 @@ public final class ProxyTls {
   private final Settings settings;
   private volatile @Nullable Built built;
 
-  private record Built(FileStamp files, SSLContext context) {}
+  private record Built(FileStamp files, SSLContext context, SingleKeyManager keys) {}
 
   public ProxyTls(Settings settings) {
     this.settings = settings;
@@ -48,7 +48,11 @@ public final class ProxyTls {
     if (host.endsWith(".")) {
       host = host.substring(0, host.length() - 1);
     }
-    SSLEngine engine = context().createSSLEngine(host, proxy.port());
+    Built current = current();
+    // A Squid that asks for client certificates hands out sessions, then aborts each handshake that
+    // resumes one. The JDK keeps no session for an engine without a port.
+    int port = current.keys().wasAskedBy(host, proxy.port()) ? -1 : proxy.port();
+    SSLEngine engine = current.context().createSSLEngine(host, port);
     engine.setUseClientMode(true);
     SSLParameters parameters = engine.getSSLParameters();
     parameters.setEndpointIdentificationAlgorithm("HTTPS");
@@ -104,10 +108,10 @@ public final class ProxyTls {
         System.getProperty("javax.net.ssl.trustStore"));
   }
 
-  private SSLContext context() throws IOException {
+  private Built current() throws IOException {
     FileStamp files = stamp();
     Built last = built;
-    return (last != null && last.files().equals(files) ? last : rebuild(files)).context();
+    return last != null && last.files().equals(files) ? last : rebuild(files);
   }
 
   private synchronized Built rebuild(FileStamp files) throws IOException {
@@ -121,8 +125,9 @@ public final class ProxyTls {
               ? SSLContext.getInstance("TLS")
               : SSLContext.getInstance("TLS", Roots.JSSE);
       TrustManager verifier = new ProxyVerifier(Roots.manager(roots()));
-      context.init(keyManagers(), new TrustManager[] {verifier}, null);
-      Built fresh = new Built(files, context);
+      SingleKeyManager keys = keys();
+      context.init(new KeyManager[] {keys}, new TrustManager[] {verifier}, null);
+      Built fresh = new Built(files, context, keys);
       built = fresh;
       return fresh;
     } catch (ConfigException e) {
@@ -145,14 +150,14 @@ public final class ProxyTls {
     return roots;
   }
 
-  private KeyManager[] keyManagers() throws ConfigException, GeneralSecurityException, IOException {
+  private SingleKeyManager keys() throws ConfigException, GeneralSecurityException, IOException {
     String certificate = settings.get(Option.PROXY_CERT);
     if (certificate == null) {
-      return new KeyManager[0];
+      return new SingleKeyManager(null, new X509Certificate[0]);
     }
     ClientIdentity identity =
         ClientIdentity.read(
             certificate, settings.get(Option.PROXY_KEY), settings.get(Option.PROXY_PASS));
-    return new KeyManager[] {identity.keyManager()};
+    return identity.keyManager();
   }
 }

@@ -145,8 +145,7 @@ class ClientIdentityTest {
   }
 
   private X509KeyManager read(String cert, String key, String password) throws Exception {
-    return (X509KeyManager)
-        ClientIdentity.read(path(cert), key == null ? null : path(key), password).keyManager();
+    return ClientIdentity.read(path(cert), key == null ? null : path(key), password).keyManager();
   }
 
   private String path(String name) {
