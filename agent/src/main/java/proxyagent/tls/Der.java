@@ -61,7 +61,7 @@ final class Der {
     }
     int length = digits == 0 ? first : 0;
     for (int i = 0; i < digits; i++) {
-      length = length << 8 | bytes[2 + i] & 0xff;
+      length = (length << 8) | (bytes[2 + i] & 0xff);
     }
     length += 2 + digits;
     return length <= bytes.length ? length : -1;
