@@ -15,7 +15,7 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -35,12 +35,12 @@ import proxyagent.it.harness.TestCa;
 class AppsOwnSettingsIT {
   private static final String BOB = "Basic Ym9iOnB3";
 
-  private static Origin origin;
-  private static Squid agentsProxy;
-  private static Squid appsProxy;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid agentsProxy;
+  @AutoClose private static Squid appsProxy;
 
   /** Leads to {@link #appsProxy} from a name that is not loopback, so rule 2 cannot excuse it. */
-  private static TcpServer front;
+  @AutoClose private static TcpServer front;
 
   @BeforeAll
   static void start() {
@@ -58,14 +58,6 @@ class AppsOwnSettingsIT {
     agentsProxy = Squid.basic();
     appsProxy = Squid.open();
     front = TcpServer.start(client -> client.pipeTo(appsProxy.port()));
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    front.close();
-    appsProxy.close();
-    agentsProxy.close();
-    origin.close();
   }
 
   @BeforeEach

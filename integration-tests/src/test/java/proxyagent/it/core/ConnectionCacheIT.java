@@ -15,7 +15,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
 import javax.net.ssl.SSLSocket;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -37,19 +37,13 @@ import proxyagent.it.harness.TestCa;
 class ConnectionCacheIT {
   private static final int REQUESTS = 1000;
 
-  private static Origin origin;
-  private static Squid squid;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid squid;
 
   @BeforeAll
   static void start() {
     origin = Origin.start();
     squid = Squid.basic();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    squid.close();
-    origin.close();
   }
 
   @BeforeEach

@@ -9,8 +9,8 @@ import java.net.SocketTimeoutException;
 import java.util.ArrayList;
 import java.util.List;
 import org.assertj.core.util.Throwables;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -33,8 +33,8 @@ class ErrorsIT {
   private static final String FORBIDDEN = "a.test";
   private static final String UNREACHABLE = "b.test";
 
-  private static Origin origin;
-  private static Squid squid;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid squid;
 
   @BeforeAll
   static void start() {
@@ -46,12 +46,6 @@ class ErrorsIT {
             .config("acl broken dstdomain " + UNREACHABLE, "http_access deny broken")
             .config("deny_info 502:ERR_CONNECT_FAIL broken")
             .start();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    squid.close();
-    origin.close();
   }
 
   @BeforeEach

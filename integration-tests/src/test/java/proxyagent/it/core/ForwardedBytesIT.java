@@ -3,7 +3,7 @@ package proxyagent.it.core;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -18,19 +18,13 @@ import proxyagent.it.harness.TcpServer;
 
 /** What Squid would hide, since it drops trailers and tidies targets: the bytes that we send. */
 class ForwardedBytesIT {
-  private static TcpServer proxy;
-  private static App app;
+  @AutoClose private static TcpServer proxy;
+  @AutoClose private static App app;
 
   @BeforeAll
   static void start() {
     proxy = TcpServer.start(ForwardedBytesIT::mirror);
     app = Jvm.create().proxy(proxy.url()).open();
-  }
-
-  @AfterAll
-  static void stop() throws IOException {
-    app.close();
-    proxy.close();
   }
 
   /** Answers with the request's line as the body, and its Checksum trailer as a trailer. */

@@ -10,7 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -40,12 +40,12 @@ class ForwardingIT {
   /** Four times the child's heap. */
   private static final long HUGE = 128L << 20;
 
-  private static Origin origin;
-  private static Squid squid;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid squid;
   private static App app;
 
   /** An origin that each test scripts for itself. */
-  private static TcpServer scripted;
+  @AutoClose private static TcpServer scripted;
 
   private static volatile TcpServer.Script script;
 
@@ -83,13 +83,6 @@ class ForwardingIT {
             .basic(Squid.USER, Squid.PASSWORD)
             .config("http_access deny CONNECT")
             .start();
-  }
-
-  @AfterAll
-  static void stopServers() throws Exception {
-    squid.close();
-    origin.close();
-    scripted.close();
   }
 
   @BeforeParameterizedClassInvocation

@@ -13,7 +13,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,19 +38,13 @@ class IsolationIT {
     "picocli.CommandLine"
   };
 
-  private static Origin origin;
-  private static Squid squid;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid squid;
 
   @BeforeAll
   static void start() {
     origin = Origin.start();
     squid = Squid.basic();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    squid.close();
-    origin.close();
   }
 
   @Test

@@ -15,8 +15,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLSocketFactory;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
@@ -41,10 +41,10 @@ import proxyagent.it.harness.TestCa;
 @MethodSource("setups")
 class JdkApisIT {
   /** On ports that only a URL's scheme identifies. */
-  private static Origin unlisted;
+  @AutoClose private static Origin unlisted;
 
   /** On ports in http-ports and https-ports, for the APIs that have no URL. */
-  private static Origin listed;
+  @AutoClose private static Origin listed;
 
   private static ProxyKind.Running proxy;
   private static App app;
@@ -71,12 +71,6 @@ class JdkApisIT {
   static void startOrigins() {
     unlisted = Origin.start();
     listed = Origin.start();
-  }
-
-  @AfterAll
-  static void stopOrigins() throws Exception {
-    unlisted.close();
-    listed.close();
   }
 
   @BeforeParameterizedClassInvocation

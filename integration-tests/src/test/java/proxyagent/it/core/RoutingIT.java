@@ -18,7 +18,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -41,13 +41,13 @@ import proxyagent.it.harness.TestCa;
 class RoutingIT {
   private static final String EXCEPTED = "b.test";
 
-  private static Origin origin;
+  @AutoClose private static Origin origin;
 
   /** Both of its ports are in http-ports. */
-  private static Origin guessed;
+  @AutoClose private static Origin guessed;
 
-  private static Squid squid;
-  private static App app;
+  @AutoClose private static Squid squid;
+  @AutoClose private static App app;
 
   @BeforeAll
   static void start() {
@@ -59,14 +59,6 @@ class RoutingIT {
             .env("no_proxy", EXCEPTED + ",c.test")
             .option("http-ports", "80," + guessed.httpPort() + "," + guessed.httpsPort())
             .open();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    app.close();
-    squid.close();
-    origin.close();
-    guessed.close();
   }
 
   @BeforeEach

@@ -15,7 +15,7 @@ import java.util.jar.JarFile;
 import java.util.jar.JarOutputStream;
 import java.util.jar.Manifest;
 import java.util.logging.LogManager;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -34,19 +34,13 @@ import proxyagent.it.harness.TestCa;
 
 /** The agent starts quietly, once, and leaves the JVM for the app to configure. */
 class StartUpIT {
-  private static Origin origin;
-  private static Squid squid;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid squid;
 
   @BeforeAll
   static void start() {
     origin = Origin.start();
     squid = Squid.basic();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    squid.close();
-    origin.close();
   }
 
   @BeforeEach

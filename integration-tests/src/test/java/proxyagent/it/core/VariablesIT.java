@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.net.UnknownHostException;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -26,9 +26,9 @@ import proxyagent.it.harness.TestCa;
 
 /** Variables and options as people write them, from the shell to the proxy's log. */
 class VariablesIT {
-  private static Origin origin;
-  private static Squid squid;
-  private static Squid open;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid squid;
+  @AutoClose private static Squid open;
 
   @BeforeAll
   static void start() {
@@ -42,13 +42,6 @@ class VariablesIT {
             // Some proxies never challenge: they just refuse a request that has no login.
             .config("acl login req_header Proxy-Authorization .", "http_access deny !login")
             .start();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    squid.close();
-    open.close();
-    origin.close();
   }
 
   @BeforeEach

@@ -4,22 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.net.UnknownHostException;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /** The fixtures, checked without the agent: the other tests mean nothing unless these hold. */
 class HarnessIT {
-  private static Origin origin;
+  @AutoClose private static Origin origin;
 
   @BeforeAll
   static void start() {
     origin = Origin.start();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    origin.close();
   }
 
   @Test
