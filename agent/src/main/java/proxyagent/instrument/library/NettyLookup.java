@@ -3,9 +3,9 @@ package proxyagent.instrument.library;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
@@ -15,13 +15,13 @@ import proxyagent.instrument.Lookups;
 /** One lookup by Netty's resolver of a name that a proxy could serve. Nothing here blocks. */
 final class NettyLookup {
   private static final long WAIT_SECONDS = 2;
-  private static final long SILENCE_NANOS = SECONDS.toNanos(60);
   private static final int MAX_SILENT_NAMES = 1024;
 
   /**
-   * When each name's query went unanswered. Netty caches no timeout, so each connect would wait.
+   * The names whose last query went unanswered. Netty caches no timeout, so each connect would wait
+   * again. They are still asked for, without the wait, until an answer comes.
    */
-  private static final Map<String, Long> SILENT = new LinkedHashMap<>();
+  private static final Set<String> SILENT = new LinkedHashSet<>();
 
   private final String name;
   private final Object promise;
@@ -33,19 +33,12 @@ final class NettyLookup {
     this.wantsOne = answer.equals(NettyResolverHook.ONE);
   }
 
-  static boolean wasSilent(String name) {
-    synchronized (SILENT) {
-      Long since = SILENT.get(name);
-      return since != null && System.nanoTime() - since < SILENCE_NANOS;
-    }
-  }
-
   /** Returns the promise for Netty to complete in place of the app's. */
   Object watch(Object resolver) {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
     Future<?> nettys = Members.ask(Future.class, loop, "newPromise");
-    Future<?> timer = loop.schedule(() -> waited(nettys), WAIT_SECONDS, SECONDS);
+    Future<?> timer = loop.schedule(() -> waited(nettys), wasSilent() ? 0 : WAIT_SECONDS, SECONDS);
     NettyFutures.whenDone(nettys, () -> answered(nettys, timer));
     NettyFutures.whenDone(
         promise,
@@ -78,31 +71,36 @@ final class NettyLookup {
     }
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to the promise.
   private void askAgent(@Nullable Throwable nettysFailure) {
-    var unused =
-        Lookups.resolve(name)
-            .whenComplete(
-                (found, failure) -> {
-                  if (failure == null) {
-                    Object answer = wantsOne ? found[0] : new ArrayList<>(List.of(found));
-                    Members.call(promise, "trySuccess", answer);
-                  } else {
-                    Throwable cause =
-                        failure instanceof CompletionException ? failure.getCause() : failure;
-                    Members.call(
-                        promise, "tryFailure", nettysFailure != null ? nettysFailure : cause);
-                  }
-                });
+    Lookups.resolve(name)
+        .whenComplete(
+            (found, failure) -> {
+              if (failure == null) {
+                Object answer = wantsOne ? found[0] : new ArrayList<>(List.of(found));
+                Members.call(promise, "trySuccess", answer);
+              } else {
+                Throwable cause =
+                    failure instanceof CompletionException ? failure.getCause() : failure;
+                Members.call(promise, "tryFailure", nettysFailure != null ? nettysFailure : cause);
+              }
+            });
+  }
+
+  private boolean wasSilent() {
+    synchronized (SILENT) {
+      return SILENT.contains(name);
+    }
   }
 
   private void remember(boolean silent) {
     synchronized (SILENT) {
       SILENT.remove(name);
       if (silent) {
-        SILENT.put(name, System.nanoTime());
+        SILENT.add(name);
       }
       if (SILENT.size() > MAX_SILENT_NAMES) {
-        SILENT.remove(SILENT.keySet().iterator().next());
+        SILENT.remove(SILENT.iterator().next());
       }
     }
   }

@@ -37,7 +37,7 @@ public final class NettyResolverHook {
   }
 
   static boolean skip(String name, Object promise, String answer) {
-    if (!Lookups.handles(name) || !(Lookups.skipsLocal() || NettyLookup.wasSilent(name))) {
+    if (!Lookups.skipsLocal() || !Lookups.handles(name)) {
       return false;
     }
     new NettyLookup(name, promise, answer).askAgent();
