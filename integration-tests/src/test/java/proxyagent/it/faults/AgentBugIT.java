@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -18,9 +18,9 @@ import proxyagent.it.harness.TestCa;
 
 /** A bug in the agent. The origin is within direct reach, so a fallback would show there. */
 class AgentBugIT {
-  private static Origin origin;
-  private static Squid squid;
-  private static App app;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid squid;
+  @AutoClose private static App app;
 
   @BeforeAll
   static void start() throws Exception {
@@ -38,15 +38,6 @@ class AgentBugIT {
             .trusting(TestCa.shared())
             .localNames()
             .open();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    if (app != null) {
-      app.close();
-      squid.close();
-      origin.close();
-    }
   }
 
   @ParameterizedTest

@@ -30,7 +30,7 @@ class SoakIT {
   /** The loop, the workers and the relays, at their most. */
   private static final int AGENT_THREADS = 9;
 
-  /** Over 49,000 requests, this is 43 bytes each. */
+  /** Above the heap after the first round; a leak of one small buffer a request is far more. */
   private static final long HEAP_SLACK = 2 << 20;
 
   @ParameterizedTest(name = "virtual threads: {0}")

@@ -16,7 +16,7 @@ import javax.net.ssl.CertPathTrustManagerParameters;
 import javax.net.ssl.SSLHandshakeException;
 import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509TrustManager;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,9 +38,9 @@ class AddedRootsIT {
   private static final List<Api> SOCKET_AND_ENGINE = List.of(Api.URL_CONNECTION, Api.HTTP_CLIENT);
 
   private static TestCa corporate;
-  private static Origin signed;
-  private static Origin unrelated;
-  private static Squid squid;
+  @AutoClose private static Origin signed;
+  @AutoClose private static Origin unrelated;
+  @AutoClose private static Squid squid;
 
   @BeforeAll
   static void start() {
@@ -48,13 +48,6 @@ class AddedRootsIT {
     signed = Origin.start(corporate.issue(Network.REMOTE, "localhost"), false);
     unrelated = Origin.start();
     squid = Squid.open();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    squid.close();
-    signed.close();
-    unrelated.close();
   }
 
   @ParameterizedTest

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import javax.net.ssl.SSLHandshakeException;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -28,20 +28,14 @@ import proxyagent.it.harness.Tools;
 /** Real proxies that open the app's TLS. */
 class InspectingProxyIT {
   private static TestCa corporate;
-  private static Origin origin;
-  private static Squid squid;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid squid;
 
   @BeforeAll
   static void start() {
     corporate = new TestCa("Corporate Inspection CA", "RSA");
     origin = Origin.start();
     squid = Inspectors.squid(corporate);
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    squid.close();
-    origin.close();
   }
 
   @ParameterizedTest

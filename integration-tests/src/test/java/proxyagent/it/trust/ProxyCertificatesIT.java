@@ -13,7 +13,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import javax.net.ssl.SSLContext;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,8 +38,8 @@ class ProxyCertificatesIT {
   private static final String PASSWORD = "key-s3cret";
 
   private static TestCa staff;
-  private static Origin origin;
-  private static Squid mutual;
+  @AutoClose private static Origin origin;
+  @AutoClose private static Squid mutual;
 
   @BeforeAll
   static void start() {
@@ -50,12 +50,6 @@ class ProxyCertificatesIT {
             .tls(TestCa.server(), "clientca=" + staff.pem() + " tls-cafile=" + staff.pem())
             .config("acl ann user_cert CN ann", "http_access deny !ann")
             .start();
-  }
-
-  @AfterAll
-  static void stop() throws Exception {
-    mutual.close();
-    origin.close();
   }
 
   @ParameterizedTest
