@@ -34,7 +34,7 @@ final class NettyLookup {
   }
 
   /** Returns the promise for Netty to complete in place of the app's. */
-  Object watch(Object resolver) {
+  Future<?> watch(Object resolver) {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
     Future<?> nettys = Members.ask(Future.class, loop, "newPromise");
