@@ -6,7 +6,8 @@
 <project default="pack">
   <target name="pack" depends="notices">
     <property name="inner" value="${project.build.directory}/jar/META-INF/proxyagent"/>
-    <property name="time" value="2026-01-01T12:00:00"/>
+    <!-- Ant reads this form, unlike ISO's, as local time, which is what a zip file stores. -->
+    <property name="time" value="01/01/2026 12:00 PM"/>
     <delete dir="${inner}"/>
 
     <pathconvert property="boot.classes" pathsep=" " dirsep="/">
@@ -20,7 +21,7 @@
       <fileset dir="${project.build.outputDirectory}">
         <present present="srconly" targetdir="${project.build.directory}/jar"/>
       </fileset>
-      <zipfileset src="${proxyagent:proxyagent-bootstrap:jar}" includes="**/*.class" prefix="boot"/>
+      <zipfileset src="${proxyagent:proxyagent-bootstrap:jar}" includes="**/*.class" prefix="boot" filemode="644"/>
       <zipfileset dir="${project.build.directory}/boot" prefix="boot"/>
       <zipfileset src="${net.bytebuddy:byte-buddy:jar}" includes="net/bytebuddy/jar/asm/*.class"/>
     </zip>
@@ -36,6 +37,10 @@
       <zipfileset src="${info.picocli:picocli:jar}" includes="picocli/**"/>
       <zipfileset src="${net.bytebuddy:byte-buddy-agent:jar}" includes="net/**"/>
     </zip>
+
+    <!-- The jar records these, and must not depend on the umask. -->
+    <setpermissions mode="644" nonPosixMode="pass"><fileset dir="${project.build.directory}/jar"/></setpermissions>
+    <setpermissions mode="755" nonPosixMode="pass"><dirset dir="${project.build.directory}/jar"/></setpermissions>
   </target>
 
   <!-- Licence texts come from the libraries' own jars, so they match the packed versions. -->
