@@ -21,6 +21,7 @@ final class ChildLaunch {
   private final String[] command;
   private final @Nullable String directory;
   private final ChildProgram program;
+  private final List<String> options;
 
   ChildLaunch(ChildEnvironment handOver, File jar, String[] command, @Nullable String directory) {
     this.handOver = handOver;
@@ -28,6 +29,11 @@ final class ChildLaunch {
     this.command = command;
     this.directory = directory;
     this.program = new ChildProgram(command[0], directory);
+    if (program.isJava()) {
+      options = ChildOptions.ofJava(command);
+    } else {
+      options = program.isJdkTool() ? ChildOptions.ofTool(command) : List.of();
+    }
   }
 
   /** Null means to inherit, which also passes on what native code has set since the JVM started. */
@@ -52,7 +58,7 @@ final class ChildLaunch {
   /** The command, given the child's final environment. */
   String[] command(Map<String, String> environment) {
     String prefix = program.isJava() ? "" : "-J";
-    if (!takesFlag() || !canHaveAgent() || handOver.listsAgent(environment) || listsAgent(prefix)) {
+    if (!takesFlag() || !canHaveAgent() || handOver.listsAgent(environment) || listsAgent()) {
       return command;
     }
     try {
@@ -72,7 +78,12 @@ final class ChildLaunch {
 
   /** Warns if not. The flag is left out then, since it could keep the child from starting. */
   private boolean canHaveAgent() {
-    String obstacle = program.obstacle();
+    String obstacle =
+        options.stream()
+            .filter(option -> ChildOptions.conflicts(option) && !listsAgent())
+            .map(option -> "with " + option + " a -javaagent could keep it from starting")
+            .findFirst()
+            .orElse(program.obstacle());
     if (obstacle != null) {
       Log.warnOnce("child " + command[0], "the child {} is not proxied: {}", command[0], obstacle);
       return false;
@@ -88,20 +99,9 @@ final class ChildLaunch {
     Log.warnOnce("children", "JVMs that this program starts may not be proxied: {}", cause);
   }
 
-  /** A miss is harmless, since a second load does nothing. */
-  private boolean listsAgent(String prefix) {
-    for (int i = 1; i < command.length; i++) {
-      String word = command[i];
-      if (word.startsWith(prefix) && handOver.isAgent(word.substring(prefix.length()))) {
-        return true;
-      }
-      if (word.matches("-cp|-classpath|-p|--[a-z-]+-path|--add-[a-z]+")) {
-        i++;
-      } else if (!word.startsWith("-") || word.startsWith("--module=")) {
-        return false; // The main class, or a file of options: the rest may be the app's arguments.
-      }
-    }
-    return false;
+  /** A miss is harmless, since the agent installs itself only once. */
+  private boolean listsAgent() {
+    return options.stream().anyMatch(handOver::isAgent);
   }
 
   /** The flag cannot hold a '=', as in a CI folder "os=linux"; a relative path may avoid it. */

@@ -88,6 +88,25 @@ class ChildLaunchTest {
     assertThat(log()).singleElement().asString().contains(warning);
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "-Xshare:dump, 0",
+    "-cp lib -XX:ArchiveClassesAtExit=app.jsa Main, 0",
+    "-XX:+AutoCreateSharedArchive Main, 0",
+    "-Djava.system.class.loader=Loader Main, 0",
+    "-Djava.security.manager Main, 0",
+    "-Djava.security.manager=Strict Main, 0",
+    "-Djava.security.manager=allow Main, 1",
+    "-XX:SharedArchiveFile=app.jsa Main, 1",
+    "Main -Xshare:dump, 1"
+  })
+  void anOptionThatRulesTheAgentOutGivesAWarning(String arguments, int added) throws Exception {
+    String[] command = ("java " + arguments).split(" ");
+
+    assertThat(launch(command).command(OWN)).hasSize(command.length + added);
+    assertThat(log()).hasSize(1 - added);
+  }
+
   @Test
   void aJarThatIsGoneDoesNotStopTheChild() throws Exception {
     Files.delete(jar.toPath());

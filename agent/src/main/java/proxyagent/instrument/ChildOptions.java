@@ -1,0 +1,51 @@
+package proxyagent.instrument;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** Finds the JVM options in a child's command, and tells which of them rule the agent out. */
+final class ChildOptions {
+  private static final Pattern TAKES_NEXT_WORD =
+      Pattern.compile("-cp|-classpath|-p|--[a-z-]+-(path|modules?|opens|exports|reads|access)");
+
+  /** With any of these, {@code -javaagent} can keep a JVM from starting. */
+  private static final Pattern CONFLICTS =
+      Pattern.compile(
+          // The JVM refuses agents while it writes a class-sharing archive.
+          "-Xshare:dump|-XX:ArchiveClassesAtExit=.*|-XX:\\+AutoCreateSharedArchive"
+              // Most such loaders cannot take an agent's jar.
+              + "|-Djava\\.system\\.class\\.loader=.*"
+              // The child's policy grants the agent nothing.
+              + "|-Djava\\.security\\.manager(=(?!(dis)?allow$).*)?");
+
+  private ChildOptions() {}
+
+  /** Those of {@code java}, up to the main class or a file of options, which may name one. */
+  static List<String> ofJava(String[] command) {
+    List<String> options = new ArrayList<>();
+    for (int i = 1; i < command.length; i++) {
+      String word = command[i];
+      if (TAKES_NEXT_WORD.matcher(word).matches()) {
+        i++;
+      } else if (word.startsWith("-") && !word.startsWith("--module=")) {
+        options.add(word);
+      } else {
+        break;
+      }
+    }
+    return options;
+  }
+
+  /** Those of a JDK tool, without their {@code -J}. */
+  static List<String> ofTool(String[] command) {
+    return List.of(command).stream()
+        .filter(word -> word.startsWith("-J"))
+        .map(word -> word.substring(2))
+        .toList();
+  }
+
+  static boolean conflicts(String option) {
+    return CONFLICTS.matcher(option).matches();
+  }
+}
