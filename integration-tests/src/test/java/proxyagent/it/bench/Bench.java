@@ -1,0 +1,161 @@
+package proxyagent.it.bench;
+
+import static proxyagent.it.bench.Stage.HTTP;
+import static proxyagent.it.bench.Stage.HTTPS;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import proxyagent.it.bench.Runner.Warm;
+import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Network;
+
+/** The benchmark behind {@code scripts/bench}; docs/performance.md has the method. */
+public final class Bench {
+  private static final String FLAGS = "JDK flags";
+  private static final String CLOSE = "Connection: close";
+  private static final int ROUND_TRIP_MILLIS = 20;
+
+  private final Stage stage;
+  private final String proxy;
+  private final int port;
+
+  private interface Row {
+    void run() throws Exception;
+  }
+
+  private Bench(Stage stage) {
+    this.stage = stage;
+    this.proxy = stage.squid.url();
+    this.port = stage.squid.port();
+  }
+
+  public static void main(String[] names) throws Exception {
+    Network.requireIsolation();
+    try (Stage stage = new Stage()) {
+      Map<String, Row> rows = new Bench(stage).rows();
+      if (!rows.keySet().containsAll(List.of(names))) {
+        throw new IllegalArgumentException("the rows are " + rows.keySet());
+      }
+      Comparison.print(
+          "Java %s, %d cores. Median ratio to the first line, with its quartiles.%n",
+          Runtime.version(), Runtime.getRuntime().availableProcessors());
+      for (String name : names.length > 0 ? List.of(names) : rows.keySet()) {
+        rows.get(name).run();
+      }
+    }
+  }
+
+  private Map<String, Row> rows() {
+    Map<String, Row> rows = new LinkedHashMap<>();
+    rows.put("start", this::start);
+    rows.put("unconfigured", this::unconfigured);
+    rows.put("download", this::download);
+    rows.put("connections", this::connections);
+    rows.put("requests", this::requests);
+    rows.put("latency", this::latency);
+    rows.put("tls-in-tls", this::tlsInTls);
+    rows.put("direct", this::direct);
+    rows.put("open", new Footprint(stage)::openConnections);
+    rows.put("rest", new Footprint(stage)::atRest);
+    return rows;
+  }
+
+  private void start() throws Exception {
+    String url = HTTPS + "/small";
+    List<String> withEmptyAgent = stage.jdkFlags(port);
+    withEmptyAgent.add(stage.emptyAgent());
+    new Comparison(
+            "process start to first HTTPS reply", 1.25, FLAGS, Runner.start(stage.jdkFlags(port), url))
+        .with("agent", Runner.start(stage.agent(proxy), url))
+        .with("empty agent", Runner.start(withEmptyAgent, url))
+        .with("proxychains", Runner.start(stage.proxychains(port), url))
+        .with("curl", Runner.command(stage.curl(proxy, url)))
+        .run(1, 2, 25);
+  }
+
+  private void unconfigured() throws Exception {
+    Runner empty = Runner.start(stage.java(stage.emptyAgent()));
+    new Comparison("start with no proxy configured", 1.10, "empty agent", empty)
+        .with("agent", Runner.start(stage.java("-javaagent:" + Jvm.agentJar())))
+        .run(1, 3, 60);
+  }
+
+  private void download() throws Exception {
+    String url = HTTPS + "/large";
+    compare("512 MiB HTTPS download through a tunnel", 1.05, "get 1 " + url, port)
+        .with("curl", Runner.command(stage.curl(proxy, url)))
+        .run(3, 2, 5);
+  }
+
+  private void connections() throws Exception {
+    String url = HTTPS + "/small";
+    compare("200 new HTTPS connections, one after another", 1.05, "short 200 " + url, port)
+        .with("curl", Runner.command(stage.curl(proxy, "-H", CLOSE, times(200, url))))
+        .run(2, 10, 10);
+    List<String> curl = stage.curl(proxy, "-H", CLOSE, "-Z", "--parallel-max", "64", times(256, url));
+    compare("256 new HTTPS connections, 64 at once", 1.05, "parallel 256 " + url, port)
+        .with("curl", Runner.command(curl))
+        .run(2, 10, 10);
+  }
+
+  private void requests() throws Exception {
+    String url = HTTP + "/small";
+    compare("2,000 plain-HTTP requests kept alive, blocking", 1.2, "get 2000 " + url, port)
+        .with("curl", Runner.command(stage.curl(proxy, times(2000, url))))
+        .run(2, 10, 10);
+    compare("1,000 plain-HTTP requests kept alive, HttpClient", 1.2, "client 1000 " + url, port)
+        .run(2, 15, 10);
+  }
+
+  private void latency() throws Exception {
+    String url = HTTP + "/small";
+    try (SlowLink link = new SlowLink(port, ROUND_TRIP_MILLIS)) {
+      List<String> curl = stage.curl(local(link.port()), "-H", CLOSE, times(10, url));
+      compare("10 short plain-HTTP connections, 20 ms round trip", 0.7, "short 10 " + url, link.port())
+          .with("curl", Runner.command(curl))
+          .run(1, 2, 7);
+    }
+  }
+
+  private void tlsInTls() throws Exception {
+    String url = HTTPS + "/large";
+    String tls = stage.squid.tlsUrl();
+    new Comparison("512 MiB download by TLS-in-TLS", 1.3, "curl", Runner.command(stage.curl(tls, url)))
+        .with("agent", new Warm(stage.agent(tls), "get 1 " + url))
+        .run(3, 2, 4);
+  }
+
+  private void direct() throws Exception {
+    String target = " tcp://" + Network.LOCAL + ":" + Stage.OTHER_PORT;
+    direct("2,000 direct connections, each with its lookup", 1.03, "connect 2000" + target)
+        .run(4, 20, 25);
+    direct("2,000,000 cached lookups", 1.03, "lookup 2000000" + target).run(4, 5, 10);
+    direct("2,000 uncached lookups", 0, "lookup 2000" + target, "-Dsun.net.inetaddr.ttl=0")
+        .run(2, 10, 10);
+  }
+
+  private Comparison direct(String title, double target, String job, String... flags) {
+    List<String> plain = stage.java(flags);
+    List<String> agent = stage.agent(proxy, flags);
+    plain.add(stage.localNames());
+    agent.add(stage.localNames());
+    return new Comparison(title, target, "no agent", new Warm(plain, job))
+        .with("agent", new Warm(agent, job));
+  }
+
+  private Comparison compare(String title, double target, String job, int proxyPort) {
+    return new Comparison(title, target, FLAGS, new Warm(stage.jdkFlags(proxyPort), job))
+        .with("agent", new Warm(stage.agent(local(proxyPort)), job))
+        .with("proxychains", new Warm(stage.proxychains(proxyPort), job));
+  }
+
+  private static String local(int port) {
+    return "http://127.0.0.1:" + port;
+  }
+
+  /** curl's way to repeat a URL. */
+  private static String times(int count, String url) {
+    return url + "?[1-" + count + "]";
+  }
+}

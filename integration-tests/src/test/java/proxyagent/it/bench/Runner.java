@@ -1,0 +1,94 @@
+package proxyagent.it.bench;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.lang.ProcessBuilder.Redirect;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+
+/** One contender in a comparison. */
+interface Runner extends AutoCloseable {
+  /** Does the work once, and returns the nanoseconds that it took. */
+  long run() throws IOException, InterruptedException;
+
+  /** Ends its process, if it keeps one; the next run starts another. */
+  @Override
+  default void close() {}
+
+  /** Times a whole command. */
+  static Runner command(List<String> words) {
+    return () -> {
+      long start = System.nanoTime();
+      int exit = builder(words).redirectOutput(Redirect.DISCARD).start().waitFor();
+      if (exit != 0) {
+        throw new IOException(words + " ended with " + exit);
+      }
+      return System.nanoTime() - start;
+    };
+  }
+
+  /** Times a JVM from its start to {@link FirstReply}'s output. */
+  static Runner start(List<String> java, String... args) {
+    List<String> words = new ArrayList<>(java);
+    words.add(FirstReply.class.getName());
+    words.addAll(List.of(args));
+    return () -> {
+      long start = System.nanoTime();
+      Process process = builder(words).start();
+      int first = process.getInputStream().read();
+      long took = System.nanoTime() - start;
+      if (process.waitFor() != 0 || first < 0) {
+        throw new IOException(words + " failed");
+      }
+      return took;
+    };
+  }
+
+  private static ProcessBuilder builder(List<String> words) {
+    ProcessBuilder builder = new ProcessBuilder(words).redirectError(Redirect.INHERIT);
+    builder.environment().keySet().retainAll(List.of("PATH"));
+    return builder;
+  }
+
+  /** Times a job inside a JVM that stays up, and so is warm. */
+  final class Warm implements Runner {
+    private final List<String> words;
+    private final String job;
+    private Process process;
+    private BufferedReader answers;
+
+    Warm(List<String> java, String job) {
+      this.words = new ArrayList<>(java);
+      this.words.add(Work.class.getName());
+      this.job = job;
+    }
+
+    @Override
+    public long run() throws IOException {
+      return ask(job);
+    }
+
+    long ask(String line) throws IOException {
+      if (process == null) {
+        process = builder(words).start();
+        answers = process.inputReader();
+      }
+      process.getOutputStream().write((line + "\n").getBytes(StandardCharsets.UTF_8));
+      process.getOutputStream().flush();
+      String answer = answers.readLine();
+      if (answer == null) {
+        throw new IOException(words + " failed at " + line);
+      }
+      return Long.parseLong(answer);
+    }
+
+    @Override
+    public void close() {
+      if (process != null) {
+        process.destroyForcibly().onExit().join();
+        process = null;
+      }
+    }
+  }
+}
