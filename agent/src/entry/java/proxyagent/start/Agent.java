@@ -34,6 +34,16 @@ public final class Agent {
    */
   public static synchronized void premain(@Nullable String options, Instrumentation jvm)
       throws Exception {
+    try {
+      start(options, jvm);
+    } catch (SecurityException e) {
+      System.err.println(
+          "proxyagent: the security manager stops the agent, so connections are NOT proxied; grant"
+              + " its jar java.security.AllPermission in the policy file");
+    }
+  }
+
+  private static void start(@Nullable String options, Instrumentation jvm) throws Exception {
     boolean hasOptions = options != null && !options.isEmpty();
     if (started ? hasOptions && !hadOptions : hasOptions || mayBeConfigured()) {
       started = true;

@@ -27,4 +27,12 @@ public interface AppSocket {
   @Nullable InetAddress boundAddress();
 
   AppWatch watch();
+
+  /** Whether its reads and writes are hooked, so that {@link #share} is of use. */
+  default boolean worksInPlace() {
+    return false;
+  }
+
+  /** Offers the socket's reads and writes a short cut; null withdraws it. */
+  default void share(@Nullable InPlace shortCut) {}
 }

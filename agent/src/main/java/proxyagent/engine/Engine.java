@@ -154,9 +154,21 @@ public final class Engine implements AutoCloseable {
 
   /** Relays the app's socket, rewriting its requests for the proxy. */
   void forward(Call call, AppSocket app) throws IOException {
-    Wire wire = relay().pair(app);
-    Machine forwarder = new Forwarder(call, wire, new CloseWatch(app.watch()));
-    start(loop(0), new Relayed(call, wire, app.watch(), forwarder), wire);
+    MemoryWire wire = new MemoryWire(relay().pair(app).channel);
+    Forwarder forwarder = new Forwarder(call, wire, new CloseWatch(app.watch()));
+    Machine service = new Relayed(call, wire, app.watch(), forwarder);
+    if (!app.worksInPlace()) {
+      start(loop(0), service, wire);
+      return;
+    }
+    InPlace shortCut = new InPlace(wire, forwarder, service, app);
+    app.share(shortCut);
+    try {
+      shortCut.runsOn(start(loop(0), shortCut, wire));
+    } catch (IOException | RuntimeException | Error e) {
+      app.share(null);
+      throw e;
+    }
   }
 
   /** Relays the app's socket to a tunnel. */
@@ -189,9 +201,9 @@ public final class Engine implements AutoCloseable {
     }
   }
 
-  private static void start(Loop loop, Machine machine, Wire app) throws IOException {
+  private static Runnable start(Loop loop, Machine machine, Wire app) throws IOException {
     try {
-      loop.start(machine);
+      return loop.start(machine);
     } catch (IOException | RuntimeException | Error e) {
       app.abort();
       throw e;

@@ -36,6 +36,7 @@ final class Forwarder implements Machine {
   private @Nullable Opening opening;
   private @Nullable Link link;
   private boolean pinned;
+  private boolean ended;
 
   /** What the socket has become, once it carries no more requests of ours. */
   private @Nullable Machine successor;
@@ -68,10 +69,21 @@ final class Forwarder implements Machine {
 
   @Override
   public void end(@Nullable IOException failure) {
+    ended = true;
     dropExchange();
     if (successor != null) {
       successor.end(failure);
     }
+  }
+
+  /** Whether it is between two requests, with nothing left to do. */
+  boolean isIdle() {
+    return !ended
+        && exchange == null
+        && successor == null
+        && parser == null
+        && app.isEmpty()
+        && !app.ended();
   }
 
   private boolean readRequest(Waits waits) throws IOException {

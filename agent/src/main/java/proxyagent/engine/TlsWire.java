@@ -81,9 +81,8 @@ final class TlsWire extends Wire {
     while (into.hasRemaining()) {
       boolean gotSome = into.position() > start;
       if (decrypted != null) {
-        int count = Math.min(into.remaining(), decrypted.remaining());
-        into.put(decrypted.slice(decrypted.position(), count));
-        decrypted = Buffers.keepIfUnread(decrypted.position(decrypted.position() + count));
+        move(decrypted, into);
+        decrypted = Buffers.keepIfUnread(decrypted);
       } else if (tls.isInboundDone()) {
         return gotSome ? into.position() - start : -1;
       } else if (gotSome && into.remaining() < RECORD) {

@@ -52,6 +52,14 @@ class Wire {
     closeQuietly(channel);
   }
 
+  /** Moves as many bytes as fit, and returns how many. */
+  static int move(ByteBuffer from, ByteBuffer to) {
+    int count = Math.min(from.remaining(), to.remaining());
+    to.put(to.position(), from, from.position(), count).position(to.position() + count);
+    from.position(from.position() + count);
+    return count;
+  }
+
   static boolean isEmpty(ByteBuffer[] buffers) {
     for (ByteBuffer buffer : buffers) {
       if (buffer.hasRemaining()) {

@@ -12,6 +12,7 @@ import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.AppSocket;
 import proxyagent.engine.AppWatch;
+import proxyagent.engine.InPlace;
 
 /**
  * A JDK socket of the app's, reached through its descriptor.
@@ -97,6 +98,16 @@ final class DescriptorSocket implements AppSocket, AppWatch {
   @Override
   public int unread() {
     return Internals.unread(fd);
+  }
+
+  @Override
+  public boolean worksInPlace() {
+    return Internals.isSocket(owner.get());
+  }
+
+  @Override
+  public void share(@Nullable InPlace shortCut) {
+    ShortCut.register(fd, this, shortCut);
   }
 
   void checkOpen() throws SocketException {

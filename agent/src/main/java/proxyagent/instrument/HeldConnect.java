@@ -92,7 +92,7 @@ class HeldConnect implements Consumer<@Nullable IOException> {
     if (outcome != null && channel.isOpen() && socket != null) {
       try {
         engine.strand(socket);
-      } catch (IOException e) {
+      } catch (IOException | RuntimeException | Error e) {
         // Linux reports an unconnected socket as ready too.
         Log.debug("cannot signal a failed connect: {}", e.toString());
       }

@@ -8,6 +8,7 @@ import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
 import java.proxyagent.Nio;
 import jdk.internal.misc.Unsafe;
+import org.jspecify.annotations.Nullable;
 import sun.nio.ch.IOUtil;
 import sun.nio.ch.Net;
 import sun.nio.ch.NioSocketImpl;
@@ -28,6 +29,10 @@ final class Internals {
     return socket instanceof NioSocketImpl
         ? UNSAFE.getIntVolatile(socket, SOCKET_STATE) < ST_CLOSING
         : ((Channel) socket).isOpen();
+  }
+
+  static boolean isSocket(@Nullable Object socket) {
+    return socket instanceof NioSocketImpl;
   }
 
   static FileDescriptor descriptor(SocketChannel channel) {

@@ -151,11 +151,13 @@ final class MethodWeaver extends MethodVisitor {
     } else {
       mv.visitVarInsn(Opcodes.ALOAD, 0);
       if (value.startsWith(".")) {
-        String type = owner.fields.get(value.substring(1));
+        int colon = value.indexOf(':');
+        String name = value.substring(1, colon < 0 ? value.length() : colon);
+        String type = colon < 0 ? owner.fields.get(name) : value.substring(colon + 1);
         if (type == null) {
-          throw new IllegalStateException("it has no field " + value.substring(1));
+          throw new IllegalStateException("it has no field " + name);
         }
-        mv.visitFieldInsn(Opcodes.GETFIELD, owner.className, value.substring(1), type);
+        mv.visitFieldInsn(Opcodes.GETFIELD, owner.className, name, type);
       }
     }
   }

@@ -15,6 +15,7 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
+import proxyagent.engine.Failures;
 import proxyagent.log.Log;
 import proxyagent.names.OwnTraffic;
 import proxyagent.names.Placeholders;
@@ -40,10 +41,15 @@ final class NameHandler extends NameHooks {
   @Override
   protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException {
     Routing routing = Routing.current();
-    if (routing == null || OwnTraffic.isEntered() || !routing.mayStandIn(name)) {
-      return null;
+    InetAddress[] addresses;
+    try {
+      if (routing == null || OwnTraffic.isEntered() || !routing.mayStandIn(name)) {
+        return null;
+      }
+      addresses = routing.resolver.resolve(name);
+    } catch (RuntimeException | Error e) {
+      throw new UnknownHostException(name + ": " + Failures.bug(e).getMessage());
     }
-    InetAddress[] addresses = routing.resolver.resolve(name);
     // The JDK's cache has no bound, and would hold far more placeholders than our table does.
     if (isPlaceholder(addresses[0]) && handedOut.incrementAndGet() % Placeholders.CAPACITY == 0) {
       clearJdkCache();
@@ -119,8 +125,13 @@ final class NameHandler extends NameHooks {
     }
     Scheme scheme = Scheme.of(uri.getScheme());
     int port = uri.getPort() >= 0 ? uri.getPort() : scheme == Scheme.HTTPS ? 443 : 80;
-    List<Hop> hops =
-        routing.router.route(new Destination(uri.getHost(), port, null, scheme)).hops();
+    List<Hop> hops;
+    try {
+      hops = routing.router.route(new Destination(uri.getHost(), port, null, scheme)).hops();
+    } catch (RuntimeException | Error e) {
+      // The connect that follows meets the same fault, and can throw an IOException for it.
+      return proxies;
+    }
     ProxyUrl ours = hops.isEmpty() ? null : hops.get(0).proxy();
     boolean takeOver =
         ours != null

@@ -15,7 +15,8 @@ import java.util.List;
  *   <li><b>hook</b>: a static method in the boot loader, such as {@code
  *       "java/proxyagent/NetHooks.closing(Ljava/lang/Object;)V"}.
  *   <li><b>values</b>, passed to the hook: {@code "this"}, an argument by position ({@code "$0"}),
- *       a field that the class declares ({@code ".fd"}), or a string constant ({@code "'http"}).
+ *       a field that the class declares ({@code ".port"}) or inherits ({@code ".port:I"}), or a
+ *       string constant ({@code "'http"}).
  * </ul>
  *
  * An edit that finds no place is reported as a hook that does not fit, unless it is {@link

@@ -92,8 +92,8 @@ public final class Routing {
         Log.warnOnce(
             "rule 8", "the connection to {} went direct and failed: {}", to, route.reason());
       }
-    } catch (UnknownHostException e) {
-      // A forgotten placeholder: the app's exception says so already.
+    } catch (UnknownHostException | RuntimeException | Error e) {
+      // The connect met the same fault, and the app's exception tells of it.
     }
   }
 

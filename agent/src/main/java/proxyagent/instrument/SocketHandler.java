@@ -26,11 +26,15 @@ final class SocketHandler extends SocketHooks {
       Object stateLock,
       boolean nonBlocking)
       throws IOException {
-    Call call = plan(remote, millis * 1_000_000L);
-    if (call == null) {
-      return direct(null, fd, remote);
+    try {
+      Call call = plan(remote, millis * 1_000_000L);
+      if (call == null) {
+        return direct(null, fd, remote);
+      }
+      return block(call, new DescriptorSocket(impl, fd, null, stateLock), !nonBlocking);
+    } catch (RuntimeException | Error e) {
+      throw Failures.bug(e);
     }
-    return block(call, new DescriptorSocket(impl, fd, null, stateLock), !nonBlocking);
   }
 
   @Override
@@ -42,31 +46,39 @@ final class SocketHandler extends SocketHooks {
       long nanos,
       Object stateLock)
       throws IOException {
-    // The socket adaptor says "no timeout" with the largest one.
-    Call call = plan(remote, nanos == Long.MAX_VALUE ? 0 : Math.max(nanos, 0));
-    if (call == null) {
-      return direct(family, fd, remote);
+    try {
+      // The socket adaptor says "no timeout" with the largest one.
+      Call call = plan(remote, nanos == Long.MAX_VALUE ? 0 : Math.max(nanos, 0));
+      if (call == null) {
+        return direct(family, fd, remote);
+      }
+      DescriptorSocket socket = new DescriptorSocket(channel, fd, family, stateLock);
+      if (channel.isBlocking()) {
+        // The JDK keeps the descriptor non-blocking for a timed connect, and for a virtual thread.
+        return block(call, socket, nanos == UNTIMED && !Internals.onVirtualThread());
+      }
+      new HeldConnect(channel, call.engine()).start(call, socket);
+      return PENDING;
+    } catch (RuntimeException | Error e) {
+      throw Failures.bug(e);
     }
-    DescriptorSocket socket = new DescriptorSocket(channel, fd, family, stateLock);
-    if (channel.isBlocking()) {
-      // The JDK keeps the descriptor non-blocking for a timed connect, and for a virtual thread.
-      return block(call, socket, nanos == UNTIMED && !Internals.onVirtualThread());
-    }
-    new HeldConnect(channel, call.engine()).start(call, socket);
-    return PENDING;
   }
 
   @Override
   public int connectAsync(
       AsynchronousSocketChannel channel, FileDescriptor fd, InetSocketAddress remote)
       throws IOException {
-    Call call = plan(remote, 0);
-    if (call == null) {
-      return direct(null, fd, remote);
+    try {
+      Call call = plan(remote, 0);
+      if (call == null) {
+        return direct(null, fd, remote);
+      }
+      HeldConnect held = new HeldConnect(channel, call.engine());
+      held.start(call, new DescriptorSocket(channel, fd, null, held));
+      return PENDING;
+    } catch (RuntimeException | Error e) {
+      throw Failures.bug(e);
     }
-    HeldConnect held = new HeldConnect(channel, call.engine());
-    held.start(call, new DescriptorSocket(channel, fd, null, held));
-    return PENDING;
   }
 
   @Override
@@ -127,7 +139,7 @@ final class SocketHandler extends SocketHooks {
     Routing routing = Routing.current();
     try {
       return routing == null || OwnTraffic.isEntered() ? null : routing.plan(remote, timeoutNanos);
-    } catch (RuntimeException | LinkageError e) {
+    } catch (RuntimeException | Error e) {
       throw Failures.bug(e);
     }
   }

@@ -32,10 +32,16 @@ final class SocketPatches {
   private static Patch socket() {
     String connect = "connect(" + ADDRESS + "I)";
     String hook = NIO + "connectSocket" + TO_HOST + OBJECT + ADDRESS + "I" + OBJECT + "Z)I";
+    String fd = ".fd:" + FD;
+    String write = HOOKS + "write(" + FD + "[BIIZLjava/util/concurrent/locks/ReentrantLock;)Z";
+    String read = HOOKS + "read(" + FD + "[BIIZ)I";
     return new Patch("sun/nio/ch/NioSocketImpl", "Socket")
         .replaceCall(
             connect, "connect" + TO_HOST, hook, "this", "$0", "$1", ".stateLock", ".nonBlocking")
-        .beforeCall(connect, "close()", FAILED, "this", "$0");
+        .beforeCall(connect, "close()", FAILED, "this", "$0")
+        .shortcut("write([BII)V", write, fd, "$0", "$1", "$2", ".isOutputClosed", ".readLock")
+        .shortcut("implRead([BII", read, fd, "$0", "$1", "$2", ".isInputClosed")
+        .onReturn("implRead([BII", HOOKS + "didRead(I" + FD + ")I", fd);
   }
 
   private static Patch channel() {

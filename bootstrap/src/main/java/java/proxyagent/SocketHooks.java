@@ -8,6 +8,7 @@ import java.net.ProtocolFamily;
 import java.net.SocketAddress;
 import java.nio.channels.AsynchronousSocketChannel;
 import java.nio.channels.SocketChannel;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +27,21 @@ public class SocketHooks {
 
   public static volatile SocketHooks active = new SocketHooks();
 
+  /** Set only while some socket is forwarded in place, so that all others pay nothing. */
+  public static volatile @Nullable Streams streams;
+
   protected SocketHooks() {}
+
+  /** Serves a Socket's reads and writes without the kernel, where it can. */
+  public interface Streams {
+    /** Returns whether it took all the bytes. */
+    boolean write(FileDescriptor fd, byte[] bytes, int offset, int length, boolean plain);
+
+    /** Returns how many bytes it gave, or {@link SocketHooks#PROCEED}. */
+    int read(FileDescriptor fd, byte[] bytes, int offset, int length, boolean plain);
+
+    void didRead(FileDescriptor fd, int count);
+  }
 
   public int connectSocket(
       Object impl,
@@ -76,6 +91,35 @@ public class SocketHooks {
 
   protected InetSocketAddress target(Object channel, InetSocketAddress remote) throws IOException {
     return remote;
+  }
+
+  public static boolean write(
+      FileDescriptor fd,
+      byte[] bytes,
+      int offset,
+      int length,
+      boolean shut,
+      ReentrantLock reading) {
+    Streams hooked = streams;
+    // The JDK has yet to check the bounds, and will throw for bad ones.
+    return hooked != null
+        && offset >= 0
+        && length > 0
+        && length <= bytes.length - offset
+        && hooked.write(fd, bytes, offset, length, !shut && !reading.isLocked());
+  }
+
+  public static int read(FileDescriptor fd, byte[] bytes, int offset, int length, boolean shut) {
+    Streams hooked = streams;
+    return hooked == null ? PROCEED : hooked.read(fd, bytes, offset, length, !shut);
+  }
+
+  public static int didRead(int count, FileDescriptor fd) {
+    Streams hooked = streams;
+    if (hooked != null) {
+      hooked.didRead(fd, count);
+    }
+    return count;
   }
 
   /** Hides a held channel's events from its selectors. */

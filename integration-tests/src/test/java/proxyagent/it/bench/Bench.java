@@ -66,7 +66,10 @@ public final class Bench {
     List<String> withEmptyAgent = stage.jdkFlags(port);
     withEmptyAgent.add(stage.emptyAgent());
     new Comparison(
-            "process start to first HTTPS reply", 1.25, FLAGS, Runner.start(stage.jdkFlags(port), url))
+            "process start to first HTTPS reply",
+            1.25,
+            FLAGS,
+            Runner.start(stage.jdkFlags(port), url))
         .with("agent", Runner.start(stage.agent(proxy), url))
         .with("empty agent", Runner.start(withEmptyAgent, url))
         .with("proxychains", Runner.start(stage.proxychains(port), url))
@@ -93,7 +96,8 @@ public final class Bench {
     compare("200 new HTTPS connections, one after another", 1.05, "short 200 " + url, port)
         .with("curl", Runner.command(stage.curl(proxy, "-H", CLOSE, times(200, url))))
         .run(2, 10, 10);
-    List<String> curl = stage.curl(proxy, "-H", CLOSE, "-Z", "--parallel-max", "64", times(256, url));
+    List<String> curl =
+        stage.curl(proxy, "-H", CLOSE, "-Z", "--parallel-max", "64", times(256, url));
     compare("256 new HTTPS connections, 64 at once", 1.05, "parallel 256 " + url, port)
         .with("curl", Runner.command(curl))
         .run(2, 10, 10);
@@ -112,7 +116,11 @@ public final class Bench {
     String url = HTTP + "/small";
     try (SlowLink link = new SlowLink(port, ROUND_TRIP_MILLIS)) {
       List<String> curl = stage.curl(local(link.port()), "-H", CLOSE, times(10, url));
-      compare("10 short plain-HTTP connections, 20 ms round trip", 0.7, "short 10 " + url, link.port())
+      compare(
+              "10 short plain-HTTP connections, 20 ms round trip",
+              0.7,
+              "short 10 " + url,
+              link.port())
           .with("curl", Runner.command(curl))
           .run(1, 2, 7);
     }
@@ -121,7 +129,8 @@ public final class Bench {
   private void tlsInTls() throws Exception {
     String url = HTTPS + "/large";
     String tls = stage.squid.tlsUrl();
-    new Comparison("512 MiB download by TLS-in-TLS", 1.3, "curl", Runner.command(stage.curl(tls, url)))
+    new Comparison(
+            "512 MiB download by TLS-in-TLS", 1.3, "curl", Runner.command(stage.curl(tls, url)))
         .with("agent", new Warm(stage.agent(tls), "get 1 " + url))
         .run(3, 2, 4);
   }

@@ -30,7 +30,8 @@ public final class Work {
   private Work() {}
 
   public static void main(String[] args) throws Exception {
-    BufferedReader in = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+    BufferedReader in =
+        new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
     for (String line; (line = in.readLine()) != null; ) {
       String[] words = line.split(" ");
       System.out.println(answer(words[0], Integer.parseInt(words[1]), words[2]));
@@ -97,7 +98,8 @@ public final class Work {
     if (client == null) {
       client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
     }
-    if (client.send(HttpRequest.newBuilder(uri).build(), BodyHandlers.ofString()).statusCode() != 200) {
+    if (client.send(HttpRequest.newBuilder(uri).build(), BodyHandlers.ofString()).statusCode()
+        != 200) {
       throw new IOException("the request failed");
     }
   }

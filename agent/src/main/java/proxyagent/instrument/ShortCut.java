@@ -1,0 +1,56 @@
+package proxyagent.instrument;
+
+import java.io.FileDescriptor;
+import java.proxyagent.SocketHooks;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import proxyagent.engine.InPlace;
+
+/** Leads the reads and writes of a plain-HTTP Socket to its {@link InPlace}. */
+final class ShortCut implements SocketHooks.Streams {
+  private static final ShortCut HOOKS = new ShortCut();
+
+  /** By descriptor, since the socket itself must stay free to be collected. */
+  private final Map<FileDescriptor, Entry> sockets = new ConcurrentHashMap<>();
+
+  private record Entry(DescriptorSocket socket, InPlace inPlace) {}
+
+  private ShortCut() {}
+
+  static synchronized void register(
+      FileDescriptor fd, DescriptorSocket socket, @Nullable InPlace inPlace) {
+    if (inPlace != null) {
+      HOOKS.sockets.put(fd, new Entry(socket, inPlace));
+    } else {
+      HOOKS.sockets.remove(fd);
+    }
+    SocketHooks.streams = HOOKS.sockets.isEmpty() ? null : HOOKS;
+  }
+
+  @Override
+  public boolean write(FileDescriptor fd, byte[] bytes, int offset, int length, boolean plain) {
+    Entry entry = sockets.get(fd);
+    return entry != null
+        && entry.inPlace.write(bytes, offset, length, plain && entry.socket.isOpen());
+  }
+
+  @Override
+  public int read(FileDescriptor fd, byte[] bytes, int offset, int length, boolean plain) {
+    Entry entry = sockets.get(fd);
+    if (entry == null) {
+      return SocketHooks.PROCEED;
+    }
+    BlockedThread thread = new BlockedThread(entry.socket);
+    int count = entry.inPlace.read(bytes, offset, length, plain && entry.socket.isOpen(), thread);
+    return count == InPlace.USE_SOCKET ? SocketHooks.PROCEED : count;
+  }
+
+  @Override
+  public void didRead(FileDescriptor fd, int count) {
+    Entry entry = sockets.get(fd);
+    if (entry != null) {
+      entry.inPlace.readFromSocket(count);
+    }
+  }
+}
