@@ -203,6 +203,7 @@ class RoutingIT {
 
   @Test
   void theKubernetesApiStaysDirect() {
+    Network.requireIsolation();
     jvm()
         .env("KUBERNETES_SERVICE_HOST", Network.address())
         .run(Api.class, origin.http(Network.address(), "/api"))
