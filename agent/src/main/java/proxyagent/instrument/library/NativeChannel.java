@@ -2,10 +2,13 @@ package proxyagent.instrument.library;
 
 import java.io.IOException;
 import java.lang.ref.WeakReference;
+import java.lang.reflect.UndeclaredThrowableException;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +22,10 @@ final class NativeChannel {
   interface Swap {
     void run() throws IOException;
   }
+
+  /** The socket options, by their getters, that the engine cannot copy since the JDK lacks them. */
+  private static final List<String> LINUX_OPTIONS =
+      List.of("getTcpUserTimeout", "getTcpNotSentLowAt", "getSoBusyPoll", "isTcpCork");
 
   private final Object channel;
   private final Object unsafe;
@@ -94,7 +101,9 @@ final class NativeChannel {
     if (registered) {
       Members.call(channel, "doDeregister");
     }
+    Map<String, Object> options = linuxOptions();
     swap.run();
+    restore(options);
     if (registered) {
       register();
     }
@@ -133,6 +142,31 @@ final class NativeChannel {
 
   void close() {
     Members.call(unsafe, "close", Members.ask(unsafe, "voidPromise"));
+  }
+
+  private Map<String, Object> linuxOptions() {
+    Object config = Members.ask(channel, "config");
+    Map<String, Object> values = new HashMap<>();
+    for (String getter : LINUX_OPTIONS) {
+      if (Members.hasMethod(config, getter, 0)) {
+        try {
+          values.put(getter, Members.ask(config, getter));
+        } catch (UndeclaredThrowableException e) {
+          // This kernel does not have the option, so the app has not set it.
+        }
+      }
+    }
+    return values;
+  }
+
+  private void restore(Map<String, Object> options) {
+    Object config = Members.ask(channel, "config");
+    options.forEach(
+        (getter, value) -> {
+          if (!value.equals(Members.call(config, getter))) {
+            Members.call(config, "set" + getter.substring(getter.startsWith("is") ? 2 : 3), value);
+          }
+        });
   }
 
   private void register() throws IOException {

@@ -21,6 +21,8 @@ final class NettyApps implements AutoCloseable {
 
   static final String NATIVE = "proxyagent.it.clients.NettyApps#natives";
 
+  static final String EPOLL = "proxyagent.it.clients.NettyApps#epoll";
+
   record Variant(Jdk jdk, String version, Transport transport) {
     @Override
     public String toString() {
@@ -53,6 +55,10 @@ final class NettyApps implements AutoCloseable {
 
   static List<Variant> natives() {
     return all().stream().filter(variant -> variant.transport() != Transport.NIO).toList();
+  }
+
+  static List<Variant> epoll() {
+    return all().stream().filter(variant -> variant.transport() == Transport.EPOLL).toList();
   }
 
   static Path[] jars(String version) {

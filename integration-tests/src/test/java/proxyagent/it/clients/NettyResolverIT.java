@@ -8,7 +8,6 @@ import io.netty.resolver.dns.DnsNameResolver;
 import io.netty.resolver.dns.DnsNameResolverBuilder;
 import io.netty.resolver.dns.SingletonDnsServerAddressStreamProvider;
 import java.net.InetSocketAddress;
-import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -51,11 +50,6 @@ class NettyResolverIT {
     }
   }
 
-  /** The resolver is the same on every transport. */
-  static List<Variant> versions() {
-    return NettyApps.all().stream().filter(each -> each.transport() == Transport.EPOLL).toList();
-  }
-
   @ParameterizedTest
   @MethodSource(NettyApps.ALL)
   void theProxyReceivesANameThatDoesNotExistHere(Variant variant) throws Exception {
@@ -65,7 +59,7 @@ class NettyResolverIT {
   }
 
   @ParameterizedTest
-  @MethodSource("versions")
+  @MethodSource(NettyApps.EPOLL)
   void aNameServerThatNeverAnswersIsNotWaitedFor(Variant variant) throws Exception {
     InetSocketAddress server = nameServer.address();
 
@@ -88,14 +82,14 @@ class NettyResolverIT {
   }
 
   @ParameterizedTest
-  @MethodSource("versions")
+  @MethodSource(NettyApps.EPOLL)
   void theAppsOwnNameServerKeepsItsSay(Variant variant) throws Exception {
     // It answers with loopback, which goes direct; the proxy does not know the name.
     assertThat(ping(apps, variant, NameServer.KNOWN)).isEqualTo("ping");
   }
 
   @ParameterizedTest
-  @MethodSource("versions")
+  @MethodSource(NettyApps.EPOLL)
   void aNameThatNoProxyServesFailsAsBefore(Variant variant) {
     assertThatThrownBy(() -> ping(apps, variant, "inside.test"))
         .hasStackTraceContaining("UnknownHostException: Failed to resolve 'inside.test'");

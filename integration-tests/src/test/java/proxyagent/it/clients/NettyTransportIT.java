@@ -5,11 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static proxyagent.it.harness.Network.REMOTE;
 
+import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelConfig;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ConnectTimeoutException;
+import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.socket.DatagramPacket;
 import io.netty.handler.proxy.Socks5ProxyHandler;
 import java.io.IOException;
@@ -17,11 +20,13 @@ import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.ConnectionPendingException;
+import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import proxyagent.it.clients.NettyApps.Variant;
@@ -50,6 +55,8 @@ class NettyTransportIT {
 
   /** In the child: a channel that one call leaves for the next. */
   private static NettyLine waiting;
+
+  private int openBefore;
 
   @BeforeAll
   static void start() {
@@ -88,10 +95,15 @@ class NettyTransportIT {
     }
   }
 
+  @BeforeEach
+  void countWhatAFailedCaseLeftOpen() {
+    openBefore = scripted.openConnections();
+  }
+
   @AfterEach
   void nothingWasPrintedOrLeftOpen() {
     assertThat(apps.complaints()).isEmpty();
-    Child.soon().until(() -> scripted.openConnections() == 0);
+    Child.soon().until(() -> scripted.openConnections() <= openBefore);
   }
 
   @AfterAll
@@ -322,6 +334,34 @@ class NettyTransportIT {
         });
 
     assertThat(squid.awaitEntry("CONNECT", REMOTE + ":" + port).clientPort()).isEqualTo(localPort);
+  }
+
+  @ParameterizedTest
+  @MethodSource(NettyApps.EPOLL)
+  void optionsThatOnlyNettyKnowsAreKept(Variant variant) throws Exception {
+    int port = echo.port();
+
+    List<Number> values =
+        apps.call(
+            variant,
+            transport -> {
+              Bootstrap bootstrap =
+                  transport
+                      .tcp()
+                      .option(EpollChannelOption.TCP_USER_TIMEOUT, 77_000)
+                      .option(EpollChannelOption.TCP_NOTSENT_LOWAT, 4096L)
+                      .option(EpollChannelOption.TCP_KEEPIDLE, 33);
+              try (NettyLine line = new NettyLine(bootstrap, REMOTE, port)) {
+                assertThat(line.exchange("ping")).isEqualTo("ping");
+                ChannelConfig config = line.channel.config();
+                return List.of(
+                    config.getOption(EpollChannelOption.TCP_USER_TIMEOUT),
+                    config.getOption(EpollChannelOption.TCP_NOTSENT_LOWAT),
+                    config.getOption(EpollChannelOption.TCP_KEEPIDLE));
+              }
+            });
+
+    assertThat(values).containsExactly(77_000, 4096L, 33);
   }
 
   @ParameterizedTest
