@@ -31,14 +31,23 @@ final class AgentLoader extends ClassLoader {
   private final NestedJar libraries;
   private final ProtectionDomain domain;
 
-  AgentLoader(File jar, URL location) throws Exception {
-    super((ClassLoader) ClassLoader.class.getMethod("getPlatformClassLoader").invoke(null));
+  AgentLoader(File jar, URL location) throws IOException {
+    super(platformLoader());
     ZipFile outer = new ZipFile(jar);
     core = new NestedJar(outer, "META-INF/proxyagent/core.jar");
     libraries = new NestedJar(outer, "META-INF/proxyagent/libraries.jar");
     Permissions all = new Permissions();
     all.add(new AllPermission());
     domain = new ProtectionDomain(new CodeSource(location, (Certificate[]) null), all);
+  }
+
+  /** Java 8 has no method for it, and calling the later one by reflection costs milliseconds. */
+  private static ClassLoader platformLoader() {
+    ClassLoader loader = getSystemClassLoader();
+    while (loader.getParent() != null) {
+      loader = loader.getParent();
+    }
+    return loader;
   }
 
   @Override

@@ -49,6 +49,7 @@ final class Exchange {
   private boolean delivered;
   private boolean appStaysOpen;
   private boolean wantsNewLink;
+  private int deadProxies;
 
   Exchange(Call call, Request request, Inbox app) throws RouteFailure {
     this.call = call;
@@ -168,9 +169,7 @@ final class Exchange {
     try {
       next = reader.next(waits);
     } catch (IOException e) {
-      boolean harmless = probing || upload.sentNothing() || request.isIdempotent();
-      boolean mayBeStale = link.replies > 0 || link.idleSince != 0;
-      if (!mayBeStale || reader.heardFrom() || !harmless || !upload.canResend()) {
+      if (reader.heardFrom() || !maySendAgain(link, to)) {
         throw Failures.of(call, to.url, Step.FORWARD, e);
       }
       return replace(link);
@@ -188,6 +187,17 @@ final class Exchange {
     }
     accept(to, next, reader);
     return null;
+  }
+
+  /** The link ended without a word: it was stale or, if it was new, the proxy is dead. */
+  private boolean maySendAgain(Link link, Upstream to) {
+    boolean anotherWay = link.replies > 0 || link.idleSince != 0;
+    if (!anotherWay) {
+      to.died();
+      anotherWay = call.hops != null && ++deadProxies < call.hops.size();
+    }
+    boolean harmless = probing || upload.sentNothing() || request.isIdempotent();
+    return anotherWay && harmless && upload.canResend();
   }
 
   private void interim(Upstream to, Reply next, ReplyReader reader) throws IOException {

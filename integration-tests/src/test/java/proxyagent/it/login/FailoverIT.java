@@ -10,6 +10,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
@@ -87,8 +88,9 @@ class FailoverIT {
     }
   }
 
-  @Test
-  void aProxyThatAcceptsAndThenResetsCountsAsDead() throws Exception {
+  @ParameterizedTest
+  @EnumSource(names = {"NON_BLOCKING_CHANNEL", "URL_CONNECTION", "HTTP_CLIENT"})
+  void aProxyThatAcceptsAndThenResetsCountsAsDead(Api api) throws Exception {
     try (TcpServer resetting =
             TcpServer.start(
                 client -> {
@@ -96,7 +98,7 @@ class FailoverIT {
                   client.reset();
                 });
         App app = client().option("proxy", resetting.url() + " " + spare.url()).open()) {
-      assertThat(app.get(Api.NON_BLOCKING_CHANNEL, url)).isEqualTo(Origin.HELLO);
+      assertThat(app.get(api, url)).isEqualTo(Origin.HELLO);
       int tries = resetting.connections();
       assertThat(app.get(Api.SOCKET, url)).isEqualTo(Origin.HELLO);
       assertThat(resetting.connections()).isPositive().isEqualTo(tries);
