@@ -57,7 +57,7 @@ class AgentBugIT {
   })
   void failsThatConnectionAloneAndNeverGoesDirect(String method, String scheme) throws Exception {
     for (Api api : Api.values()) {
-      String path = "/close/" + api + "/" + method.replaceAll("\\W", "-");
+      String path = "/close/" + scheme + "/" + api + "/" + method.replaceAll("\\W", "-");
       String url =
           scheme.equals("http")
               ? origin.http(Network.LOCAL, path)

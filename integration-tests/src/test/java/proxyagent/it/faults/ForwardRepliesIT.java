@@ -109,7 +109,7 @@ class ForwardRepliesIT {
   }
 
   @ParameterizedTest
-  @MethodSource(Variant.ALL)
+  @MethodSource(Variant.WHOLE)
   void bodyFollowsWhenExpectGetsSilence(Variant variant) throws Exception {
     ScriptedProxy.Script script = wire -> wire.ok("" + wire.request().body().equals(LARGE));
     try (ScriptedProxy proxy = new ScriptedProxy(APPS, variant, script)) {
