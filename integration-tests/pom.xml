@@ -44,6 +44,12 @@
       <type>pom</type>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>proxyagent</groupId>
+      <artifactId>proxyagent-demo</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
 
     <!-- The harness: certificates and origins. -->
     <dependency>
