@@ -52,6 +52,13 @@ public final class Installation {
     use(settings.active() ? settings : null, jar);
   }
 
+  /** For a JVM that is starting, after {@link #apply}: checks the hooks without holding it up. */
+  static synchronized void warmUp() {
+    if (patcher != null && routes) {
+      WarmUp.start(patcher);
+    }
+  }
+
   /** New connections go direct, and open ones are left to finish. */
   public static synchronized void detach() {
     if (agentJar != null) {
@@ -128,8 +135,6 @@ public final class Installation {
       patches.addAll(TrustPatches.patches());
     }
     patcher.add(patches, routes);
-    // Nearly every connection needs these. The others are checked if and when they load.
-    patcher.prove("java/net/InetAddress", "sun/nio/ch/NioSocket", "sun/nio/ch/SocketChannel");
   }
 
   private static void use(@Nullable Settings settings, File jar) {
