@@ -6,6 +6,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.net.InetAddress;
 import java.net.UnknownHostException;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.SynchronousQueue;
@@ -20,9 +22,11 @@ public final class Resolver implements AutoCloseable {
   private static final long SHORT_WAIT_NANOS = MILLISECONDS.toNanos(250);
 
   private static final int MAX_THREADS = 16;
+  private static final int MAX_KNOWN = 1024;
 
   private final Placeholders placeholders;
   private final boolean askLocally;
+  private final Set<String> known = ConcurrentHashMap.newKeySet();
   private @Nullable ThreadPoolExecutor threads;
   private boolean closed;
   private volatile boolean hanging;
@@ -45,8 +49,9 @@ public final class Resolver implements AutoCloseable {
       return new InetAddress[] {placeholders.of(name)};
     }
     Query query = new Query(name);
-    if (!start(query) && !hanging) {
-      // The threads are busy but answering, so the app's own thread can ask too.
+    // A thread hop is spared where the resolver is answering: for a name that it knew last time,
+    // or when the threads are all busy.
+    if ((!hanging && known.contains(name)) || (!start(query) && !hanging)) {
       query.run();
     }
     if (!query.await(hanging ? SHORT_WAIT_NANOS : WAIT_NANOS)) {
@@ -99,7 +104,13 @@ public final class Resolver implements AutoCloseable {
         // If the app was given a placeholder meanwhile, its connect can still use this answer.
         placeholders.resolved(name, addresses[0]);
         hanging = false;
+        if (known.size() >= MAX_KNOWN || System.nanoTime() - start > WAIT_NANOS) {
+          known.clear();
+        } else {
+          known.add(name);
+        }
       } catch (UnknownHostException | RuntimeException e) {
+        known.remove(name);
         hanging = System.nanoTime() - start > WAIT_NANOS;
       } finally {
         done.countDown();

@@ -1,11 +1,13 @@
 package proxyagent.it.bench;
 
+import static java.util.stream.Collectors.joining;
 import static proxyagent.it.bench.Stage.HTTP;
 import static proxyagent.it.bench.Stage.HTTPS;
 
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import proxyagent.it.bench.Runner.Warm;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
@@ -65,6 +67,8 @@ public final class Bench {
     String url = HTTPS + "/small";
     List<String> withEmptyAgent = stage.jdkFlags(port);
     withEmptyAgent.add(stage.emptyAgent());
+    List<String> withTransformer = stage.jdkFlags(port);
+    withTransformer.add(stage.emptyAgent() + "=listen");
     new Comparison(
             "process start to first HTTPS reply",
             1.25,
@@ -72,16 +76,17 @@ public final class Bench {
             Runner.start(stage.jdkFlags(port), url))
         .with("agent", Runner.start(stage.agent(proxy), url))
         .with("empty agent", Runner.start(withEmptyAgent, url))
+        .with("empty transformer", Runner.start(withTransformer, url))
         .with("proxychains", Runner.start(stage.proxychains(port), url))
         .with("curl", Runner.command(stage.curl(proxy, url)))
-        .run(1, 2, 25);
+        .run(1, 1, 31);
   }
 
   private void unconfigured() throws Exception {
     Runner empty = Runner.start(stage.java(stage.emptyAgent()));
     new Comparison("start with no proxy configured", 1.10, "empty agent", empty)
         .with("agent", Runner.start(stage.java("-javaagent:" + Jvm.agentJar())))
-        .run(1, 3, 60);
+        .run(1, 2, 41);
   }
 
   private void download() throws Exception {
@@ -95,12 +100,12 @@ public final class Bench {
     String url = HTTPS + "/small";
     compare("200 new HTTPS connections, one after another", 1.05, "short 200 " + url, port)
         .with("curl", Runner.command(stage.curl(proxy, "-H", CLOSE, times(200, url))))
-        .run(2, 10, 10);
+        .run(2, 6, 8);
     List<String> curl =
         stage.curl(proxy, "-H", CLOSE, "-Z", "--parallel-max", "64", times(256, url));
     compare("256 new HTTPS connections, 64 at once", 1.05, "parallel 256 " + url, port)
         .with("curl", Runner.command(curl))
-        .run(2, 10, 10);
+        .run(2, 6, 8);
   }
 
   private void requests() throws Exception {
@@ -137,11 +142,18 @@ public final class Bench {
 
   private void direct() throws Exception {
     String target = " tcp://" + Network.LOCAL + ":" + Stage.OTHER_PORT;
-    direct("2,000 direct connections, each with its lookup", 1.03, "connect 2000" + target)
-        .run(4, 20, 25);
+    List<String> longList = stage.agent(proxy, stage.localNames());
+    longList.add(
+        1,
+        IntStream.range(0, 10_000)
+            .mapToObj(i -> i + ".test")
+            .collect(joining(",", "no_proxy=", "")));
+    direct("200 direct connections, each with its lookup", 1.03, "connect 200" + target)
+        .with("10,000 in no_proxy", new Warm(longList, "connect 200" + target))
+        .run(4, 150, 150);
     direct("2,000,000 cached lookups", 1.03, "lookup 2000000" + target).run(4, 5, 10);
-    direct("2,000 uncached lookups", 0, "lookup 2000" + target, "-Dsun.net.inetaddr.ttl=0")
-        .run(2, 10, 10);
+    direct("200 uncached lookups", 1.03, "lookup 200" + target, "-Dsun.net.inetaddr.ttl=0")
+        .run(4, 150, 100);
   }
 
   private Comparison direct(String title, double target, String job, String... flags) {

@@ -17,7 +17,6 @@ final class Comparison {
   private final double target;
   private final Map<String, Runner> runners = new LinkedHashMap<>();
 
-  /** A target of 0 is none. */
   Comparison(String title, double target, String baseline, Runner runner) {
     this.title = title;
     this.target = target;
@@ -55,7 +54,7 @@ final class Comparison {
   private void print(Map<String, List<Double>> times) {
     String baseline = times.keySet().iterator().next();
     List<Double> base = times.remove(baseline);
-    print("%n%s%n  %-12s %.1f ms%n", title, baseline, quantile(base, 0.5) / 1e6);
+    print("%n%s%n  %-18s %.1f ms%n", title, baseline, quantile(base, 0.5) / 1e6);
     times.forEach(
         (name, taken) -> {
           List<Double> ratios = new ArrayList<>();
@@ -64,9 +63,9 @@ final class Comparison {
           }
           double median = quantile(ratios, 0.5);
           print(
-              "  %-12s %.2fx (%.2f to %.2f)",
+              "  %-18s %.2fx (%.2f to %.2f)",
               name, median, quantile(ratios, 0.25), quantile(ratios, 0.75));
-          if (name.equals("agent") && target > 0) {
+          if (name.equals("agent")) {
             print("   target %.2fx: %s", target, median <= target ? "met" : "MISSED");
           }
           print("%n");

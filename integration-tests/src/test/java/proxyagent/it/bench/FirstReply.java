@@ -4,11 +4,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
 
-/** The app whose start is timed: it fetches its argument, if it has one. Also the empty agent. */
+/** The app whose start is timed: it fetches its argument, if it has one. */
 public final class FirstReply {
   private FirstReply() {}
-
-  public static void premain(String options) {}
 
   public static void main(String[] args) throws IOException {
     if (args.length > 0) {

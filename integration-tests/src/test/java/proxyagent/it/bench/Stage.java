@@ -113,13 +113,13 @@ final class Stage implements AutoCloseable {
         roots);
   }
 
-  /** The flag for an agent that does nothing, which shows what the JVM charges for any agent. */
+  /** The flag for {@link EmptyAgent}. */
   String emptyAgent() throws IOException {
     Manifest manifest = new Manifest();
     manifest.getMainAttributes().put(Attributes.Name.MANIFEST_VERSION, "1.0");
-    manifest.getMainAttributes().putValue("Premain-Class", FirstReply.class.getName());
+    manifest.getMainAttributes().putValue("Premain-Class", EmptyAgent.class.getName());
     Path jar = folder.resolve("empty.jar");
-    String entry = FirstReply.class.getName().replace('.', '/') + ".class";
+    String entry = EmptyAgent.class.getName().replace('.', '/') + ".class";
     try (JarOutputStream out = new JarOutputStream(Files.newOutputStream(jar), manifest)) {
       out.putNextEntry(new JarEntry(entry));
       Files.copy(Jvm.locationOf(Stage.class).resolve(entry), out);
