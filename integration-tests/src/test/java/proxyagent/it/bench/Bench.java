@@ -100,12 +100,12 @@ public final class Bench {
     String url = HTTPS + "/small";
     compare("200 new HTTPS connections, one after another", 1.05, "short 200 " + url, port)
         .with("curl", Runner.command(stage.curl(proxy, "-H", CLOSE, times(200, url))))
-        .run(2, 6, 8);
+        .run(2, 12, 6);
     List<String> curl =
         stage.curl(proxy, "-H", CLOSE, "-Z", "--parallel-max", "64", times(256, url));
     compare("256 new HTTPS connections, 64 at once", 1.05, "parallel 256 " + url, port)
         .with("curl", Runner.command(curl))
-        .run(2, 6, 8);
+        .run(2, 12, 6);
   }
 
   private void requests() throws Exception {
