@@ -124,7 +124,7 @@
                       <arg>-Werror</arg>
                       <arg>-XDcompilePolicy=simple</arg>
                       <arg>--should-stop=ifError=FLOW</arg>
-                      <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=proxyagent,java.proxyagent,sun.nio.ch.ProxyAgentNio</arg>
+                      <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=proxyagent,java.proxyagent,sun.nio.ch.ProxyAgentNio,java.lang.ProxyAgentProcess</arg>
                     </compilerArgs>
                     <annotationProcessorPaths>
                       <path>

@@ -129,7 +129,7 @@
         <configuration>
           <classesDirectory>${project.build.directory}/jar</classesDirectory>
           <archive>
-            <!-- NestedJar seeks inside the inner jars, which needs them stored as they are. -->
+            <!-- NestedJar can seek inside an inner jar only if that is stored as it is. -->
             <compress>false</compress>
             <addMavenDescriptor>false</addMavenDescriptor>
             <manifest><addDefaultEntries>false</addDefaultEntries></manifest>

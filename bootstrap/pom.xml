@@ -16,7 +16,7 @@
         <artifactId>maven-compiler-plugin</artifactId>
         <configuration>
           <compilerArgs combine.children="append">
-            <!-- So that ProxyAgentNio can be a member of sun.nio.ch. -->
+            <!-- So that the ProxyAgent* classes can be members of the JDK's own packages. -->
             <arg>--patch-module=java.base=${project.build.sourceDirectory}</arg>
             <arg>--add-reads=java.base=ALL-UNNAMED</arg>
           </compilerArgs>

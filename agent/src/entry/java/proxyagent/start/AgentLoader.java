@@ -5,6 +5,7 @@ import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
 import java.net.URL;
 import java.net.URLConnection;
@@ -16,7 +17,6 @@ import java.security.ProtectionDomain;
 import java.security.cert.Certificate;
 import java.util.Collections;
 import java.util.Enumeration;
-import java.util.zip.ZipFile;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,9 +33,9 @@ final class AgentLoader extends ClassLoader {
 
   AgentLoader(File jar, URL location) throws IOException {
     super(platformLoader());
-    ZipFile outer = new ZipFile(jar);
-    core = new NestedJar(outer, "META-INF/proxyagent/core.jar");
-    libraries = new NestedJar(outer, "META-INF/proxyagent/libraries.jar");
+    NestedJar outer = new NestedJar(new RandomAccessFile(jar, "r"));
+    core = outer.inner("META-INF/proxyagent/core.jar");
+    libraries = outer.inner("META-INF/proxyagent/libraries.jar");
     Permissions all = new Permissions();
     all.add(new AllPermission());
     domain = new ProtectionDomain(new CodeSource(location, (Certificate[]) null), all);
@@ -54,11 +54,20 @@ final class AgentLoader extends ClassLoader {
   protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
     // Asking the parent first would cost an exception for each class on the start-up path.
     if (!name.startsWith("proxyagent.") && !name.startsWith("net.bytebuddy.")) {
-      return super.loadClass(name, resolve);
+      return name.startsWith("java.") ? loadJdkClass(name) : super.loadClass(name, resolve);
     }
     synchronized (getClassLoadingLock(name)) {
       Class<?> loaded = findLoadedClass(name);
       return loaded != null ? loaded : findClass(name);
+    }
+  }
+
+  /** Nearly all are the boot loader's, and the way there through the parent is long. */
+  private Class<?> loadJdkClass(String name) throws ClassNotFoundException {
+    try {
+      return Class.forName(name, false, null);
+    } catch (ClassNotFoundException e) {
+      return super.loadClass(name, false);
     }
   }
 

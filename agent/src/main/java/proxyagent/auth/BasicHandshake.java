@@ -41,14 +41,4 @@ final class BasicHandshake implements Handshake {
   public String next(String method, @Nullable X509Certificate proxyCertificate) {
     return header;
   }
-
-  @Override
-  public boolean answer(List<Challenge> challenges) {
-    return false;
-  }
-
-  @Override
-  public boolean complete() {
-    return true;
-  }
 }

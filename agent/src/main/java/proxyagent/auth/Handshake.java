@@ -4,7 +4,10 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One scheme's messages for one request. {@link LoginAttempt} chooses among the schemes. */
+/**
+ * One scheme's messages for one request; the defaults suit a scheme with a single message. {@link
+ * LoginAttempt} chooses among the schemes.
+ */
 interface Handshake {
   /** The next Proxy-Authorization value, or null to ask for a challenge. */
   @Nullable String next(String method, @Nullable X509Certificate proxyCertificate)
@@ -15,10 +18,14 @@ interface Handshake {
    *
    * @return false if they mean that the login was refused
    */
-  boolean answer(List<Challenge> challenges) throws LoginFailure;
+  default boolean answer(List<Challenge> challenges) throws LoginFailure {
+    return false;
+  }
 
   /** Whether the last value proves who we are, and does not only open the handshake. */
-  boolean complete();
+  default boolean complete() {
+    return true;
+  }
 
   /** Whether a 407 to the last value could only be a refusal. */
   default boolean decisive() {

@@ -2,7 +2,6 @@ package proxyagent.auth;
 
 import java.security.cert.X509Certificate;
 import java.util.Base64;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Negotiate (RFC 4559) with Kerberos, which takes a single message. */
@@ -26,15 +25,5 @@ final class NegotiateHandshake implements Handshake {
   public String next(String method, @Nullable X509Certificate proxyCertificate)
       throws LoginFailure {
     return "Negotiate " + Base64.getEncoder().encodeToString(kerberos.token(login.now()));
-  }
-
-  @Override
-  public boolean answer(List<Challenge> challenges) {
-    return false;
-  }
-
-  @Override
-  public boolean complete() {
-    return true;
   }
 }

@@ -67,10 +67,7 @@ public final class ProxyLogin {
    * @param proxyCertificate that of an https:// proxy, for channel binding
    */
   public Attempt begin(
-      String method,
-      String target,
-      boolean connectionLoggedIn,
-      @Nullable X509Certificate proxyCertificate) {
+      String target, boolean connectionLoggedIn, @Nullable X509Certificate proxyCertificate) {
     return new LoginAttempt(
         this, target, connectionLoggedIn && !forgetsConnections, proxyCertificate);
   }

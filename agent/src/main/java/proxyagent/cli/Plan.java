@@ -28,8 +28,8 @@ record Plan(Destination destination, Route route) {
   private static @Nullable InetAddress lookUp(String host, Settings settings, Router router) {
     Placeholders placeholders = new Placeholders();
     try (Resolver resolver = new Resolver(placeholders, settings.dns() != DnsMode.PROXY)) {
-      boolean mayStandIn = settings.dns() != DnsMode.LOCAL && router.couldProxy(host);
-      InetAddress address = (mayStandIn ? resolver.resolve(host) : Resolver.real(host))[0];
+      InetAddress address =
+          (router.couldProxy(host) ? resolver.resolve(host) : Resolver.real(host))[0];
       return placeholders.contains(address) ? null : address;
     } catch (UnknownHostException e) {
       return null;

@@ -1,6 +1,5 @@
 package proxyagent.cli;
 
-import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -10,8 +9,7 @@ import picocli.CommandLine.Model.OptionSpec;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
-import proxyagent.log.Log;
-import proxyagent.tls.TlsFiles;
+import proxyagent.start.Preflight;
 
 /** What all commands share: {@code --help}, and the agent's options as {@code --name value}. */
 @Command(sortOptions = false, usageHelpWidth = 100)
@@ -62,12 +60,7 @@ abstract class Subcommand implements Callable<Integer> {
   /** The settings of the calling shell and the command line, checked as at an agent's start. */
   final Settings settings() throws ConfigException {
     Settings settings = Settings.load(given(), System.getenv(), System.getProperties());
-    try {
-      Log.configure(settings.logLevel(), settings.get(Option.LOG_FILE));
-    } catch (IOException e) {
-      throw new ConfigException("log-file cannot be written: " + e.getMessage(), e);
-    }
-    TlsFiles.check(settings);
+    Preflight.check(settings);
     return settings;
   }
 

@@ -3,18 +3,13 @@ package proxyagent.config;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 import proxyagent.log.Level;
 
 /** All settings, checked and parsed. It never changes, and reads nothing after it is loaded. */
 public final class Settings {
-  /** Long enough to mean no limit, and short enough not to overflow a deadline in nanoseconds. */
-  private static final int MAX_TIMEOUT_SECONDS = 1_000_000;
-
   private final Sources sources;
   private final @Nullable Credentials proxyUser;
   private final @Nullable ProxyList http;
@@ -54,15 +49,16 @@ public final class Settings {
 
   private Settings(Sources sources) throws ConfigException {
     this.sources = sources;
-    proxyAuth = choice(sources, Option.PROXY_AUTH, AuthScheme.values());
-    dns = choice(sources, Option.DNS, DnsMode.values());
-    logLevel = choice(sources, Option.LOG, Level.values());
-    proxyLocal = flag(sources, Option.PROXY_LOCAL);
-    children = flag(sources, Option.CHILDREN);
-    connectTimeoutNanos = timeout(sources.options.get(Option.CONNECT_TIMEOUT));
-    httpPorts = ports(sources, Option.HTTP_PORTS);
-    httpsPorts = ports(sources, Option.HTTPS_PORTS);
-    proxyUser = login(sources.options.get(Option.PROXY_USER));
+    OptionValues values = new OptionValues(sources.options);
+    proxyAuth = values.choice(Option.PROXY_AUTH, AuthScheme.values());
+    dns = values.choice(Option.DNS, DnsMode.values());
+    logLevel = values.choice(Option.LOG, Level.values());
+    proxyLocal = values.flag(Option.PROXY_LOCAL);
+    children = values.flag(Option.CHILDREN);
+    connectTimeoutNanos = values.nanos(Option.CONNECT_TIMEOUT);
+    httpPorts = values.ports(Option.HTTP_PORTS);
+    httpsPorts = values.ports(Option.HTTPS_PORTS);
+    proxyUser = values.login(Option.PROXY_USER);
     http = proxyList(sources, sources.http, proxyUser);
     https = proxyList(sources, sources.https, proxyUser);
     all = proxyList(sources, sources.all, proxyUser);
@@ -206,62 +202,6 @@ public final class Settings {
     return connectTimeoutNanos;
   }
 
-  private static String text(Sources sources, Option option) {
-    Setting setting = sources.options.get(option);
-    return setting != null ? setting.value.trim() : Objects.requireNonNull(option.defaultValue());
-  }
-
-  private static Setting given(Sources sources, Option option) {
-    return Objects.requireNonNull(sources.options.get(option));
-  }
-
-  private static <E extends Enum<E>> E choice(Sources sources, Option option, E[] choices)
-      throws ConfigException {
-    for (E choice : choices) {
-      if (choice.name().equalsIgnoreCase(text(sources, option))) {
-        return choice;
-      }
-    }
-    throw Mistakes.notOneOf(given(sources, option), (Object[]) choices);
-  }
-
-  private static boolean flag(Sources sources, Option option) throws ConfigException {
-    String text = text(sources, option).toLowerCase(Locale.ROOT);
-    boolean on = List.of("true", "yes", "on", "1").contains(text);
-    if (!on && !List.of("false", "no", "off", "0").contains(text)) {
-      throw Mistakes.notOneOf(given(sources, option), true, false);
-    }
-    return on;
-  }
-
-  private static long timeout(@Nullable Setting setting) throws ConfigException {
-    if (setting == null) {
-      return 30_000_000_000L;
-    }
-    String text = setting.value.trim();
-    double seconds =
-        text.matches("[0-9]*\\.?[0-9]+s?") ? Double.parseDouble(text.replace("s", "")) : 0;
-    if (seconds < 0.001 || seconds > MAX_TIMEOUT_SECONDS) {
-      throw Mistakes.badValue(setting, "seconds from 0.001 to 1000000, such as 30 or 2.5");
-    }
-    return Math.round(seconds * 1e9);
-  }
-
-  private static List<Integer> ports(Sources sources, Option option) throws ConfigException {
-    List<Integer> ports = new ArrayList<>();
-    String text = text(sources, option);
-    for (String word : Setting.split(text.equalsIgnoreCase("none") ? "" : text, ",;")) {
-      int port = Hosts.parsePort(word);
-      if (port < 0) {
-        throw Mistakes.badValue(
-            given(sources, option),
-            "ports from 1 to 65535, such as " + option.defaultValue() + ", or none");
-      }
-      ports.add(port);
-    }
-    return ports;
-  }
-
   /** A port that the user gave to one scheme leaves the other's default list. */
   private void separatePorts() throws ConfigException {
     if (get(Option.HTTP_PORTS) == null) {
@@ -274,22 +214,6 @@ public final class Settings {
         throw new ConfigException(
             "port " + port + " is in both http-ports and https-ports; remove it from one");
       }
-    }
-  }
-
-  private static @Nullable Credentials login(@Nullable Setting setting) throws ConfigException {
-    if (setting == null) {
-      return null;
-    }
-    int colon = setting.value.indexOf(':');
-    if (colon < 0) {
-      throw new ConfigException(setting.label() + " has no colon; expected user:password");
-    }
-    try {
-      return ProxyList.login(setting.value.substring(0, colon), setting.value.substring(colon + 1));
-    } catch (IllegalArgumentException e) {
-      throw new ConfigException(
-          setting.label() + " is malformed: " + e.getMessage() + "; expected user:password", e);
     }
   }
 
@@ -327,9 +251,10 @@ public final class Settings {
   }
 
   private void requireCertificateFor(Option option) throws ConfigException {
-    if (get(option) != null && get(Option.PROXY_CERT) == null) {
+    Setting given = sources.options.get(option);
+    if (given != null && get(Option.PROXY_CERT) == null) {
       throw new ConfigException(
-          given(sources, option).label()
+          given.label()
               + " is for a client certificate, but proxy-cert is not set; set that"
               + (option == Option.PROXY_PASS
                   ? ", or for a login use proxy-user=user:password"

@@ -5,6 +5,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 import proxyagent.engine.Trace.Step;
+import proxyagent.log.Log;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Hop;
 import proxyagent.rules.Route;
@@ -50,6 +51,16 @@ public final class Call {
   void passed(Step step, String detail) {
     if (trace != null) {
       trace.passed(step, detail);
+    }
+  }
+
+  /** Tells of a failure that no exception can carry to the app, once for each {@code kind}. */
+  void warn(String kind, RouteFailure failure) {
+    engine.statistics.failed(failure);
+    if (trace != null) {
+      trace.failed(failure);
+    } else {
+      Log.warnOnce(kind, "{}", failure.getMessage());
     }
   }
 

@@ -50,13 +50,13 @@ final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
     if (link.forwards) {
       unclaimed = null;
       call.engine.pool().give(link);
-      call.engine.forward(call, app);
+      Relaying.forward(call, app);
     } else if (link.lent) {
       waits.forget(link.wire.channel);
       app.takeBack(link.wire.channel);
     } else {
       waits.forget(link.wire.channel);
-      call.engine.pipe(call, app, link);
+      Relaying.pipe(call, app, link);
     }
     unclaimed = null;
     report(link);
@@ -82,7 +82,7 @@ final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
     String way =
         link.proxy == null
             ? Statistics.DIRECT
-            : (link.forwards ? "forward via " : "tunnel via ") + link.proxy.url;
+            : link.forwards ? link.proxy.forwardWay : link.proxy.tunnelWay;
     call.engine.statistics.connected(way);
     if (Log.enabled(Level.INFO)) {
       Log.info("{} {}: {}", call.destination, way, call.route.reason());

@@ -6,6 +6,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketException;
 import java.net.StandardSocketOptions;
+import java.net.UnknownHostException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
@@ -56,7 +57,9 @@ final class Dial {
       if (addresses == null) {
         return null;
       }
-      call.passed(Step.NAME, host + " is " + addresses.get(0).getHostAddress());
+      if (call.trace != null) {
+        call.passed(Step.NAME, host + " is " + addresses.get(0).getHostAddress());
+      }
     }
     while (true) {
       boolean last = tried == addresses.size() - 1;
@@ -86,12 +89,7 @@ final class Dial {
 
   private @Nullable List<InetAddress> findAddresses(Waits waits) throws IOException {
     if (lookup == null) {
-      InetAddress given = proxy == null ? call.destination.address() : null;
-      byte[] literal = Hosts.parseAddress(host);
-      if (given != null || (literal != null && host.indexOf('%') < 0)) {
-        return List.of(given != null ? given : InetAddress.getByAddress(literal));
-      }
-      List<InetAddress> known = proxy != null ? proxy.addresses() : null;
+      List<InetAddress> known = proxy != null ? proxy.addresses() : destinationAddress();
       if (known != null) {
         return known;
       }
@@ -108,6 +106,21 @@ final class Dial {
           };
     }
     return lookup.isDone(waits) ? lookup.result() : null;
+  }
+
+  private @Nullable List<InetAddress> destinationAddress() {
+    InetAddress given = call.destination.address();
+    return given != null ? List.of(given) : literal(host);
+  }
+
+  /** The address that a host spells out, or null if it takes a lookup, as one with a zone does. */
+  static @Nullable List<InetAddress> literal(String host) {
+    byte[] bytes = host.indexOf('%') < 0 ? Hosts.parseAddress(host) : null;
+    try {
+      return bytes == null ? null : List.of(InetAddress.getByAddress(bytes));
+    } catch (UnknownHostException wrongLength) {
+      throw new IllegalStateException(wrongLength);
+    }
   }
 
   @SuppressWarnings("try")
@@ -152,7 +165,9 @@ final class Dial {
   }
 
   private void succeeded(List<InetAddress> all) {
-    call.passed(Step.TCP, Hosts.authority(all.get(tried).getHostAddress(), port));
+    if (call.trace != null) {
+      call.passed(Step.TCP, Hosts.authority(all.get(tried).getHostAddress(), port));
+    }
     if (proxy != null && tried > 0) {
       List<InetAddress> reordered = new ArrayList<>(all);
       Collections.rotate(reordered, -tried);

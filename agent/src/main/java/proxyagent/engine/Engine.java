@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +14,6 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
-import proxyagent.log.Log;
 import proxyagent.names.AgentThreads;
 import proxyagent.pac.PacScript;
 import proxyagent.rules.Destination;
@@ -70,7 +68,7 @@ public final class Engine implements AutoCloseable {
    */
   public Runnable connectLater(Call call, AppSocket app, Consumer<@Nullable IOException> listener)
       throws IOException {
-    return loop(0).start(new Connecting(call, app, listener));
+    return mainLoop().start(new Connecting(call, app, listener));
   }
 
   /**
@@ -135,7 +133,7 @@ public final class Engine implements AutoCloseable {
 
   synchronized Pool pool() {
     if (pool == null) {
-      pool = new Pool(loop(0));
+      pool = new Pool(mainLoop());
       retireIfClosed();
     }
     return pool;
@@ -152,64 +150,6 @@ public final class Engine implements AutoCloseable {
     return pac().cached(forScript(call.destination, call.route));
   }
 
-  /** Relays the app's socket, rewriting its requests for the proxy. */
-  void forward(Call call, AppSocket app) throws IOException {
-    MemoryWire wire = new MemoryWire(relay().pair(app).channel);
-    Forwarder forwarder = new Forwarder(call, wire, new CloseWatch(app.watch()));
-    Machine service = new Relayed(call, wire, app.watch(), forwarder);
-    if (!app.worksInPlace()) {
-      start(loop(0), service, wire);
-      return;
-    }
-    InPlace shortCut = new InPlace(wire, forwarder, service, app);
-    app.share(shortCut);
-    try {
-      shortCut.runsOn(start(loop(0), shortCut, wire));
-    } catch (IOException | RuntimeException | Error e) {
-      app.share(null);
-      throw e;
-    }
-  }
-
-  /** Relays the app's socket to a tunnel. */
-  void pipe(Call call, AppSocket app, Link tunnel) throws IOException {
-    Wire wire = relay().pair(app);
-    CloseWatch watch = new CloseWatch(app.watch());
-    Machine pipe = new Pipe(new Inbox(wire), tunnel.wire, ByteBuffer.allocate(0), watch);
-    start(pipeLoop(), new Relayed(call, wire, app.watch(), pipe), wire);
-  }
-
-  /** Records why a relayed socket was reset, since the reset itself does not say. */
-  void cutOff(Call call, IOException cause) {
-    if (cause instanceof RouteFailure failure) {
-      warn(call, failure.step() + " " + failure.status(), failure);
-      return;
-    }
-    String message =
-        "the connection to " + call.destination + " was cut off: " + cause.getMessage();
-    statistics.failed(new IOException(message));
-    Log.info("{}", message);
-  }
-
-  /** Tells of a failure that no exception can carry to the app, once for each {@code kind}. */
-  void warn(Call call, String kind, RouteFailure failure) {
-    statistics.failed(failure);
-    if (call.trace != null) {
-      call.trace.failed(failure);
-    } else {
-      Log.warnOnce(kind, "{}", failure.getMessage());
-    }
-  }
-
-  private static Runnable start(Loop loop, Machine machine, Wire app) throws IOException {
-    try {
-      return loop.start(machine);
-    } catch (IOException | RuntimeException | Error e) {
-      app.abort();
-      throw e;
-    }
-  }
-
   private static Destination forScript(Destination to, Route route) {
     return new Destination(to.host(), to.port(), to.address(), route.scheme());
   }
@@ -222,7 +162,7 @@ public final class Engine implements AutoCloseable {
     return pac;
   }
 
-  private synchronized Relay relay() {
+  synchronized Relay relay() {
     if (relay == null) {
       relay = new Relay();
       retireIfClosed();
@@ -230,7 +170,11 @@ public final class Engine implements AutoCloseable {
     return relay;
   }
 
-  private synchronized Loop pipeLoop() {
+  Loop mainLoop() {
+    return loop(0);
+  }
+
+  synchronized Loop pipeLoop() {
     int count = Math.min(Runtime.getRuntime().availableProcessors(), MAX_PIPE_LOOPS);
     pipes = (pipes + 1) % count;
     return loop(1 + pipes);

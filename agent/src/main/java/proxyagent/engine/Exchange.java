@@ -238,7 +238,7 @@ final class Exchange {
       }
       failure = Failures.of(call, to.url, Step.LOGIN, e);
     }
-    call.engine.warn(call, "407 " + to.url, failure);
+    call.warn("407 " + to.url, failure);
     return false;
   }
 

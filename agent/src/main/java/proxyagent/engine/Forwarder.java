@@ -207,7 +207,7 @@ final class Forwarder implements Machine {
     } else {
       throw e;
     }
-    call.engine.warn(call, status.substring(0, 4) + (proxy == null ? "" : proxy.url), failure);
+    call.warn(status.substring(0, 4) + (proxy == null ? "" : proxy.url), failure);
     boolean headOnly = exchange != null && exchange.request.method().equals("HEAD");
     dropExchange();
     successor =

@@ -13,6 +13,12 @@ interface Handshake {
     REDIAL
   }
 
+  static Handshake with(Upstream proxy, Call call) throws RouteFailure {
+    return proxy.url.isSocks()
+        ? SocksHandshake.of(call, proxy.url)
+        : new ConnectHandshake(call, proxy);
+  }
+
   Progress advance(Link link, Waits waits) throws IOException;
 
   Step step();

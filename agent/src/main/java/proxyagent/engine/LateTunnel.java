@@ -39,7 +39,7 @@ final class LateTunnel implements Machine {
           throw e;
         }
         // The app's connect has already returned, so the refusal reaches it as a reply.
-        call.engine.warn(call, "CONNECT " + e.status(), e);
+        call.warn("CONNECT " + e.status(), e);
         String text = "proxyagent: " + e.getMessage();
         successor = new Farewell(app, Reply.refusal(e.status() + " Tunnel Refused", text, false));
       }

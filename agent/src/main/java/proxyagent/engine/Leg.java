@@ -52,8 +52,7 @@ final class Leg {
         return reached;
       }
       if (handshake == null) {
-        boolean socks = proxy.url.isSocks();
-        handshake = socks ? SocksHandshake.of(call, proxy.url) : new ConnectHandshake(call, proxy);
+        handshake = Handshake.with(proxy, call);
       }
       Progress progress = handshake.advance(reached, waits);
       if (progress != Progress.REDIAL) {

@@ -22,7 +22,7 @@ final class LoginRounds {
     this.call = call;
     this.method = method;
     this.link = link;
-    this.attempt = proxy.login().begin(method, target, link.loggedIn, link.certificate);
+    this.attempt = proxy.login().begin(target, link.loggedIn, link.certificate);
   }
 
   /** Returns true once {@link #header} is ready for a send on this link. */

@@ -3,6 +3,7 @@ package proxyagent.engine;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
+import proxyagent.log.Log;
 
 /**
  * Owns the agent's end of a relayed socket while another machine serves it.
@@ -68,8 +69,20 @@ final class Relayed implements Machine {
     failure = cause;
     service.end(cause);
     if (app.isOpen()) {
-      call.engine.cutOff(call, cause);
+      report(cause);
     }
+  }
+
+  /** Records why the socket is reset, since the reset itself does not say. */
+  private void report(IOException cause) {
+    if (cause instanceof RouteFailure refusal) {
+      call.warn(refusal.step() + " " + refusal.status(), refusal);
+      return;
+    }
+    String message =
+        "the connection to " + call.destination + " was cut off: " + cause.getMessage();
+    call.engine.statistics.failed(new IOException(message));
+    Log.info("{}", message);
   }
 
   private boolean hasReadAll(Waits waits) throws IOException {

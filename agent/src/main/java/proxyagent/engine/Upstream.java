@@ -14,6 +14,12 @@ final class Upstream {
   private static final long PAUSE_NANOS = 30_000_000_000L;
 
   final ProxyUrl url;
+
+  // The two ways through it, as the log and status name them.
+  final String tunnelWay;
+  final String forwardWay;
+
+  private final @Nullable List<InetAddress> literal;
   private final Settings settings;
   private @Nullable ProxyLogin login;
   private @Nullable List<InetAddress> addresses;
@@ -25,6 +31,9 @@ final class Upstream {
   Upstream(ProxyUrl url, Settings settings) {
     this.url = url;
     this.settings = settings;
+    this.tunnelWay = "tunnel via " + url;
+    this.forwardWay = "forward via " + url;
+    this.literal = Dial.literal(url.host());
   }
 
   synchronized ProxyLogin login() {
@@ -36,6 +45,9 @@ final class Upstream {
 
   /** Its addresses, the one that last worked first; null if they have to be looked up. */
   synchronized @Nullable List<InetAddress> addresses() {
+    if (literal != null) {
+      return literal;
+    }
     return System.nanoTime() - addressesSince < ADDRESS_NANOS ? addresses : null;
   }
 

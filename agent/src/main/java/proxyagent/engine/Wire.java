@@ -24,7 +24,9 @@ class Wire {
 
   /** Returns whether all of these bytes, and all earlier ones, have gone out. */
   boolean write(ByteBuffer... from) throws IOException {
-    if (!isEmpty(from)) {
+    if (from.length == 1 && from[0].hasRemaining()) {
+      channel.write(from[0]);
+    } else if (!isEmpty(from)) {
       channel.write(from);
     }
     return isEmpty(from);

@@ -14,7 +14,9 @@ import proxyagent.config.Settings;
  * pipelines all end in {@code ProcessImpl.start}, which has one signature on every platform.
  */
 public final class ChildPatches implements ChildHooks.Handler {
-  private static final String START = "start([Ljava/lang/String;Ljava/util/Map;Ljava/lang/String;";
+  private static final String START =
+      "start([Ljava/lang/String;Ljava/util/Map;Ljava/lang/String;"
+          + "[Ljava/lang/ProcessBuilder$Redirect;Z)Ljava/lang/Process;";
 
   private final Settings settings;
   private final File jar;
@@ -29,21 +31,8 @@ public final class ChildPatches implements ChildHooks.Handler {
 
   public static List<Patch> patches() {
     return List.of(
-        new Patch("java/lang/ProcessImpl", "child processes")
-            .changeArgument(
-                START,
-                "java/proxyagent/ChildHooks.environment"
-                    + "(Ljava/util/Map;[Ljava/lang/String;Ljava/lang/String;)Ljava/util/Map;",
-                "$1",
-                "$0",
-                "$2")
-            .changeArgument(
-                START,
-                "java/proxyagent/ChildHooks.command"
-                    + "([Ljava/lang/String;Ljava/util/Map;Ljava/lang/String;)[Ljava/lang/String;",
-                "$0",
-                "$1",
-                "$2"));
+        new Patch("java/lang/ProcessBuilder", "child processes")
+            .replaceCall("start([", START, "java/lang/ProxyAgentProcess." + START));
   }
 
   /** Sets what children get from now on; null leaves them alone. */

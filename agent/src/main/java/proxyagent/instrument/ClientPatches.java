@@ -12,8 +12,9 @@ final class ClientPatches {
 
   static List<Patch> patches() {
     return List.of(
-        new Patch("sun/net/www/protocol/http/HttpURLConnection", "HttpURLConnection")
-            .onEntry("plainConnect0()", HOOKS + "connecting(Ljava/net/URLConnection;)V", "this"),
+        // Each request looks for an idle connection by this key, a far smaller class to patch.
+        new Patch("sun/net/www/http/KeepAliveKey", "HttpURLConnection")
+            .onEntry("<init>(Ljava/net/URL;", HOOKS + "connecting(Ljava/net/URL;)V", "$0"),
         new Patch("jdk/internal/net/http/HttpRequestImpl", "HttpClient")
             .onEntry("getAddress()", HOOKS + "requesting(Ljava/net/URI;)V", ".uri"),
         new Patch("jdk/internal/net/http/PlainHttpConnection", "HttpClient")

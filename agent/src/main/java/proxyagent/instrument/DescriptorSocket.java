@@ -17,9 +17,9 @@ import proxyagent.engine.InPlace;
 /**
  * A JDK socket of the app's, reached through its descriptor.
  *
- * <p>The engine works on a duplicate of that descriptor: the same socket, with the app's options
- * and binding, but one that the app's close cannot pull from under it. Windows has no dup2 for
- * sockets, so there every route goes through the relay.
+ * <p>The engine works on the same socket, with the app's options and binding. An agent thread gets
+ * a duplicate of the descriptor, which the app's close cannot pull from under it. Windows has no
+ * dup2 for sockets, so there every route goes through the relay.
  */
 final class DescriptorSocket implements AppSocket, AppWatch {
   /** The property lets tests on Linux take the path that Windows takes. */
@@ -30,7 +30,8 @@ final class DescriptorSocket implements AppSocket, AppWatch {
   private final FileDescriptor fd;
   private final @Nullable ProtocolFamily family;
   private final Object closeLock;
-  private final InetSocketAddress bound;
+  private final @Nullable InetSocketAddress bound;
+  private boolean bare;
   private boolean used;
   private int sendBuffer;
   private int receiveBuffer;
@@ -43,7 +44,7 @@ final class DescriptorSocket implements AppSocket, AppWatch {
     this.fd = fd;
     this.family = family;
     this.closeLock = closeLock;
-    this.bound = localAddress(fd);
+    this.bound = Internals.mayBeBound(owner) ? localAddress(fd) : null;
   }
 
   @Override
@@ -81,7 +82,7 @@ final class DescriptorSocket implements AppSocket, AppWatch {
 
   @Override
   public @Nullable InetAddress boundAddress() {
-    return bound.getAddress().isAnyLocalAddress() ? null : bound.getAddress();
+    return bound == null || bound.getAddress().isAnyLocalAddress() ? null : bound.getAddress();
   }
 
   @Override
@@ -110,6 +111,11 @@ final class DescriptorSocket implements AppSocket, AppWatch {
     ShortCut.register(fd, this, shortCut);
   }
 
+  /** Spares the duplicate; see {@link BareChannel} for when that is safe. */
+  void lendBare() {
+    bare = true;
+  }
+
   void checkOpen() throws SocketException {
     if (!isOpen()) {
       throw new SocketException("Socket closed");
@@ -126,10 +132,9 @@ final class DescriptorSocket implements AppSocket, AppWatch {
   }
 
   private SocketChannel first() throws IOException {
-    SocketChannel twin = SocketOptions.twin(fd, family);
-    sendBuffer = twin.getOption(StandardSocketOptions.SO_SNDBUF);
-    receiveBuffer = twin.getOption(StandardSocketOptions.SO_RCVBUF);
-    return twin;
+    sendBuffer = Internals.NIO.option(fd, StandardSocketOptions.SO_SNDBUF);
+    receiveBuffer = Internals.NIO.option(fd, StandardSocketOptions.SO_RCVBUF);
+    return bare ? new BareChannel(fd, family) : SocketOptions.twin(fd, family);
   }
 
   /** A socket connects only once, so a second try needs a new one under the same descriptor. */
@@ -144,20 +149,20 @@ final class DescriptorSocket implements AppSocket, AppWatch {
         old.setOption(StandardSocketOptions.SO_LINGER, 0);
         Internals.NIO.duplicate(Internals.descriptor(fresh), fd);
       }
-      return bound.getPort() == 0 ? fresh : fresh.bind(bound);
+      return bound == null || bound.getPort() == 0 ? fresh : fresh.bind(bound);
     } catch (IOException | RuntimeException e) {
       fresh.close();
       throw e;
     }
   }
 
-  private static InetSocketAddress localAddress(FileDescriptor fd) throws IOException {
+  private static @Nullable InetSocketAddress localAddress(FileDescriptor fd) throws IOException {
     try {
       return Internals.localAddress(fd);
     } catch (SocketException e) {
       // Windows gives an error, not the wildcard, for a socket that is not bound.
       if (NetworkPatches.WINDOWS) {
-        return new InetSocketAddress(0);
+        return null;
       }
       throw e;
     }

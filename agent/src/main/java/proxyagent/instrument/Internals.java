@@ -3,6 +3,7 @@ package proxyagent.instrument;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.SocketImpl;
 import java.nio.channels.Channel;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
@@ -18,6 +19,7 @@ import sun.nio.ch.SelChImpl;
 final class Internals {
   private static final Unsafe UNSAFE = Unsafe.getUnsafe();
   private static final long SOCKET_STATE = UNSAFE.objectFieldOffset(NioSocketImpl.class, "state");
+  private static final long SOCKET_PORT = UNSAFE.objectFieldOffset(SocketImpl.class, "localport");
   private static final int ST_CLOSING = 4;
 
   static final Nio NIO = nio();
@@ -29,6 +31,11 @@ final class Internals {
     return socket instanceof NioSocketImpl
         ? UNSAFE.getIntVolatile(socket, SOCKET_STATE) < ST_CLOSING
         : ((Channel) socket).isOpen();
+  }
+
+  /** False for a Socket that is known not to be bound, without asking the kernel. */
+  static boolean mayBeBound(Object socket) {
+    return !isSocket(socket) || UNSAFE.getInt(socket, SOCKET_PORT) != 0;
   }
 
   static boolean isSocket(@Nullable Object socket) {
@@ -54,7 +61,11 @@ final class Internals {
   static void park(SocketChannel channel, int operations, long nanos) throws IOException {
     int events = (operations & SelectionKey.OP_READ) != 0 ? Net.POLLIN : 0;
     events |= (operations & ~SelectionKey.OP_READ) != 0 ? Net.POLLOUT : 0;
-    ((SelChImpl) channel).park(events, nanos);
+    if (channel instanceof BareChannel bare) {
+      bare.park(events, nanos);
+    } else {
+      ((SelChImpl) channel).park(events, nanos);
+    }
   }
 
   static boolean onVirtualThread() {

@@ -15,7 +15,7 @@ public final class Lookups {
   /** Whether this name gets a placeholder if it does not resolve here. */
   public static boolean handles(String name) {
     Routing routing = Routing.current();
-    return routing != null && routing.mayStandIn(name);
+    return routing != null && routing.router.couldProxy(name);
   }
 
   /** Whether such names are not to be looked up here at all ({@code dns=proxy}). */

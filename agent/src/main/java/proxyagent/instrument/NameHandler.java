@@ -25,8 +25,11 @@ import proxyagent.rules.Scheme;
 
 /** Answers the hooks of {@link NamePatches} and {@link ClientPatches}. */
 final class NameHandler extends NameHooks {
+  private static final String NAME_SERVICE = "getAddressesFromNameService";
+
+  private static volatile @Nullable Method nameService;
+
   private final AtomicInteger handedOut = new AtomicInteger();
-  private volatile @Nullable Method nameService;
 
   static void clearJdkCache() {
     try {
@@ -43,18 +46,29 @@ final class NameHandler extends NameHooks {
     Routing routing = Routing.current();
     InetAddress[] addresses;
     try {
-      if (routing == null || OwnTraffic.isEntered() || !routing.mayStandIn(name)) {
+      if (routing == null || OwnTraffic.isEntered() || !routing.router.couldProxy(name)) {
         return null;
       }
       addresses = routing.resolver.resolve(name);
     } catch (RuntimeException | Error e) {
       throw new UnknownHostException(name + ": " + Failures.bug(e).getMessage());
     }
-    // The JDK's cache has no bound, and would hold far more placeholders than our table does.
-    if (isPlaceholder(addresses[0]) && handedOut.incrementAndGet() % Placeholders.CAPACITY == 0) {
-      clearJdkCache();
+    if (isPlaceholder(addresses[0])) {
+      handOut(name);
     }
     return addresses;
+  }
+
+  private void handOut(String name) throws UnknownHostException {
+    // A socket with no hook would dial the placeholder.
+    if (!Patcher.catchesSockets()) {
+      throw new UnknownHostException(
+          name + ": it does not resolve here, and proxyagent's socket hooks do not fit this JVM");
+    }
+    // The JDK's cache has no bound, and would hold far more placeholders than our table does.
+    if (handedOut.incrementAndGet() % Placeholders.CAPACITY == 0) {
+      clearJdkCache();
+    }
   }
 
   /**
@@ -148,18 +162,18 @@ final class NameHandler extends NameHooks {
   }
 
   /** Its parameters after the name differ between JDKs, and may all be null. */
-  private Method nameService() throws NoSuchMethodException {
-    Method method = nameService;
-    if (method == null) {
-      String name = "getAddressesFromNameService";
-      try {
-        method = InetAddress.class.getDeclaredMethod(name, String.class);
-      } catch (NoSuchMethodException e) {
-        method = InetAddress.class.getDeclaredMethod(name, String.class, InetAddress.class);
-      }
-      method.setAccessible(true);
-      nameService = method;
+  static Method nameService() throws NoSuchMethodException {
+    Method known = nameService;
+    if (known != null) {
+      return known;
     }
-    return method;
+    for (Method method : InetAddress.class.getDeclaredMethods()) {
+      if (method.getName().equals(NAME_SERVICE)) {
+        method.setAccessible(true);
+        nameService = method;
+        return method;
+      }
+    }
+    throw new NoSuchMethodException(NAME_SERVICE);
   }
 }

@@ -13,7 +13,7 @@ import java.util.List;
  *   <li><b>method</b>: a name and the start of a descriptor, such as {@code
  *       "connect(Ljava/net/SocketAddress;"}. Every method that starts so is edited.
  *   <li><b>hook</b>: a static method in the boot loader, such as {@code
- *       "java/proxyagent/NetHooks.closing(Ljava/lang/Object;)V"}.
+ *       "java/proxyagent/SocketHooks.closing(Ljava/lang/Object;)V"}.
  *   <li><b>values</b>, passed to the hook: {@code "this"}, an argument by position ({@code "$0"}),
  *       a field that the class declares ({@code ".port"}) or inherits ({@code ".port:I"}), or a
  *       string constant ({@code "'http"}).

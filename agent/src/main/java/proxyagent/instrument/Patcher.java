@@ -20,7 +20,9 @@ public final class Patcher implements ClassFileTransformer {
   /** The state of a hook whose class the app has not needed so far. */
   public static final String READY = "ready";
 
-  private static volatile @Nullable Instrumentation jvm;
+  private static final String FAILED = "failed: ";
+
+  private static volatile @Nullable Patcher started;
 
   private final Instrumentation instrumentation;
   private final Map<String, Patch> jdkPatches = new ConcurrentHashMap<>();
@@ -34,21 +36,36 @@ public final class Patcher implements ClassFileTransformer {
 
   /** Starts listening, with nothing to patch yet. The hook classes must be defined already. */
   public static Patcher start(Instrumentation instrumentation) {
-    jvm = instrumentation;
     Patcher patcher = new Patcher(instrumentation);
+    started = patcher;
     instrumentation.addTransformer(patcher, true);
     return patcher;
   }
 
   /** Lets the agent reach the private members of a class in a named module. */
   public static void open(Class<?> type) {
-    Instrumentation instrumentation = jvm;
-    if (instrumentation != null && type.getModule().isNamed()) {
+    Patcher patcher = started;
+    if (patcher != null && type.getModule().isNamed()) {
       Map<String, Set<Module>> opens =
           Map.of(type.getPackageName(), Set.of(Patcher.class.getModule()));
-      instrumentation.redefineModule(
+      patcher.instrumentation.redefineModule(
           type.getModule(), Set.of(), Map.of(), opens, Set.of(), Map.of());
     }
+  }
+
+  /** False once the hook for any of the JDK's sockets has turned out not to fit. */
+  static boolean catchesSockets() {
+    Patcher patcher = started;
+    if (patcher == null) {
+      return false;
+    }
+    patcher.prove("sun/nio/ch/NioSocket");
+    for (Map.Entry<Patch, String> hook : patcher.jdkStates.entrySet()) {
+      if (hook.getKey().className.startsWith("sun/nio/ch/") && hook.getValue().startsWith(FAILED)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Adds the patches that are not in force yet and, if asked, those for client libraries. */
@@ -101,7 +118,7 @@ public final class Patcher implements ClassFileTransformer {
     List<String> problems = new ArrayList<>();
     jdkStates.forEach(
         (patch, state) -> {
-          if (!state.equals(LIVE) && !state.equals(READY)) {
+          if (state.startsWith(FAILED)) {
             problems.add(patch.title + ": " + state);
           }
         });
@@ -166,7 +183,11 @@ public final class Patcher implements ClassFileTransformer {
   private void prove(Patch patch) {
     String name = patch.className.replace('/', '.');
     try {
-      Class.forName(name, false, ClassLoader.getPlatformClassLoader());
+      Class<?> loaded = Class.forName(name, false, ClassLoader.getPlatformClassLoader());
+      if (READY.equals(jdkStates.get(patch))) {
+        // Another thread was loading it just as its patch was added.
+        retransform(loaded);
+      }
       if (READY.equals(jdkStates.get(patch))) {
         misfit(patch, "it was loaded without the hook");
       }
@@ -179,7 +200,7 @@ public final class Patcher implements ClassFileTransformer {
   }
 
   private void misfit(Patch patch, String why) {
-    record(patch, "failed: " + why);
+    record(patch, FAILED + why);
     Log.warnOnce(
         patch.title,
         "the hook for {} does not fit this version of {} ({}), so its connections may MISS the"

@@ -7,7 +7,6 @@ import java.proxyagent.NameHooks;
 import java.proxyagent.SocketHooks;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.DnsMode;
-import proxyagent.config.Hosts;
 import proxyagent.config.Settings;
 import proxyagent.engine.Call;
 import proxyagent.engine.Engine;
@@ -32,12 +31,11 @@ public final class Routing {
   final Engine engine;
   final Router router;
   final Resolver resolver;
-  private final OwnName ownName = new OwnName();
 
   private Routing(Settings settings) {
     this.settings = settings;
     this.engine = new Engine(settings);
-    this.router = new Router(settings, new Hints(), ownName);
+    this.router = new Router(settings, new Hints(), new OwnName());
     this.resolver = new Resolver(PLACEHOLDERS, settings.dns() != DnsMode.PROXY);
   }
 
@@ -58,6 +56,11 @@ public final class Routing {
   /** Drops the JDK's cached lookups, which were answered under other settings. */
   public static void forgetLookups() {
     NameHandler.clearJdkCache();
+  }
+
+  /** Does the slow part of a first lookup ahead of it, without starting the JDK's resolver. */
+  public static void prepareLookups() throws NoSuchMethodException {
+    NameHandler.nameService();
   }
 
   public static @Nullable Engine engine() {
@@ -95,16 +98,6 @@ public final class Routing {
     } catch (UnknownHostException | RuntimeException | Error e) {
       // The connect met the same fault, and the app's exception tells of it.
     }
-  }
-
-  /** Whether a lookup of this name may end in a placeholder. */
-  boolean mayStandIn(String name) {
-    if (settings.dns() == DnsMode.LOCAL || !router.couldProxy(name)) {
-      return false;
-    }
-    // Apps bind to the first two, and count on the last not to resolve (RFC 6761 §6.4).
-    String host = Hosts.canonical(name);
-    return !host.equals("localhost") && !ownName.test(host) && !host.endsWith(".invalid");
   }
 
   private static Destination destination(InetSocketAddress remote) throws UnknownHostException {

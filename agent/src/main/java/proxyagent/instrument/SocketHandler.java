@@ -146,6 +146,10 @@ final class SocketHandler extends SocketHooks {
 
   private static int block(Call call, DescriptorSocket socket, boolean wasBlocking)
       throws IOException {
+    // A virtual thread can wait only on a channel of the JDK's own.
+    if (!Internals.onVirtualThread()) {
+      socket.lendBare();
+    }
     call.engine().connect(call, socket, new BlockedThread(socket));
     if (wasBlocking) {
       socket.makeBlocking();

@@ -45,20 +45,44 @@ public final class Resolver implements AutoCloseable {
   }
 
   public InetAddress[] resolve(String name) throws UnknownHostException {
-    if (!askLocally) {
-      return new InetAddress[] {placeholders.of(name)};
+    InetAddress[] found = null;
+    if (askLocally) {
+      // A thread hop is spared for a name that the resolver knew last time.
+      found = !hanging && known.contains(name) ? ask(name) : askWithBoundedWait(name);
     }
+    return found != null ? found : new InetAddress[] {placeholders.of(name)};
+  }
+
+  private InetAddress @Nullable [] askWithBoundedWait(String name) {
     Query query = new Query(name);
-    // A thread hop is spared where the resolver is answering: for a name that it knew last time,
-    // or when the threads are all busy.
-    if ((!hanging && known.contains(name)) || (!start(query) && !hanging)) {
+    // If the threads are all busy and the resolver is answering, this one does the work.
+    if (!start(query) && !hanging) {
       query.run();
     }
     if (!query.await(hanging ? SHORT_WAIT_NANOS : WAIT_NANOS)) {
       hanging = true;
     }
-    InetAddress[] found = query.found;
-    return found != null ? found : new InetAddress[] {placeholders.of(name)};
+    return query.found;
+  }
+
+  private InetAddress @Nullable [] ask(String name) {
+    long start = System.nanoTime();
+    try {
+      InetAddress[] addresses = real(name);
+      // If the app was given a placeholder meanwhile, its connect can still use this answer.
+      placeholders.resolved(name, addresses[0]);
+      hanging = false;
+      if (known.size() >= MAX_KNOWN || System.nanoTime() - start > WAIT_NANOS) {
+        known.clear();
+      } else {
+        known.add(name);
+      }
+      return addresses;
+    } catch (UnknownHostException | RuntimeException e) {
+      known.remove(name);
+      hanging = System.nanoTime() - start > WAIT_NANOS;
+      return null;
+    }
   }
 
   private synchronized boolean start(Query query) {
@@ -97,21 +121,8 @@ public final class Resolver implements AutoCloseable {
 
     @Override
     public void run() {
-      long start = System.nanoTime();
       try {
-        InetAddress[] addresses = real(name);
-        found = addresses;
-        // If the app was given a placeholder meanwhile, its connect can still use this answer.
-        placeholders.resolved(name, addresses[0]);
-        hanging = false;
-        if (known.size() >= MAX_KNOWN || System.nanoTime() - start > WAIT_NANOS) {
-          known.clear();
-        } else {
-          known.add(name);
-        }
-      } catch (UnknownHostException | RuntimeException e) {
-        known.remove(name);
-        hanging = System.nanoTime() - start > WAIT_NANOS;
+        found = ask(name);
       } finally {
         done.countDown();
       }

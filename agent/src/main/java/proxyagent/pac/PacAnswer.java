@@ -58,8 +58,7 @@ final class PacAnswer {
           case "SOCKS4A" -> Kind.SOCKS4A;
           default -> throw unreadable(entry);
         };
-    int usualPort = kind == Kind.HTTP ? 80 : kind == Kind.HTTPS ? 443 : 1080;
-    int port = parts.group(4) == null ? usualPort : Integer.parseInt(parts.group(4));
+    int port = parts.group(4) == null ? kind.defaultPort() : Integer.parseInt(parts.group(4));
     String literal = parts.group(2);
     if (port < 1 || port > 65535 || (literal != null && Hosts.parseAddress(literal) == null)) {
       throw unreadable(entry);

@@ -4,6 +4,8 @@ import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.DnsMode;
@@ -18,6 +20,11 @@ import proxyagent.config.Settings;
 public final class Router {
   /** EC2's metadata services on IPv6 are in fd00:ec2::/32, which is not link-local. */
   private static final byte[] EC2_METADATA = {(byte) 0xFD, 0, 0x0E, (byte) 0xC2};
+
+  private static final int MAX_CHOICES = 1024;
+
+  /** What rules 4 to 8 gave for each port, scheme and kind of name; they ask nothing else. */
+  private final Map<Integer, Route> choices = new ConcurrentHashMap<>();
 
   private final Settings settings;
   private final Predicate<Destination> isAppsOwnProxy;
@@ -61,12 +68,18 @@ public final class Router {
       return direct(2, local);
     }
     String excepted = whyExcepted(name, to.port());
-    return excepted != null ? direct(3, excepted) : choose(to, address != null);
+    return excepted != null ? direct(3, excepted) : chosen(to, address != null);
   }
 
-  /** Whether a proxy would serve this name on some port, so that it may get a placeholder. */
+  /** Whether a lookup may end in a placeholder: a proxy would serve this name on some port. */
   public boolean couldProxy(String host) {
     String name = Hosts.canonical(host);
+    // Apps bind to the first two, and count on the last not to resolve (RFC 6761 §6.4).
+    boolean special =
+        name.equals("localhost") || isOwnHostName.test(name) || name.endsWith(".invalid");
+    if (special || settings.dns() == DnsMode.LOCAL) {
+      return false;
+    }
     for (ProxyUrl proxy : proxies) {
       if (isHost(proxy.host(), name, null)) {
         return false;
@@ -79,6 +92,19 @@ public final class Router {
         && Hosts.parseAddress(name) == null
         && whyLocal(name, null) == null
         && whyExcepted(name, 0) == null;
+  }
+
+  private Route chosen(Destination to, boolean resolves) {
+    int scheme = to.scheme() == null ? 0 : to.scheme() == Scheme.HTTP ? 1 : 2;
+    int key = to.port() << 3 | scheme << 1 | (resolves ? 1 : 0);
+    Route route = choices.get(key);
+    if (route == null) {
+      route = choose(to, resolves);
+      if (choices.size() < MAX_CHOICES) {
+        choices.put(key, route);
+      }
+    }
+    return route;
   }
 
   /** Rules 4 to 8. */

@@ -25,7 +25,7 @@ final class BootClasses {
         Map.of("sun.nio.ch", agent, "java.net", agent),
         Set.of(),
         Map.of());
-    // The index is sorted, so the one class that joins java.base comes after its interface.
+    // The index is sorted, so the class in sun.nio.ch comes after its interface.
     for (String file : new String(read("index"), StandardCharsets.US_ASCII).trim().split(" ", -1)) {
       if (file.startsWith("sun/")) {
         Module hooks = Class.forName("java.proxyagent.Nio", false, null).getModule();

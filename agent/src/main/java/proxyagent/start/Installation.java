@@ -19,7 +19,7 @@ import proxyagent.instrument.Routing;
 import proxyagent.instrument.TrustPatches;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
-import proxyagent.tls.TlsFiles;
+import proxyagent.names.AgentThreads;
 
 /**
  * The agent's state in this JVM, shared by {@code -javaagent} and attach. Patches are added as
@@ -52,11 +52,22 @@ public final class Installation {
     use(settings.active() ? settings : null, jar);
   }
 
-  /** For a JVM that is starting, after {@link #apply}: checks the hooks without holding it up. */
-  static synchronized void warmUp() {
-    if (patcher != null && routes) {
-      WarmUp.start(patcher);
+  /** As {@link #apply}, for a JVM that is starting: also gets a first connection ready. */
+  static synchronized void launch(Settings settings, Instrumentation jvm, File jar)
+      throws ConfigException {
+    boolean spareCore = Runtime.getRuntime().availableProcessors() > 1;
+    if (settings.hasProxy() && spareCore) {
+      new AgentThreads("start").newThread(new WarmUp()).start();
     }
+    apply(settings, jvm, jar);
+    if (routes && patcher != null && !spareCore) {
+      WarmUp.proveSockets(patcher);
+    }
+  }
+
+  /** Null if nothing is patched. Waits for an installation that is under way. */
+  static synchronized @Nullable Patcher patcher() {
+    return patcher;
   }
 
   /** New connections go direct, and open ones are left to finish. */
@@ -64,11 +75,7 @@ public final class Installation {
     if (agentJar != null) {
       use(null, agentJar);
     }
-    try {
-      Log.configure(Level.WARN, null);
-    } catch (IOException e) {
-      Log.warn("cannot close the log file ({})", e.toString());
-    }
+    restoreLog();
   }
 
   /** The settings in force, or null if the agent is doing nothing. */
@@ -102,17 +109,24 @@ public final class Installation {
   }
 
   private static void checkFiles(Settings settings) throws ConfigException {
-    if (settings.get(Option.CACERT) != null
-        || settings.get(Option.PROXY_CACERT) != null
-        || settings.get(Option.PROXY_CERT) != null
-        || settings.get(Option.PROXY_KEY) != null) {
-      TlsFiles.check(settings);
-    }
     try {
-      Log.configure(settings.logLevel(), settings.get(Option.LOG_FILE));
-    } catch (IOException e) {
-      throw new ConfigException(
-          "log-file: cannot write " + e.getMessage() + "; name a file in a writable folder");
+      Preflight.check(settings);
+    } catch (ConfigException e) {
+      restoreLog();
+      throw e;
+    }
+  }
+
+  /** Goes back to the log of the settings in force. */
+  private static void restoreLog() {
+    try {
+      if (inForce == null) {
+        Log.configure(Level.WARN, null);
+      } else {
+        Preflight.openLog(inForce);
+      }
+    } catch (IOException | ConfigException e) {
+      Log.warn("cannot change the log back ({})", e.getMessage());
     }
   }
 

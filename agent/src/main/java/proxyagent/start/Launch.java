@@ -19,8 +19,8 @@ public final class Launch implements BiConsumer<String, Instrumentation> {
   @Override
   public void accept(String options, Instrumentation jvm) {
     try {
-      Installation.apply(Settings.load(options, System.getenv(), System.getProperties()), jvm, jar);
-      Installation.warmUp();
+      Installation.launch(
+          Settings.load(options, System.getenv(), System.getProperties()), jvm, jar);
     } catch (ConfigException e) {
       // An exception from premain would bury this line under the JVM's own fatal report.
       System.err.println("proxyagent: " + e.getMessage());

@@ -156,8 +156,7 @@ public final class DefaultTrust implements TrustHooks.Handler {
       if (isRecorded(roots)) {
         return true;
       }
-      // Gradle and others load the JDK's cacerts themselves. A copy of any other store may be a
-      // pin.
+      // Gradle and others load the JDK's cacerts themselves. A copy of another store may be a pin.
       return System.getProperty("javax.net.ssl.trustStore") == null
           && !jvm.isEmpty()
           && new HashSet<Object>(jvm).equals(new HashSet<Object>((Collection<?>) roots));

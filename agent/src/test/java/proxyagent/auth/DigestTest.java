@@ -94,7 +94,7 @@ class DigestTest {
 
   @Test
   void signsTheWholeUrlOfAForwardedRequest() throws Exception {
-    Attempt attempt = login("ann", "digest").begin("GET", "http://a.test/x?y=1", false, null);
+    Attempt attempt = login("ann", "digest").begin("http://a.test/x?y=1", false, null);
     send(attempt);
     assertThat(answer(attempt, DIGEST)).contains("uri=\"http://a.test/x?y=1\"");
   }

@@ -45,7 +45,7 @@ final class Logins {
   }
 
   static Attempt begin(ProxyLogin login) {
-    return login.begin("CONNECT", "a.test:443", false, null);
+    return login.begin("a.test:443", false, null);
   }
 
   static String send(Attempt attempt) throws LoginFailure {

@@ -132,7 +132,7 @@ class NtlmTest {
     assertThat(first.bindsConnection()).isTrue();
     assertThat(first.describe()).isEqualTo("offered NTLM, Basic; used NTLM");
 
-    Attempt sameConnection = login.begin("GET", "http://a.test/", true, null);
+    Attempt sameConnection = login.begin("http://a.test/", true, null);
     assertThat(send(sameConnection)).isNull();
     assertThat(sameConnection.settled()).isTrue();
     assertThat(ntlmType(answer(sameConnection, "NTLM"))).as("login forgotten").isEqualTo(1);

@@ -162,7 +162,7 @@ class PasswordStormTest {
   /** In each turn every request that may go is let in before any gets its reply. */
   private void play(List<String> targets) {
     List<Request> open = new ArrayList<>();
-    targets.forEach(t -> open.add(new Request(t, login.begin("CONNECT", t, false, null))));
+    targets.forEach(t -> open.add(new Request(t, login.begin(t, false, null))));
     while (!open.isEmpty()) {
       List<Request> going = open.stream().filter(r -> r.attempt().delayNanos() == 0).toList();
       assertThat(going).as("requests that need not wait").isNotEmpty();

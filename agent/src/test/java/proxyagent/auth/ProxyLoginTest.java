@@ -162,12 +162,12 @@ class ProxyLoginTest {
   @Test
   void anUnaskedBasicIsSettledOnlyWhereItHasPassed() throws Exception {
     ProxyLogin login = login("ann", "any");
-    Attempt first = login.begin("PUT", "http://a.test/1", false, null);
+    Attempt first = login.begin("http://a.test/1", false, null);
     send(first);
     assertThat(first.settled()).isFalse();
     first.accepted();
-    Attempt same = login.begin("PUT", "http://a.test/2", false, null);
-    Attempt other = login.begin("PUT", "http://b.test/2", false, null);
+    Attempt same = login.begin("http://a.test/2", false, null);
+    Attempt other = login.begin("http://b.test/2", false, null);
     send(same);
     send(other);
     assertThat(same.settled()).isTrue();

@@ -109,6 +109,10 @@ class RouterTest {
     "BOTH, S, false",
     "BOTH, localhost, false",
     "BOTH, me, false",
+    "BOTH --proxy-local=true, me, false",
+    "BOTH --proxy-local=true, localhost, false",
+    "BOTH --dns=local, outside.test, false",
+    "BOTH, outside.invalid, false",
     "BOTH, 192.0.2.1, false",
     "--proxy=DIRECT, outside.test, false",
     "--log=info, outside.test, false"
@@ -116,6 +120,19 @@ class RouterTest {
   void aNameMayGetAPlaceholderOnlyIfAProxyCouldServeIt(String settings, String name, boolean may)
       throws Exception {
     assertThat(router(settings).couldProxy(name)).isEqualTo(may);
+  }
+
+  @Test
+  void anEarlierAnswerIsNotReusedForAnotherKindOfDestination() throws Exception {
+    Router used = router("BOTH");
+    for (int port = 1; port <= 600; port++) {
+      for (String scheme : Arrays.asList(null, "http", "https")) {
+        for (String address : Arrays.asList(null, "192.0.2.1")) {
+          Destination to = to("a", port, address, scheme);
+          assertThat(used.route(to)).hasToString(router("BOTH").route(to).toString());
+        }
+      }
+    }
   }
 
   @Test

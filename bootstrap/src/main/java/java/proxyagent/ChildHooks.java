@@ -17,16 +17,4 @@ public final class ChildHooks {
   public static volatile @Nullable Handler handler;
 
   private ChildHooks() {}
-
-  public static @Nullable Map<String, String> environment(
-      @Nullable Map<String, String> environment, String[] command, @Nullable String directory) {
-    Handler current = handler;
-    return current == null ? environment : current.environment(environment, command, directory);
-  }
-
-  public static String[] command(
-      String[] command, @Nullable Map<String, String> environment, @Nullable String directory) {
-    Handler current = handler;
-    return current == null ? command : current.command(command, environment, directory);
-  }
 }

@@ -5,7 +5,6 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.URI;
 import java.net.URL;
-import java.net.URLConnection;
 import java.net.UnknownHostException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -79,8 +78,7 @@ public class NameHooks {
     return target;
   }
 
-  public static void connecting(URLConnection connection) {
-    URL url = connection.getURL();
+  public static void connecting(URL url) {
     active.onRequest(url.getProtocol(), url.getHost(), url.getPort());
   }
 

@@ -4,6 +4,8 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ProtocolFamily;
+import java.net.SocketOption;
+import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +15,20 @@ public interface Nio {
   /** The connect system call. With no family, the JDK's default one is used. */
   int connect(@Nullable ProtocolFamily family, FileDescriptor fd, InetSocketAddress remote)
       throws IOException;
+
+  /** Whether a connect has succeeded by now; throws if it has failed. */
+  boolean finishConnect(FileDescriptor fd) throws IOException;
+
+  /** Reads as a non-blocking channel does. */
+  int read(FileDescriptor fd, ByteBuffer into) throws IOException;
+
+  /** Writes as a non-blocking channel does. */
+  int write(FileDescriptor fd, ByteBuffer from) throws IOException;
+
+  /** The poll system call. */
+  void poll(FileDescriptor fd, int events, long millis) throws IOException;
+
+  int option(FileDescriptor fd, SocketOption<Integer> name) throws IOException;
 
   /** The dup2 system call: {@code to} becomes another descriptor of {@code from}'s socket. */
   void duplicate(FileDescriptor from, FileDescriptor to) throws IOException;

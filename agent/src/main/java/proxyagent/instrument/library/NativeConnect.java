@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 import proxyagent.instrument.Hints;
 import proxyagent.instrument.Lookups;
-import proxyagent.instrument.NativeConnects;
+import proxyagent.instrument.StandInSocket;
 import proxyagent.names.AgentThreads;
 
 /**
@@ -34,7 +34,7 @@ final class NativeConnect {
   private final InetSocketAddress remote;
   private final @Nullable InetSocketAddress local;
   private final Object promise;
-  private volatile @Nullable NativeConnects attempt;
+  private volatile @Nullable StandInSocket attempt;
 
   NativeConnect(
       String transport,
@@ -71,8 +71,8 @@ final class NativeConnect {
   boolean start() {
     try {
       long timeout = MILLISECONDS.toNanos(channel.connectTimeoutMillis());
-      NativeConnects prepared =
-          NativeConnects.prepare(channel.descriptor(), remote, local, timeout, channel.liveness());
+      StandInSocket prepared =
+          StandInSocket.prepare(channel.descriptor(), remote, local, timeout, channel.liveness());
       if (prepared != null) {
         attempt = prepared;
         prepared.start(failure -> finishOnLoop(failure, this::adopt));
@@ -98,7 +98,7 @@ final class NativeConnect {
   /** The placeholder has outlived a detach. The lookup blocks, so it has a thread of its own. */
   private void resolveAgain() {
     try {
-      InetSocketAddress real = NativeConnects.realAddress(remote);
+      InetSocketAddress real = StandInSocket.realAddress(remote);
       finishOnLoop(null, () -> channel.connect(real, local, promise));
     } catch (IOException e) {
       finishOnLoop(e, () -> {});
@@ -111,7 +111,7 @@ final class NativeConnect {
           promise,
           () -> {
             if (Members.call(promise, "cause") instanceof SocketException) {
-              NativeConnects.failedDirect(remote);
+              StandInSocket.failedDirect(remote);
             }
           });
     }
@@ -129,7 +129,7 @@ final class NativeConnect {
 
   private void abandon() {
     PENDING.remove(channel.identity());
-    NativeConnects started = attempt;
+    StandInSocket started = attempt;
     if (started != null) {
       started.cancel();
     }

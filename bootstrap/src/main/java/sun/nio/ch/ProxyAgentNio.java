@@ -6,6 +6,8 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ProtocolFamily;
 import java.net.SocketAddress;
+import java.net.SocketOption;
+import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousSocketChannel;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
@@ -101,6 +103,35 @@ final class ProxyAgentNio implements Nio {
   public int connect(@Nullable ProtocolFamily family, FileDescriptor fd, InetSocketAddress remote)
       throws IOException {
     return Net.connect(family != null ? family : Net.UNSPEC, fd, remote);
+  }
+
+  @Override
+  public boolean finishConnect(FileDescriptor fd) throws IOException {
+    return Net.pollConnectNow(fd);
+  }
+
+  @Override
+  public int read(FileDescriptor fd, ByteBuffer into) throws IOException {
+    return count(IOUtil.read(fd, into, -1, new SocketDispatcher()));
+  }
+
+  @Override
+  public int write(FileDescriptor fd, ByteBuffer from) throws IOException {
+    return count(IOUtil.write(fd, from, -1, new SocketDispatcher()));
+  }
+
+  private static int count(int status) {
+    return IOStatus.okayToRetry(status) ? 0 : status;
+  }
+
+  @Override
+  public void poll(FileDescriptor fd, int events, long millis) throws IOException {
+    Net.poll(fd, events, millis);
+  }
+
+  @Override
+  public int option(FileDescriptor fd, SocketOption<Integer> name) throws IOException {
+    return (Integer) Net.getSocketOption(fd, name);
   }
 
   @Override

@@ -19,7 +19,7 @@ import proxyagent.engine.OwnSocket;
  * A connect for a library that makes its own system calls. Its event loop would react to the
  * handshake, so the route is opened on another socket, which then takes the place of the library's.
  */
-public final class NativeConnects extends OwnSocket {
+public final class StandInSocket extends OwnSocket {
   private final Call call;
   private final FileDescriptor fd;
   private final ProtocolFamily family;
@@ -32,7 +32,7 @@ public final class NativeConnects extends OwnSocket {
   private volatile boolean cancelled;
   private volatile @Nullable Runnable stop;
 
-  private NativeConnects(
+  private StandInSocket(
       Call call, int descriptor, @Nullable InetSocketAddress wanted, BooleanSupplier isOpen)
       throws IOException {
     this.call = call;
@@ -65,7 +65,7 @@ public final class NativeConnects extends OwnSocket {
    * @param isOpen whether the app still has the channel open; it should hold it weakly
    * @return null if the library is to connect by itself, to {@link #realAddress}
    */
-  public static @Nullable NativeConnects prepare(
+  public static @Nullable StandInSocket prepare(
       int descriptor,
       InetSocketAddress remote,
       @Nullable InetSocketAddress local,
@@ -73,7 +73,7 @@ public final class NativeConnects extends OwnSocket {
       BooleanSupplier isOpen)
       throws IOException {
     Call call = remote.isUnresolved() ? null : SocketHandler.plan(remote, timeoutNanos);
-    return call == null ? null : new NativeConnects(call, descriptor, local, isOpen);
+    return call == null ? null : new StandInSocket(call, descriptor, local, isOpen);
   }
 
   /** The address itself or, for a placeholder that has outlived a detach, a real one. */

@@ -1,0 +1,93 @@
+package proxyagent.config;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the text of an option, or else its default, into a value of its type. */
+final class OptionValues {
+  /** Long enough to mean no limit, and short enough not to overflow a deadline in nanoseconds. */
+  private static final int MAX_TIMEOUT_SECONDS = 1_000_000;
+
+  private final Map<Option, Setting> options;
+
+  OptionValues(Map<Option, Setting> options) {
+    this.options = options;
+  }
+
+  <E extends Enum<E>> E choice(Option option, E[] choices) throws ConfigException {
+    for (E choice : choices) {
+      if (choice.name().equalsIgnoreCase(text(option))) {
+        return choice;
+      }
+    }
+    throw Mistakes.notOneOf(given(option), (Object[]) choices);
+  }
+
+  boolean flag(Option option) throws ConfigException {
+    String text = text(option).toLowerCase(Locale.ROOT);
+    boolean on = List.of("true", "yes", "on", "1").contains(text);
+    if (!on && !List.of("false", "no", "off", "0").contains(text)) {
+      throw Mistakes.notOneOf(given(option), true, false);
+    }
+    return on;
+  }
+
+  long nanos(Option option) throws ConfigException {
+    String text = text(option);
+    // The default is spared the regular expression, which is slow to load.
+    if (!options.containsKey(option)) {
+      return Integer.parseInt(text) * 1_000_000_000L;
+    }
+    double seconds =
+        text.matches("[0-9]*\\.?[0-9]+s?") ? Double.parseDouble(text.replace("s", "")) : 0;
+    if (seconds < 0.001 || seconds > MAX_TIMEOUT_SECONDS) {
+      throw Mistakes.badValue(given(option), "seconds from 0.001 to 1000000, such as 30 or 2.5");
+    }
+    return Math.round(seconds * 1e9);
+  }
+
+  List<Integer> ports(Option option) throws ConfigException {
+    List<Integer> ports = new ArrayList<>();
+    String text = text(option);
+    for (String word : Setting.split(text.equalsIgnoreCase("none") ? "" : text, ",;")) {
+      int port = Hosts.parsePort(word);
+      if (port < 0) {
+        throw Mistakes.badValue(
+            given(option), "ports from 1 to 65535, such as " + option.defaultValue() + ", or none");
+      }
+      ports.add(port);
+    }
+    return ports;
+  }
+
+  @Nullable Credentials login(Option option) throws ConfigException {
+    Setting setting = options.get(option);
+    if (setting == null) {
+      return null;
+    }
+    int colon = setting.value.indexOf(':');
+    if (colon < 0) {
+      throw new ConfigException(setting.label() + " has no colon; expected user:password");
+    }
+    try {
+      return ProxyList.login(setting.value.substring(0, colon), setting.value.substring(colon + 1));
+    } catch (IllegalArgumentException e) {
+      throw new ConfigException(
+          setting.label() + " is malformed: " + e.getMessage() + "; expected user:password", e);
+    }
+  }
+
+  private String text(Option option) {
+    Setting setting = options.get(option);
+    return setting != null ? setting.value.trim() : Objects.requireNonNull(option.defaultValue());
+  }
+
+  /** Only a value that the user gave can be wrong. */
+  private Setting given(Option option) {
+    return Objects.requireNonNull(options.get(option));
+  }
+}
