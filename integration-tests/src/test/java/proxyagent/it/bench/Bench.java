@@ -15,6 +15,10 @@ import proxyagent.it.harness.Network;
 /** The benchmark behind {@code scripts/bench}; docs/performance.md has the method. */
 public final class Bench {
   private static final String FLAGS = "JDK flags";
+
+  /** The baseline once more: how far it is from 1 shows what the row can resolve. */
+  private static final String CONTROL = "control";
+
   private static final String CLOSE = "Connection: close";
   private static final int ROUND_TRIP_MILLIS = 20;
 
@@ -79,14 +83,14 @@ public final class Bench {
         .with("empty transformer", Runner.start(withTransformer, url))
         .with("proxychains", Runner.start(stage.proxychains(port), url))
         .with("curl", Runner.command(stage.curl(proxy, url)))
-        .run(1, 1, 31);
+        .run(1, 1, 81);
   }
 
   private void unconfigured() throws Exception {
     Runner empty = Runner.start(stage.java(stage.emptyAgent()));
     new Comparison("start with no proxy configured", 1.10, "empty agent", empty)
         .with("agent", Runner.start(stage.java("-javaagent:" + Jvm.agentJar())))
-        .run(1, 2, 41);
+        .run(1, 1, 81);
   }
 
   private void download() throws Exception {
@@ -98,23 +102,31 @@ public final class Bench {
 
   private void connections() throws Exception {
     String url = HTTPS + "/small";
-    compare("200 new HTTPS connections, one after another", 1.05, "short 200 " + url, port)
-        .with("curl", Runner.command(stage.curl(proxy, "-H", CLOSE, times(200, url))))
-        .run(2, 12, 6);
-    List<String> curl =
-        stage.curl(proxy, "-H", CLOSE, "-Z", "--parallel-max", "64", times(256, url));
-    compare("256 new HTTPS connections, 64 at once", 1.05, "parallel 256 " + url, port)
-        .with("curl", Runner.command(curl))
-        .run(2, 12, 6);
+    connections(
+            "25 new HTTPS connections, one after another",
+            "short 25 " + url,
+            stage.curl(proxy, "-H", CLOSE, times(25, url)))
+        .run(4, 240, 60);
+    connections(
+            "128 new HTTPS connections, 64 at once",
+            "parallel 128 " + url,
+            stage.curl(proxy, "-H", CLOSE, "-Z", "--parallel-max", "64", times(128, url)))
+        .run(4, 48, 20);
+  }
+
+  private Comparison connections(String title, String job, List<String> curl) {
+    return compare(title, 1.05, job, port)
+        .with(CONTROL, new Warm(stage.jdkFlags(port), job))
+        .with("curl", Runner.command(curl));
   }
 
   private void requests() throws Exception {
     String url = HTTP + "/small";
-    compare("2,000 plain-HTTP requests kept alive, blocking", 1.2, "get 2000 " + url, port)
-        .with("curl", Runner.command(stage.curl(proxy, times(2000, url))))
-        .run(2, 10, 10);
-    compare("1,000 plain-HTTP requests kept alive, HttpClient", 1.2, "client 1000 " + url, port)
-        .run(2, 15, 10);
+    compare("500 plain-HTTP requests kept alive, blocking", 1.2, "get 500 " + url, port)
+        .with("curl", Runner.command(stage.curl(proxy, times(500, url))))
+        .run(3, 40, 25);
+    compare("250 plain-HTTP requests kept alive, HttpClient", 1.2, "client 250 " + url, port)
+        .run(3, 80, 25);
   }
 
   private void latency() throws Exception {
@@ -150,10 +162,10 @@ public final class Bench {
             .collect(joining(",", "no_proxy=", "")));
     direct("200 direct connections, each with its lookup", 1.03, "connect 200" + target)
         .with("10,000 in no_proxy", new Warm(longList, "connect 200" + target))
-        .run(4, 150, 150);
-    direct("2,000,000 cached lookups", 1.03, "lookup 2000000" + target).run(4, 5, 10);
+        .run(12, 150, 80);
+    direct("200,000 cached lookups", 1.03, "lookup 200000" + target).run(16, 40, 30);
     direct("200 uncached lookups", 1.03, "lookup 200" + target, "-Dsun.net.inetaddr.ttl=0")
-        .run(4, 150, 100);
+        .run(16, 300, 60);
   }
 
   private Comparison direct(String title, double target, String job, String... flags) {
@@ -162,7 +174,8 @@ public final class Bench {
     plain.add(stage.localNames());
     agent.add(stage.localNames());
     return new Comparison(title, target, "no agent", new Warm(plain, job))
-        .with("agent", new Warm(agent, job));
+        .with("agent", new Warm(agent, job))
+        .with(CONTROL, new Warm(plain, job));
   }
 
   private Comparison compare(String title, double target, String job, int proxyPort) {

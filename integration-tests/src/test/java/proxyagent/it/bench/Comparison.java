@@ -7,12 +7,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Random;
 
 /**
- * One row of the table. The contenders take turns in each round, in rotating order, and each is
- * divided by the baseline of that same round, so that the machine's drift cancels out.
+ * One row of the table. The contenders take turns in each round, and each is divided by the
+ * baseline of that same round, so that the machine's drift cancels out.
  */
 final class Comparison {
+  private final Random chance = new Random(1);
   private final String title;
   private final double target;
   private final Map<String, Runner> runners = new LinkedHashMap<>();
@@ -35,13 +37,14 @@ final class Comparison {
     List<String> order = new ArrayList<>(runners.keySet());
     for (int fork = 0; fork < forks; fork++) {
       try {
-        for (int round = -warmUps; round < rounds; round++) {
-          Collections.rotate(order, 1);
+        for (Runner runner : runners.values()) {
+          runner.warmUp(warmUps);
+        }
+        for (int round = 0; round < rounds; round++) {
+          // A JVM goes on compiling after its turn, so nobody may always follow the same one.
+          Collections.shuffle(order, chance);
           for (String name : order) {
-            double took = runners.get(name).run();
-            if (round >= 0) {
-              times.get(name).add(took);
-            }
+            times.get(name).add((double) runners.get(name).run());
           }
         }
       } finally {
@@ -63,7 +66,7 @@ final class Comparison {
           }
           double median = quantile(ratios, 0.5);
           print(
-              "  %-18s %.2fx (%.2f to %.2f)",
+              "  %-18s %.3fx (%.2f to %.2f)",
               name, median, quantile(ratios, 0.25), quantile(ratios, 0.75));
           if (name.equals("agent")) {
             print("   target %.2fx: %s", target, median <= target ? "met" : "MISSED");

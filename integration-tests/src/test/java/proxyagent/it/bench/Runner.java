@@ -12,6 +12,11 @@ interface Runner extends AutoCloseable {
   /** Does the work once, and returns the nanoseconds that it took. */
   long run() throws IOException, InterruptedException;
 
+  /** A new process each time needs only the system's caches filled. */
+  default void warmUp(int runs) throws IOException, InterruptedException {
+    run();
+  }
+
   /** Ends its process, if it keeps one; the next run starts another. */
   @Override
   default void close() {}
@@ -60,6 +65,8 @@ interface Runner extends AutoCloseable {
 
     Warm(List<String> java, String job) {
       this.words = new ArrayList<>(java);
+      // Else a JVM is a tenth slower whenever its young generation grows into untouched memory.
+      this.words.add("-XX:+AlwaysPreTouch");
       this.words.add(Work.class.getName());
       this.job = job;
     }
@@ -67,6 +74,13 @@ interface Runner extends AutoCloseable {
     @Override
     public long run() throws IOException {
       return ask(job);
+    }
+
+    @Override
+    public void warmUp(int runs) throws IOException {
+      for (int i = 0; i < runs; i++) {
+        run();
+      }
     }
 
     long ask(String line) throws IOException {
