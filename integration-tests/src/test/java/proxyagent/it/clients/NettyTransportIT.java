@@ -169,15 +169,7 @@ class NettyTransportIT {
         });
     gate.release();
 
-    String answer =
-        apps.call(
-            variant,
-            transport -> {
-              try (NettyLine line = waiting) {
-                return line.exchange("at last");
-              }
-            });
-    assertThat(answer).isEqualTo("at last");
+    assertTheWaitingChannelWorks(variant);
   }
 
   @ParameterizedTest
@@ -277,31 +269,13 @@ class NettyTransportIT {
   @ParameterizedTest
   @MethodSource("keepingEarlyReads")
   void aReadDuringTheConnectStillCounts(Variant variant) throws Exception {
-    int port = echo.port();
-    int before = scripted.requests().size();
-    apps.call(
-        variant,
-        transport -> {
-          waiting =
-              new NettyLine(
-                  transport.tcp().option(ChannelOption.AUTO_READ, false), "slow.test", port);
-          return null;
-        });
-    Child.soon().until(() -> scripted.requests().size() > before);
+    startWaitingFor(variant, "slow.test", false);
     apps.call(
         variant,
         transport -> waiting.channel.eventLoop().submit(waiting.channel::read).get() != null);
     gate.release();
 
-    String answer =
-        apps.call(
-            variant,
-            transport -> {
-              try (NettyLine line = waiting) {
-                return line.exchange("asked for");
-              }
-            });
-    assertThat(answer).isEqualTo("asked for");
+    assertTheWaitingChannelWorks(variant);
   }
 
   @ParameterizedTest
@@ -448,8 +422,25 @@ class NettyTransportIT {
     }
   }
 
-  /** Leaves {@link #waiting} in the child with its CONNECT read and not answered. */
+  private static void assertTheWaitingChannelWorks(Variant variant) throws Exception {
+    String answer =
+        apps.call(
+            variant,
+            transport -> {
+              try (NettyLine line = waiting) {
+                return line.exchange("at last");
+              }
+            });
+    assertThat(answer).isEqualTo("at last");
+  }
+
   private static void startWaitingFor(Variant variant, String host) throws Exception {
+    startWaitingFor(variant, host, true);
+  }
+
+  /** Leaves {@link #waiting} in the child with its CONNECT read and not answered. */
+  private static void startWaitingFor(Variant variant, String host, boolean autoRead)
+      throws Exception {
     int port = echo.port();
     int before = scripted.requests().size();
     apps.call(
@@ -457,7 +448,10 @@ class NettyTransportIT {
         transport -> {
           waiting =
               new NettyLine(
-                  transport.tcp().option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 600_000),
+                  transport
+                      .tcp()
+                      .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 600_000)
+                      .option(ChannelOption.AUTO_READ, autoRead),
                   host,
                   port);
           return null;

@@ -15,9 +15,6 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
 import javax.net.ssl.SSLSocket;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -32,25 +29,11 @@ import proxyagent.it.harness.Peer;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.ThroughSquid;
 
 /** How many connections the proxy sees, counted in its own log. */
-class ConnectionCacheIT {
+class ConnectionCacheIT extends ThroughSquid {
   private static final int REQUESTS = 1000;
-
-  @AutoClose private static Origin origin;
-  @AutoClose private static Squid squid;
-
-  @BeforeAll
-  static void start() {
-    origin = Origin.start();
-    squid = Squid.basic();
-  }
-
-  @BeforeEach
-  void forget() {
-    origin.clear();
-    squid.clearLog();
-  }
 
   @ParameterizedTest
   @CsvSource({"HTTP_CLIENT, true"})

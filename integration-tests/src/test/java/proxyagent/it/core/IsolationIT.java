@@ -13,8 +13,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -27,9 +25,10 @@ import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.ThroughSquid;
 
 /** The app sees none of the agent's libraries, and the agent none of the app's. */
-class IsolationIT {
+class IsolationIT extends ThroughSquid {
   private static final String[] LIBRARY_CLASSES = {
     "net.bytebuddy.jar.asm.ClassReader",
     "org.bouncycastle.asn1.ASN1Primitive",
@@ -37,15 +36,6 @@ class IsolationIT {
     "org.mozilla.javascript.Context",
     "picocli.CommandLine"
   };
-
-  @AutoClose private static Origin origin;
-  @AutoClose private static Squid squid;
-
-  @BeforeAll
-  static void start() {
-    origin = Origin.start();
-    squid = Squid.basic();
-  }
 
   @Test
   void theAppFindsNoLibraryAndNoNewSecurityProvider() {

@@ -9,15 +9,9 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.jar.Attributes;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
-import java.util.jar.JarOutputStream;
-import java.util.jar.Manifest;
 import java.util.logging.LogManager;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -29,25 +23,12 @@ import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
-import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.ThroughSquid;
+import proxyagent.it.harness.Tools;
 
 /** The agent starts quietly, once, and leaves the JVM for the app to configure. */
-class StartUpIT {
-  @AutoClose private static Origin origin;
-  @AutoClose private static Squid squid;
-
-  @BeforeAll
-  static void start() {
-    origin = Origin.start();
-    squid = Squid.basic();
-  }
-
-  @BeforeEach
-  void forget() {
-    squid.clearLog();
-  }
-
+class StartUpIT extends ThroughSquid {
   @ParameterizedTest
   @MethodSource(Jdk.ALL)
   void javaVersionPrintsWhatItAlwaysDid(Jdk jdk) {
@@ -68,6 +49,54 @@ class StartUpIT {
                 name.matches(
                     "(sun\\.security\\.ssl|javax\\.net\\.ssl\\.SSLContext|java\\.util\\.logging"
                         + "|javax\\.management|java\\.lang\\.management)\\b.*"));
+  }
+
+  /** Patching a class that is loaded already costs far more than patching it as it loads. */
+  @ParameterizedTest
+  @MethodSource(Jdk.ALL)
+  void noClassHasToBePatchedAfterItHasLoaded(Jdk jdk) {
+    Path log = Scratch.folder("classes").resolve("log");
+    Jvm jvm = Jvm.on(jdk).proxy(squid.url()).flags("-Xlog:class+load:file=" + log + ":none");
+
+    jvm.run(Api.class, newUrl()).succeededQuietly();
+
+    assertThat(Scratch.read(log).lines())
+        .anyMatch(line -> line.startsWith("sun.nio.ch.NioSocketImpl "))
+        .noneMatch(line -> line.contains("RedefineClasses"));
+  }
+
+  @Test
+  void theLogOptionsGovernWarningsAboutFilesToo() {
+    Path log = Scratch.folder("log").resolve("agent.log");
+    String notes = Scratch.file("notes.txt", "no certificate").toString();
+
+    Jvm.create()
+        .env("SSL_CERT_FILE", notes)
+        .option("log", "off")
+        .run(Idle.class)
+        .succeededQuietly();
+    Jvm.create()
+        .env("SSL_CERT_FILE", notes)
+        .option("log-file", log)
+        .run(Idle.class)
+        .succeededQuietly();
+
+    assertThat(Scratch.read(log)).contains("SSL_CERT_FILE", "going on without it");
+  }
+
+  /** JDK 24 has no security manager any more. */
+  @Test
+  void aSecurityManagerThatStopsTheAgentIsNamedAndTheAppRuns() {
+    Jdk oldest = Jdk.all().get(0);
+    Tools.require(oldest.version() < 24, "needs a JDK older than 24");
+
+    Result result =
+        Jvm.on(oldest).proxy(squid.url()).flags("-Djava.security.manager").run(Idle.class);
+
+    result.succeeded();
+    assertThat(result.stderr())
+        .containsOnlyOnce("proxyagent: the security manager stops the agent")
+        .contains("NOT proxied");
   }
 
   @Test
@@ -132,16 +161,10 @@ class StartUpIT {
   @ParameterizedTest
   @ValueSource(strings = {"1.8", "11"})
   void anOldJvmGetsOneWarningAndRunsTheApp(String version) throws IOException {
-    Manifest manifest = new Manifest();
-    manifest.getMainAttributes().put(Attributes.Name.MANIFEST_VERSION, "1.0");
-    manifest.getMainAttributes().putValue("Premain-Class", PretendOld.class.getName());
-    Path pretender = Scratch.folder("agent").resolve("pretend.jar");
-    new JarOutputStream(Files.newOutputStream(pretender), manifest).close();
-
     Result result =
         Jvm.create()
             .withoutAgent()
-            .flags("-javaagent:" + pretender + "=" + version, "-javaagent:" + Jvm.agentJar())
+            .flags(Jvm.agentFlag(PretendOld.class) + "=" + version, "-javaagent:" + Jvm.agentJar())
             .proxy(squid.url())
             .localNames()
             .run(Api.class, origin.http(Network.LOCAL, "/"));

@@ -30,7 +30,7 @@ class AgentBugIT {
     app =
         Jvm.create()
             .withoutAgent()
-            .flags("-javaagent:" + BugInjector.jar(), "-javaagent:" + Jvm.agentJar())
+            .flags(Jvm.agentFlag(BugInjector.class), "-javaagent:" + Jvm.agentJar())
             .env("http_proxy", squid.tlsUrl())
             .env("https_proxy", squid.url())
             .env("PROXYAGENT_HTTP_PORTS", "" + origin.httpPort())

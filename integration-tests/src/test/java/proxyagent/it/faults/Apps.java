@@ -26,7 +26,9 @@ final class Apps implements AfterAllCallback {
       """
       function FindProxyForURL(url, host) {
         var name = /^(plain|tls)-(\\d+)\\.test$/.exec(host);
-        return (name[1] == "tls" ? "HTTPS" : "PROXY") + " 127.0.0.1:" + name[2];
+        var ipv6 = /:([01]):(\\w+)$/.exec(host);
+        var tls = name ? name[1] == "tls" : ipv6[1] == "1";
+        return (tls ? "HTTPS" : "PROXY") + " 127.0.0.1:" + (name ? name[2] : parseInt(ipv6[2], 16));
       }
       """;
 
@@ -44,6 +46,11 @@ final class Apps implements AfterAllCallback {
   /** The name whose traffic goes to the proxy on this port. */
   static String hostBehind(int proxyPort, boolean tls) {
     return (tls ? "tls-" : "plain-") + proxyPort + ".test";
+  }
+
+  /** The same as an IPv6 address, from the range for documentation. */
+  static String addressBehind(int proxyPort, boolean tls) {
+    return "2001:db8:0:0:0:0:" + (tls ? 1 : 0) + ":" + Integer.toHexString(proxyPort);
   }
 
   synchronized App on(Jdk jdk) {

@@ -1,19 +1,13 @@
 package proxyagent.it.faults;
 
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
 import java.lang.instrument.ClassFileTransformer;
 import java.lang.instrument.Instrumentation;
-import java.nio.file.Path;
 import java.security.ProtectionDomain;
-import java.util.jar.JarOutputStream;
-import java.util.jar.Manifest;
 import net.bytebuddy.jar.asm.ClassReader;
 import net.bytebuddy.jar.asm.ClassVisitor;
 import net.bytebuddy.jar.asm.ClassWriter;
 import net.bytebuddy.jar.asm.MethodVisitor;
 import net.bytebuddy.jar.asm.Opcodes;
-import proxyagent.it.harness.Scratch;
 
 /**
  * A second agent that gives the product a bug to order: while the system property {@code
@@ -22,16 +16,6 @@ import proxyagent.it.harness.Scratch;
 public final class BugInjector implements ClassFileTransformer {
   public static void premain(String options, Instrumentation jvm) {
     jvm.addTransformer(new BugInjector());
-  }
-
-  /** A jar that only names this class, which the child has on its class path. */
-  static Path jar() throws IOException {
-    Manifest manifest = new Manifest();
-    manifest.getMainAttributes().putValue("Manifest-Version", "1.0");
-    manifest.getMainAttributes().putValue("Premain-Class", BugInjector.class.getName());
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    new JarOutputStream(bytes, manifest).close();
-    return Scratch.file("bugs.jar", bytes.toByteArray());
   }
 
   @Override

@@ -3,24 +3,17 @@ package proxyagent.it.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 import static proxyagent.it.faults.ScriptedProxy.WORKS;
 
-import java.net.InetAddress;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import proxyagent.it.harness.Api;
-import proxyagent.it.harness.App;
-import proxyagent.it.harness.FakeProxy;
-import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Message;
-import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Peer;
-import proxyagent.it.harness.TcpServer;
 
 /** Odd replies to CONNECT. */
 class ConnectRepliesIT {
@@ -116,18 +109,19 @@ class ConnectRepliesIT {
     }
   }
 
-  @Test
-  void ipv6AuthorityHasBracketsInTheLineAndInHost() throws Exception {
-    String address = InetAddress.getByName(Network.address6()).getHostAddress();
-    try (TcpServer proxy = TcpServer.start(FakeProxy.answering(Wire.OPEN));
-        App app = Jvm.create().proxy(proxy.url()).open()) {
-      for (Api api : List.of(Api.SOCKET, Api.NON_BLOCKING_CHANNEL)) {
-        app.run(() -> api.connect(address, 443).close());
-      }
-      assertThat(proxy.requests())
-          .flatExtracting(Message::target, connect -> connect.header("Host"))
-          .hasSize(4)
-          .containsOnly("[" + address + "]:443");
+  @ParameterizedTest
+  @MethodSource(Variant.ALL)
+  void ipv6AuthorityHasBracketsInTheLineAndInHost(Variant variant) throws Exception {
+    ScriptedProxy.Script script =
+        wire -> {
+          wire.head();
+          wire.open(Wire.OPEN);
+        };
+    try (ScriptedProxy proxy = new ScriptedProxy(APPS, variant, script)) {
+      assertThat(proxy.exchange(proxy.address6(), 443, "ping\n")).isEqualTo(WORKS);
+      Message connect = proxy.seen().get(0).request();
+      assertThat(List.of(connect.target(), connect.header("Host")))
+          .containsOnly("[" + proxy.address6() + "]:443");
     }
   }
 

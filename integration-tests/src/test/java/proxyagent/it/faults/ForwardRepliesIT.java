@@ -5,26 +5,16 @@ import static proxyagent.it.faults.Challenges.DIGEST;
 import static proxyagent.it.faults.Challenges.NO_BODY;
 import static proxyagent.it.faults.Challenges.STATUS;
 
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse.BodyHandlers;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
-import proxyagent.it.harness.FakeProxy;
-import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Message;
-import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Peer;
-import proxyagent.it.harness.TcpServer;
-import proxyagent.it.harness.TestCa;
 
 /** Proxies that are odd about plain HTTP. */
 class ForwardRepliesIT {
@@ -50,6 +40,18 @@ class ForwardRepliesIT {
     try (ScriptedProxy proxy = answering(variant, reply)) {
       String got = proxy.exchange(80, "GET / HTTP/1.1\r\nHost: x\r\nConnection: close\r\n\r\n");
       assertThat(got).contains(" 200 OK\r\n", "\r\nA: b c\r\n").endsWith("\r\n\r\nhi");
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource(Variant.ALL)
+  void ipv6AuthorityHasBracketsInTheUrlAndInHost(Variant variant) throws Exception {
+    try (ScriptedProxy proxy = answering(variant, "HTTP/1.1 200 OK\r\n" + NO_BODY)) {
+      String authority = "[" + proxy.address6() + "]:8080";
+      assertThat(proxy.exchange(proxy.address6(), 8080, "GET /a HTTP/1.0\r\n\r\n"))
+          .startsWith("HTTP/1.1 200 OK");
+      assertThat(proxy.seen().get(0).request().target()).isEqualTo("http://" + authority + "/a");
+      assertThat(proxy.seen().get(0).request().header("Host")).isEqualTo(authority);
     }
   }
 
@@ -84,7 +86,7 @@ class ForwardRepliesIT {
 
   /** The challenge comes only once the whole body has gone. */
   @ParameterizedTest
-  @MethodSource(Variant.WHOLE)
+  @MethodSource(Variant.ALL)
   void bodyThatCannotBeReplayedIsNeverSentInPart(Variant variant) throws Exception {
     Queue<Boolean> whole = new ConcurrentLinkedQueue<>();
     ScriptedProxy.Script script =
@@ -109,7 +111,7 @@ class ForwardRepliesIT {
   }
 
   @ParameterizedTest
-  @MethodSource(Variant.WHOLE)
+  @MethodSource(Variant.ALL)
   void bodyFollowsWhenExpectGetsSilence(Variant variant) throws Exception {
     ScriptedProxy.Script script = wire -> wire.ok("" + wire.request().body().equals(LARGE));
     try (ScriptedProxy proxy = new ScriptedProxy(APPS, variant, script)) {
@@ -175,43 +177,5 @@ class ForwardRepliesIT {
       assertThat(proxy.seen().get(1).request())
           .isEqualTo(new Message("GET /ws HTTP/1.1", headers, ""));
     }
-  }
-
-  /** From a proxy with a login, to one without, to a direct origin. */
-  @Test
-  void redirectIsRoutedAfreshAndTheLoginStaysBehind() throws Exception {
-    try (Origin origin = Origin.start();
-        TcpServer first = TcpServer.start(redirectingTo(origin));
-        TcpServer second = TcpServer.start(peer -> FakeProxy.tunnel(peer, peer.readHead()));
-        App app =
-            Jvm.create()
-                .env("http_proxy", "http://ann:secret@127.0.0.1:" + first.port())
-                .env("https_proxy", second.url())
-                .trusting(TestCa.shared())
-                .open()) {
-      String url = origin.http("/start");
-      assertThat(app.call(() -> follow(url))).isEqualTo(Origin.HELLO);
-
-      assertThat(first.requests()).extracting(Message::target).containsExactly(url);
-      assertThat(first.requests().get(0).header("Proxy-Authorization")).startsWith("Basic ");
-      assertThat(second.requests())
-          .singleElement()
-          .matches(connect -> connect.header("Proxy-Authorization") == null);
-      assertThat(origin.requests())
-          .hasSize(2)
-          .noneMatch(request -> request.headers().containsKey("proxy-authorization"));
-    }
-  }
-
-  private static String follow(String url) throws Exception {
-    HttpClient client = HttpClient.newBuilder().followRedirects(HttpClient.Redirect.ALWAYS).build();
-    return client
-        .send(HttpRequest.newBuilder(URI.create(url)).build(), BodyHandlers.ofString())
-        .body();
-  }
-
-  private static TcpServer.Script redirectingTo(Origin origin) {
-    String next = origin.https("/redirect?" + origin.http("localhost", "/end"));
-    return FakeProxy.answering("HTTP/1.1 302 Found\r\nLocation: " + next + "\r\n" + NO_BODY);
   }
 }

@@ -13,6 +13,7 @@ import org.assertj.core.api.AbstractStringAssert;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
 import proxyagent.it.harness.Message;
+import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Peer;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
@@ -71,6 +72,12 @@ final class ScriptedProxy implements AutoCloseable {
     return Apps.hostBehind(server.port(), variant.tls());
   }
 
+  /** An IPv6 destination that is reached through this proxy. */
+  String address6() {
+    Network.requireIsolation();
+    return Apps.addressBehind(server.port(), variant.tls());
+  }
+
   /** Has the app send one line through a tunnel, and returns all that it read. */
   String tunnel() throws Exception {
     return exchange(443, "ping\n");
@@ -78,8 +85,11 @@ final class ScriptedProxy implements AutoCloseable {
 
   /** Has the app send this text to a port, and returns all that it read up to a clean end. */
   String exchange(int port, String text) throws Exception {
+    return exchange(host(), port, text);
+  }
+
+  String exchange(String host, int port, String text) throws Exception {
     Api api = variant.api();
-    String host = host();
     return app.call(
         () -> {
           try (Peer origin = new Peer(api.connect(host, port))) {

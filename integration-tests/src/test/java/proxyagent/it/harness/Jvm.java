@@ -1,5 +1,6 @@
 package proxyagent.it.harness;
 
+import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -11,6 +12,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.jar.JarOutputStream;
+import java.util.jar.Manifest;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -44,6 +47,16 @@ public final class Jvm {
   public static Path agentJar() {
     String path = System.getProperty("agent.jar", "../agent/target/proxyagent.jar");
     return Path.of(path).toAbsolutePath().normalize();
+  }
+
+  /** The flag for an agent of the tests' own, which the child has on its class path. */
+  public static String agentFlag(Class<?> agent) throws IOException {
+    Manifest manifest = new Manifest();
+    manifest.getMainAttributes().putValue("Manifest-Version", "1.0");
+    manifest.getMainAttributes().putValue("Premain-Class", agent.getName());
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    new JarOutputStream(bytes, manifest).close();
+    return "-javaagent:" + Scratch.file("agent.jar", bytes.toByteArray());
   }
 
   /** The jar or folder that a class came from. */

@@ -17,6 +17,7 @@ import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.ThroughSquid;
 import proxyagent.it.harness.Tools;
 
 /** Maven and Gradle by their recipes: they download, and the JVMs that they fork are proxied. */

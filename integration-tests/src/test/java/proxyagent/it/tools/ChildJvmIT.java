@@ -21,6 +21,7 @@ import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.ThroughSquid;
 
 /** JVMs and other programs that the app starts. */
 class ChildJvmIT extends ThroughSquid {

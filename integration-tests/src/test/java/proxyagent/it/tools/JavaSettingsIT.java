@@ -26,6 +26,7 @@ import proxyagent.it.harness.Peer;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.ThroughSquid;
 
 /** Java's own proxy properties as the source, and apps that have a proxy already. */
 class JavaSettingsIT extends ThroughSquid {

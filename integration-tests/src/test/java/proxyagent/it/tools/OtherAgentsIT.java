@@ -24,6 +24,7 @@ import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.ThroughSquid;
 
 /** Beside other agents, listed before or after them. Each of the two must do its own job. */
 class OtherAgentsIT extends ThroughSquid {

@@ -3,15 +3,18 @@ package proxyagent.it.tools;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.jar.JarFile;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipInputStream;
+import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -24,6 +27,7 @@ import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.ThroughSquid;
 import proxyagent.it.harness.Tools;
 
 /** The jar as a thing that people build, copy and install. */
@@ -112,6 +116,28 @@ class PackageIT extends ThroughSquid {
   @Test
   void aRenamedCopyWorksOutsideTheCheckout() throws IOException {
     assertMainJobWorks(Command.of(Jdk.current().tool("java"), "-javaagent:" + renamedCopy()));
+  }
+
+  /** As signing tools and repository managers do: compressed, and with a comment. */
+  @Test
+  void aCopyThatWasPackedAgainWorks() throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (JarFile jar = new JarFile(Jvm.agentJar().toFile());
+        ZipOutputStream out = new ZipOutputStream(bytes)) {
+      out.setComment("packed again");
+      for (ZipEntry entry : Collections.list(jar.entries())) {
+        out.putNextEntry(new ZipEntry(entry.getName()));
+        jar.getInputStream(entry).transferTo(out);
+      }
+    }
+    Path copy = Scratch.file("again.jar", bytes.toByteArray());
+    Command java = Command.of(Jdk.current().tool("java"), "-javaagent:" + copy);
+
+    // The log's library comes from the other inner jar.
+    Path log = Scratch.folder("log").resolve("agent.log");
+    assertMainJobWorks(
+        java.env("PROXYAGENT_LOG", "info").env("PROXYAGENT_LOG_FILE", log.toString()));
+    assertThat(Scratch.read(log)).contains("tunnel via");
   }
 
   /** With a PAC file, a CA file and TLS to the proxy, so that every part has to load. */

@@ -42,6 +42,7 @@ import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.ThroughSquid;
 import proxyagent.it.harness.Tools;
 
 /** JGit, the ways in which apps are packaged, and apps that are servers. */

@@ -1,4 +1,4 @@
-package proxyagent.it.tools;
+package proxyagent.it.harness;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -6,32 +6,30 @@ import java.util.UUID;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
-import proxyagent.it.harness.Origin;
-import proxyagent.it.harness.Squid;
 
 /** Tests with a Squid that demands a login, and an origin whose name only Squid knows. */
-abstract class ThroughSquid {
-  @AutoClose static Squid squid;
-  @AutoClose static Origin origin;
+public abstract class ThroughSquid {
+  @AutoClose protected static Squid squid;
+  @AutoClose protected static Origin origin;
 
   @BeforeAll
-  static void startServers() {
+  protected static void startServers() {
     origin = Origin.start();
     squid = Squid.basic();
   }
 
   @BeforeEach
-  void clearLogs() {
+  protected void clearLogs() {
     squid.clearLog();
     origin.clear();
   }
 
   /** A plain URL that no other request has. */
-  static String newUrl() {
+  protected static String newUrl() {
     return origin.http("/" + UUID.randomUUID());
   }
 
-  static void assertForwarded(String url) {
+  protected static void assertForwarded(String url) {
     assertThat(squid.awaitEntries(1, entry -> entry.url().equals(url) && entry.status() == 200))
         .singleElement()
         .extracting(Squid.Entry::user)
@@ -39,7 +37,7 @@ abstract class ThroughSquid {
   }
 
   /** The tunnel must have closed. */
-  static void assertTunnelled(String host) {
+  protected static void assertTunnelled(String host) {
     String target = host + ":" + origin.httpsPort();
     assertThat(squid.awaitEntries(1, entry -> entry.url().equals(target) && entry.status() == 200))
         .extracting(Squid.Entry::user)
