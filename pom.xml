@@ -26,6 +26,9 @@
     <slf4j.version>2.0.20</slf4j.version>
     <rhino.version>1.9.2</rhino.version>
     <picocli.version>4.7.7</picocli.version>
+    <!-- Failsafe itself ignores -DskipTests. -->
+    <skipTests>false</skipTests>
+    <skipITs>${skipTests}</skipITs>
   </properties>
 
   <dependencyManagement>
