@@ -106,12 +106,12 @@ public final class Bench {
             "25 new HTTPS connections, one after another",
             "short 25 " + url,
             stage.curl(proxy, "-H", CLOSE, times(25, url)))
-        .run(4, 240, 60);
+        .run(3, 240, 60);
     connections(
             "128 new HTTPS connections, 64 at once",
             "parallel 128 " + url,
             stage.curl(proxy, "-H", CLOSE, "-Z", "--parallel-max", "64", times(128, url)))
-        .run(4, 48, 20);
+        .run(3, 48, 24);
   }
 
   private Comparison connections(String title, String job, List<String> curl) {
