@@ -96,8 +96,9 @@ public final class Bench {
   private void download() throws Exception {
     String url = HTTPS + "/large";
     compare("512 MiB HTTPS download through a tunnel", 1.05, "get 1 " + url, port)
+        .with(CONTROL, new Warm(stage.jdkFlags(port), "get 1 " + url))
         .with("curl", Runner.command(stage.curl(proxy, url)))
-        .run(3, 2, 5);
+        .run(6, 4, 8);
   }
 
   private void connections() throws Exception {
