@@ -26,7 +26,8 @@ class LayoutTest {
           List.of("engine"),
           List.of("auth", "tls", "http", "names", "pac"),
           List.of("rules", "config"),
-          List.of("log"));
+          List.of("log"),
+          List.of("jvm"));
 
   private static final JavaClasses AGENT =
       new ClassFileImporter()

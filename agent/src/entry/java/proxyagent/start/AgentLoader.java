@@ -31,6 +31,9 @@ final class AgentLoader extends ClassLoader {
   private final NestedJar libraries;
   private final ProtectionDomain domain;
 
+  /** Made at once, since a security manager would not let this class name a handler later. */
+  private final URL root = new URL("proxyagent", "", -1, "/", new Handler());
+
   AgentLoader(File jar, URL location) throws IOException {
     super(platformLoader());
     NestedJar outer = new NestedJar(new RandomAccessFile(jar, "r"));
@@ -66,7 +69,7 @@ final class AgentLoader extends ClassLoader {
   private Class<?> loadJdkClass(String name) throws ClassNotFoundException {
     try {
       return Class.forName(name, false, null);
-    } catch (ClassNotFoundException e) {
+    } catch (ClassNotFoundException | SecurityException e) {
       return super.loadClass(name, false);
     }
   }
@@ -89,7 +92,7 @@ final class AgentLoader extends ClassLoader {
   @Override
   protected @Nullable URL findResource(String name) {
     try {
-      return read(name) == null ? null : new URL("proxyagent", "", -1, "/" + name, new Handler());
+      return read(name) == null ? null : new URL(root, name);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -5,9 +5,11 @@ import java.proxyagent.ChildHooks;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ChildEnvironment;
 import proxyagent.config.Settings;
+import proxyagent.jvm.Privileged;
 
 /**
  * Hands the agent on to child JVMs. {@code Runtime.exec}, {@code ProcessBuilder.start} and
@@ -44,12 +46,20 @@ public final class ChildPatches implements ChildHooks.Handler {
   @Override
   public @Nullable Map<String, String> environment(
       @Nullable Map<String, String> environment, String[] command, @Nullable String directory) {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(
+              () -> Optional.ofNullable(environment(environment, command, directory)))
+          .orElse(null);
+    }
     return launch(command, directory).environment(environment);
   }
 
   @Override
   public String[] command(
       String[] command, @Nullable Map<String, String> environment, @Nullable String directory) {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> command(command, environment, directory));
+    }
     return launch(command, directory).command(environment == null ? System.getenv() : environment);
   }
 

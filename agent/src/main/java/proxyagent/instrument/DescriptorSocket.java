@@ -17,9 +17,9 @@ import proxyagent.engine.InPlace;
 /**
  * A JDK socket of the app's, reached through its descriptor.
  *
- * <p>The engine works on the same socket, with the app's options and binding. An agent thread gets
- * a duplicate of the descriptor, which the app's close cannot pull from under it. Windows has no
- * dup2 for sockets, so there every route goes through the relay.
+ * <p>The engine works on the same socket, with the app's options and binding. Unless it is lent
+ * bare, it gets a duplicate of the descriptor, which the app's close cannot pull from under it.
+ * Windows has no dup2 for sockets, so there every route goes through the relay.
  */
 final class DescriptorSocket implements AppSocket, AppWatch {
   /** The property lets tests on Linux take the path that Windows takes. */

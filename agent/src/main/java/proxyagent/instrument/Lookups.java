@@ -7,6 +7,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.DnsMode;
+import proxyagent.jvm.Privileged;
 
 /** The agent's name lookup, for libraries with a resolver of their own. Nothing here blocks. */
 public final class Lookups {
@@ -14,6 +15,9 @@ public final class Lookups {
 
   /** Whether this name gets a placeholder if it does not resolve here. */
   public static boolean handles(String name) {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> handles(name));
+    }
     Routing routing = Routing.current();
     return routing != null && routing.router.couldProxy(name);
   }

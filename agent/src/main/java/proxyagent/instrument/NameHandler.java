@@ -11,11 +11,13 @@ import java.net.UnknownHostException;
 import java.proxyagent.NameHooks;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
 import proxyagent.engine.Failures;
+import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
 import proxyagent.names.OwnTraffic;
 import proxyagent.names.Placeholders;
@@ -43,6 +45,9 @@ final class NameHandler extends NameHooks {
 
   @Override
   protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> Optional.ofNullable(onLookup(name))).orElse(null);
+    }
     Routing routing = Routing.current();
     InetAddress[] addresses;
     try {
@@ -129,6 +134,9 @@ final class NameHandler extends NameHooks {
    */
   @Override
   protected List<?> onSelect(List<?> proxies, URI uri) {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> onSelect(proxies, uri));
+    }
     Hints.scheme(uri.getScheme(), uri.getHost(), uri.getPort());
     Routing routing = Routing.current();
     if (routing == null
@@ -163,6 +171,9 @@ final class NameHandler extends NameHooks {
 
   /** Its parameters after the name differ between JDKs, and may all be null. */
   static Method nameService() throws NoSuchMethodException {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(NameHandler::nameService);
+    }
     Method known = nameService;
     if (known != null) {
       return known;

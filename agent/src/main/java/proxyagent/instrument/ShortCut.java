@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.InPlace;
+import proxyagent.jvm.Privileged;
 
 /** Leads the reads and writes of a plain-HTTP Socket to its {@link InPlace}. */
 final class ShortCut implements SocketHooks.Streams {
@@ -14,7 +15,12 @@ final class ShortCut implements SocketHooks.Streams {
   /** By descriptor, since the socket itself must stay free to be collected. */
   private final Map<FileDescriptor, Entry> sockets = new ConcurrentHashMap<>();
 
-  private record Entry(DescriptorSocket socket, InPlace inPlace) {}
+  private record Entry(DescriptorSocket socket, InPlace inPlace) {
+    /** Under a security manager the app's thread may not do the agent's work. */
+    boolean isUsable() {
+      return socket.isOpen() && !Privileged.isNeeded();
+    }
+  }
 
   private ShortCut() {}
 
@@ -31,8 +37,7 @@ final class ShortCut implements SocketHooks.Streams {
   @Override
   public boolean write(FileDescriptor fd, byte[] bytes, int offset, int length, boolean plain) {
     Entry entry = sockets.get(fd);
-    return entry != null
-        && entry.inPlace.write(bytes, offset, length, plain && entry.socket.isOpen());
+    return entry != null && entry.inPlace.write(bytes, offset, length, plain && entry.isUsable());
   }
 
   @Override
@@ -42,7 +47,7 @@ final class ShortCut implements SocketHooks.Streams {
       return SocketHooks.PROCEED;
     }
     BlockedThread thread = new BlockedThread(entry.socket);
-    int count = entry.inPlace.read(bytes, offset, length, plain && entry.socket.isOpen(), thread);
+    int count = entry.inPlace.read(bytes, offset, length, plain && entry.isUsable(), thread);
     return count == InPlace.USE_SOCKET ? SocketHooks.PROCEED : count;
   }
 

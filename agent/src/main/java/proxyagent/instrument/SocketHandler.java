@@ -10,6 +10,7 @@ import java.proxyagent.SocketHooks;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.Call;
 import proxyagent.engine.Failures;
+import proxyagent.jvm.Privileged;
 import proxyagent.names.OwnTraffic;
 
 /** Answers the hooks of {@link SocketPatches}: hands a connect to the engine, or lets it be. */
@@ -26,6 +27,9 @@ final class SocketHandler extends SocketHooks {
       Object stateLock,
       boolean nonBlocking)
       throws IOException {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> connectSocket(impl, fd, remote, millis, stateLock, nonBlocking));
+    }
     try {
       Call call = plan(remote, millis * 1_000_000L);
       if (call == null) {
@@ -46,6 +50,9 @@ final class SocketHandler extends SocketHooks {
       long nanos,
       Object stateLock)
       throws IOException {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> connectChannel(channel, fd, family, remote, nanos, stateLock));
+    }
     try {
       // The socket adaptor says "no timeout" with the largest one.
       Call call = plan(remote, nanos == Long.MAX_VALUE ? 0 : Math.max(nanos, 0));
@@ -68,6 +75,9 @@ final class SocketHandler extends SocketHooks {
   public int connectAsync(
       AsynchronousSocketChannel channel, FileDescriptor fd, InetSocketAddress remote)
       throws IOException {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> connectAsync(channel, fd, remote));
+    }
     try {
       Call call = plan(remote, 0);
       if (call == null) {
@@ -83,6 +93,9 @@ final class SocketHandler extends SocketHooks {
 
   @Override
   protected boolean defers(Runnable task, Object channel, InetSocketAddress remote) {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> defers(task, channel, remote));
+    }
     AsynchronousSocketChannel async = (AsynchronousSocketChannel) channel;
     try {
       Call call = HeldConnect.of(channel) != null || !async.isOpen() ? null : plan(remote, 0);
@@ -129,6 +142,10 @@ final class SocketHandler extends SocketHooks {
 
   @Override
   protected void onFailure(Object socket, InetSocketAddress remote) {
+    if (Privileged.isNeeded()) {
+      Privileged.run(() -> onFailure(socket, remote));
+      return;
+    }
     Routing routing = Routing.current();
     if (routing != null && !OwnTraffic.isEntered() && Internals.isOpen(socket)) {
       routing.explainFailure(remote);

@@ -6,6 +6,7 @@ import java.io.OutputStream;
 import java.util.HashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Privileged;
 
 /**
  * The agent's log. It checks the level itself, so that SLF4J is loaded only when there is something
@@ -61,7 +62,9 @@ public final class Log {
   }
 
   private static void say(Level at, String format, @Nullable Object[] arguments) {
-    if (enabled(at)) {
+    if (enabled(at) && Privileged.isNeeded()) {
+      Privileged.run(() -> say(at, format, arguments));
+    } else if (enabled(at)) {
       new LineLogger(file).log(at, format, arguments);
     }
   }

@@ -1,6 +1,7 @@
 package proxyagent.names;
 
 import java.util.concurrent.ThreadFactory;
+import proxyagent.jvm.Privileged;
 
 /**
  * Makes the agent's daemon threads. They take nothing from the app thread that happens to start
@@ -15,6 +16,17 @@ public final class AgentThreads implements ThreadFactory {
 
   @Override
   public Thread newThread(Runnable work) {
+    // Also with no security manager yet: a thread keeps the permissions of the code that made it.
+    return Privileged.call(
+        new Privileged.Work<Thread, RuntimeException>() {
+          @Override
+          public Thread run() {
+            return make(work);
+          }
+        });
+  }
+
+  private Thread make(Runnable work) {
     ThreadGroup group = Thread.currentThread().getThreadGroup();
     while (group.getParent() != null) {
       group = group.getParent();

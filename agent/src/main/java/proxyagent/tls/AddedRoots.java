@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Set;
 import javax.net.ssl.X509ExtendedTrustManager;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
 
 /** The roots of {@code cacert}, read when they are needed and again when the file has changed. */
@@ -44,6 +45,9 @@ final class AddedRoots {
   }
 
   private Loaded current() {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(this::current);
+    }
     FileStamp files = FileStamp.of(path);
     Loaded last = loaded;
     return last != null && last.files().equals(files) ? last : reload(files);

@@ -19,6 +19,7 @@ import javax.net.ssl.X509ExtendedTrustManager;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
+import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
 
 /**
@@ -150,6 +151,9 @@ public final class DefaultTrust implements TrustHooks.Handler {
   }
 
   private static boolean matchesDefaultStore(Object roots) {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> matchesDefaultStore(roots));
+    }
     try {
       // The JDK shares one collection, so this also records that of a manager older than the hooks.
       List<X509Certificate> jvm = Roots.ofJvm();

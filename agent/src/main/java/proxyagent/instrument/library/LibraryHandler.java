@@ -6,6 +6,7 @@ import java.net.UnknownHostException;
 import java.proxyagent.LibraryHooks;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.Hints;
+import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
 
 /** Takes each call of a patched library to the class that knows that library. */
@@ -67,6 +68,9 @@ public final class LibraryHandler implements LibraryHooks.Handler {
       SocketAddress remote,
       @Nullable SocketAddress local,
       Object promise) {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> connect(transport, channel, remote, local, promise));
+    }
     // Netty refuses unresolved addresses itself, and Unix sockets are never proxied.
     return isResolved(remote)
         && (local == null || isResolved(local))

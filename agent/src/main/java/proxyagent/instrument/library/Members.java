@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.Patcher;
+import proxyagent.jvm.Privileged;
 
 /**
  * Reaches the fields and methods of a library's objects by name, private ones included. A member
@@ -119,6 +120,9 @@ final class Members {
   }
 
   private static Optional<Field> findField(Class<?> type, String name) {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> findField(type, name));
+    }
     Optional<Field> known = FIELDS.get(type).get(name);
     if (known == null) {
       known = Optional.empty();
@@ -135,6 +139,9 @@ final class Members {
   }
 
   private static List<Method> methods(Class<?> type, String name) {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> methods(type, name));
+    }
     List<Method> known = METHODS.get(type).get(name);
     if (known == null) {
       known = new ArrayList<>();

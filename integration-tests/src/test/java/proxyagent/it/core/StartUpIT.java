@@ -25,7 +25,6 @@ import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.TestCa;
 import proxyagent.it.harness.ThroughSquid;
-import proxyagent.it.harness.Tools;
 
 /** The agent starts quietly, once, and leaves the JVM for the app to configure. */
 class StartUpIT extends ThroughSquid {
@@ -82,21 +81,6 @@ class StartUpIT extends ThroughSquid {
         .succeededQuietly();
 
     assertThat(Scratch.read(log)).contains("SSL_CERT_FILE", "going on without it");
-  }
-
-  /** JDK 24 has no security manager any more. */
-  @Test
-  void aSecurityManagerThatStopsTheAgentIsNamedAndTheAppRuns() {
-    Jdk oldest = Jdk.all().get(0);
-    Tools.require(oldest.version() < 24, "needs a JDK older than 24");
-
-    Result result =
-        Jvm.on(oldest).proxy(squid.url()).flags("-Djava.security.manager").run(Idle.class);
-
-    result.succeeded();
-    assertThat(result.stderr())
-        .containsOnlyOnce("proxyagent: the security manager stops the agent")
-        .contains("NOT proxied");
   }
 
   @Test

@@ -1,7 +1,6 @@
 package proxyagent.it.harness;
 
 import java.io.IOException;
-import java.util.concurrent.CountDownLatch;
 
 /** Scripts for a {@link TcpServer} that plays a proxy with a fault. */
 public final class FakeProxy {
@@ -20,15 +19,6 @@ public final class FakeProxy {
     return client -> {
       client.readHead();
       client.readToEnd();
-    };
-  }
-
-  /** Opens each tunnel only once the gate is open. */
-  public static TcpServer.Script gated(CountDownLatch gate) {
-    return client -> {
-      Message connect = client.readHead();
-      gate.await();
-      tunnel(client, connect);
     };
   }
 

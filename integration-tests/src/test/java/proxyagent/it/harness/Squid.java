@@ -172,11 +172,6 @@ public final class Squid implements AutoCloseable {
     }
   }
 
-  /** Squid's own diagnostics. */
-  public String cacheLog() {
-    return Scratch.read(folder.resolve("cache.log"));
-  }
-
   public long pid() {
     return process.pid();
   }

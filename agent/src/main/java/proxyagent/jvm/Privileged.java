@@ -1,0 +1,55 @@
+package proxyagent.jvm;
+
+import java.security.AccessController;
+import java.security.PrivilegedActionException;
+import java.security.PrivilegedExceptionAction;
+
+/**
+ * Keeps the agent's work from being charged to an app that has installed a security manager. The
+ * JDK has checked the app's own connect, lookup or command before any hook runs.
+ *
+ * <p>A method that needs it starts by calling itself through {@link #call} if {@link #isNeeded}, so
+ * that other JVMs never link the lambda.
+ */
+@SuppressWarnings("removal")
+public final class Privileged {
+  /** From JDK 24 there is no security manager, and its API is to go. */
+  private static final boolean POSSIBLE = Runtime.version().feature() < 24;
+
+  private static final ThreadLocal<Boolean> INSIDE = new ThreadLocal<>();
+
+  /** Work with at most one kind of checked exception. */
+  public interface Work<T, E extends Exception> extends PrivilegedExceptionAction<T> {
+    @Override
+    T run() throws E;
+  }
+
+  private Privileged() {}
+
+  public static boolean isNeeded() {
+    return POSSIBLE && System.getSecurityManager() != null && INSIDE.get() == null;
+  }
+
+  @SuppressWarnings("unchecked")
+  public static <T, E extends Exception> T call(Work<T, E> work) throws E {
+    if (!POSSIBLE || INSIDE.get() != null) {
+      return work.run();
+    }
+    INSIDE.set(true);
+    try {
+      return AccessController.doPrivileged(work);
+    } catch (PrivilegedActionException e) {
+      throw (E) e.getException();
+    } finally {
+      INSIDE.remove();
+    }
+  }
+
+  public static void run(Runnable work) {
+    call(
+        () -> {
+          work.run();
+          return true;
+        });
+  }
+}
