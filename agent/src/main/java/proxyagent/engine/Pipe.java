@@ -28,11 +28,11 @@ final class Pipe implements Machine {
     up.pump(waits);
     down.pump(waits);
     if (down.broken != null) {
-      throw down.broken;
+      throw new HangUp(down.broken);
     }
     // The remote side's last bytes still reach the app, but its end must not look like a clean one.
     if (up.broken != null && (down.done || down.from.ended())) {
-      throw up.broken;
+      throw new HangUp(up.broken);
     }
     return up.done && (down.done || watch.isClosed(waits));
   }

@@ -68,7 +68,7 @@ final class Relayed implements Machine {
   private void fail(IOException cause) {
     failure = cause;
     service.end(cause);
-    if (app.isOpen()) {
+    if (app.isOpen() && !(cause instanceof HangUp)) {
       report(cause);
     }
   }
