@@ -24,10 +24,7 @@ class Wire {
 
   /** Returns whether all of these bytes, and all earlier ones, have gone out. */
   boolean write(ByteBuffer... from) throws IOException {
-    // A handshake's one buffer needs no gathering write, which a lent channel may lack.
-    if (from.length == 1 && from[0].hasRemaining()) {
-      channel.write(from[0]);
-    } else if (!isEmpty(from)) {
+    if (!isEmpty(from)) {
       channel.write(from);
     }
     return isEmpty(from);

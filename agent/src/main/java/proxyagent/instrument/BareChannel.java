@@ -68,6 +68,18 @@ final class BareChannel extends SocketChannel {
   }
 
   @Override
+  public long write(ByteBuffer[] from, int offset, int length) throws IOException {
+    long total = 0;
+    for (int i = offset; i < offset + length; i++) {
+      total += write(from[i]);
+      if (from[i].hasRemaining()) {
+        break;
+      }
+    }
+    return total;
+  }
+
+  @Override
   protected void implConfigureBlocking(boolean block) throws IOException {
     IOUtil.configureBlocking(fd, block);
   }
@@ -78,11 +90,6 @@ final class BareChannel extends SocketChannel {
 
   @Override
   public long read(ByteBuffer[] into, int offset, int length) {
-    throw notForAHandshake();
-  }
-
-  @Override
-  public long write(ByteBuffer[] from, int offset, int length) {
     throw notForAHandshake();
   }
 

@@ -5,7 +5,6 @@ import java.proxyagent.ChildHooks;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ChildEnvironment;
 import proxyagent.config.Settings;
@@ -44,26 +43,15 @@ public final class ChildPatches implements ChildHooks.Handler {
   }
 
   @Override
-  public @Nullable Map<String, String> environment(
-      @Nullable Map<String, String> environment, String[] command, @Nullable String directory) {
-    if (Privileged.isNeeded()) {
-      return Privileged.call(
-              () -> Optional.ofNullable(environment(environment, command, directory)))
-          .orElse(null);
-    }
-    return launch(command, directory).environment(environment);
-  }
-
-  @Override
-  public String[] command(
+  public ChildHooks.Child prepare(
       String[] command, @Nullable Map<String, String> environment, @Nullable String directory) {
     if (Privileged.isNeeded()) {
-      return Privileged.call(() -> command(command, environment, directory));
+      return Privileged.call(() -> prepare(command, environment, directory));
     }
-    return launch(command, directory).command(environment == null ? System.getenv() : environment);
-  }
-
-  private ChildLaunch launch(String[] command, @Nullable String directory) {
-    return new ChildLaunch(new ChildEnvironment(settings, own, jar), jar, command, directory);
+    ChildLaunch launch =
+        new ChildLaunch(new ChildEnvironment(settings, own, jar), jar, command, directory);
+    Map<String, String> variables = launch.environment(environment);
+    return new ChildHooks.Child(
+        List.of(launch.command(variables == null ? System.getenv() : variables)), variables);
   }
 }

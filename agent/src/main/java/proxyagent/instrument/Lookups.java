@@ -43,11 +43,6 @@ public final class Lookups {
         executor);
   }
 
-  /** The placeholder for a name that {@link #handles} accepts. */
-  public static InetAddress placeholder(String name) throws UnknownHostException {
-    return Routing.PLACEHOLDERS.of(name);
-  }
-
   public static boolean isPlaceholder(@Nullable InetAddress address) {
     return Routing.PLACEHOLDERS.contains(address);
   }

@@ -6,9 +6,8 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import java.util.List;
-import java.util.Map;
-import java.util.Properties;
 import proxyagent.config.ConfigException;
+import proxyagent.config.Given;
 import proxyagent.config.Settings;
 import proxyagent.engine.Handshake.Progress;
 import proxyagent.rules.Destination;
@@ -49,8 +48,7 @@ public final class HandshakeFuzz {
   private static Outcome run(String proxy, ByteBuffer answer, int mostAtOnce)
       throws ConfigException, IOException {
     // Naming a scheme keeps a challenge from leading to the machine's Kerberos files.
-    Settings settings =
-        Settings.load("proxy-auth=basic", Map.of("all_proxy", proxy), new Properties());
+    Settings settings = Given.settings("proxy-auth=basic", "all_proxy=" + proxy);
     Destination to =
         new Destination(
             "a.test", 7, InetAddress.getByAddress(new byte[] {(byte) 192, 0, 2, 1}), null);

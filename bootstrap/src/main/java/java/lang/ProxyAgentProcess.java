@@ -23,8 +23,8 @@ final class ProxyAgentProcess {
     if (handler == null) {
       return ProcessImpl.start(command, environment, directory, redirects, mergesErrors);
     }
-    Map<String, String> variables = handler.environment(environment, command, directory);
-    String[] words = handler.command(command, variables, directory);
-    return ProcessImpl.start(words, variables, directory, redirects, mergesErrors);
+    ChildHooks.Child child = handler.prepare(command, environment, directory);
+    String[] words = child.command().toArray(new String[0]);
+    return ProcessImpl.start(words, child.environment(), directory, redirects, mergesErrors);
   }
 }

@@ -1,16 +1,17 @@
 package java.proxyagent;
 
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Called as a new process is about to start. A null environment or directory is inherited. */
 public final class ChildHooks {
+  /** What to start in place of what the app asked for. */
+  public record Child(List<String> command, @Nullable Map<String, String> environment) {}
+
   /** Answers with copies, since the arguments are the app's. */
   public interface Handler {
-    @Nullable Map<String, String> environment(
-        @Nullable Map<String, String> environment, String[] command, @Nullable String directory);
-
-    String[] command(
+    Child prepare(
         String[] command, @Nullable Map<String, String> environment, @Nullable String directory);
   }
 

@@ -70,9 +70,9 @@ public final class Bench {
   private void start() throws Exception {
     String url = HTTPS + "/small";
     List<String> withEmptyAgent = stage.jdkFlags(port);
-    withEmptyAgent.add(stage.emptyAgent());
+    withEmptyAgent.add(Jvm.agentFlag(EmptyAgent.class));
     List<String> withTransformer = stage.jdkFlags(port);
-    withTransformer.add(stage.emptyAgent() + "=listen");
+    withTransformer.add(Jvm.agentFlag(EmptyAgent.class) + "=listen");
     new Comparison(
             "process start to first HTTPS reply",
             1.25,
@@ -87,7 +87,7 @@ public final class Bench {
   }
 
   private void unconfigured() throws Exception {
-    Runner empty = Runner.start(stage.java(stage.emptyAgent()));
+    Runner empty = Runner.start(stage.java(Jvm.agentFlag(EmptyAgent.class)));
     new Comparison("start with no proxy configured", 1.10, "empty agent", empty)
         .with("agent", Runner.start(stage.java("-javaagent:" + Jvm.agentJar())))
         .run(1, 1, 81);

@@ -6,10 +6,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.jar.Attributes;
-import java.util.jar.JarEntry;
-import java.util.jar.JarOutputStream;
-import java.util.jar.Manifest;
 import proxyagent.it.harness.Child;
 import proxyagent.it.harness.Command;
 import proxyagent.it.harness.Jdk;
@@ -111,20 +107,6 @@ final class Stage implements AutoCloseable {
         roots,
         "--proxy-cacert",
         roots);
-  }
-
-  /** The flag for {@link EmptyAgent}. */
-  String emptyAgent() throws IOException {
-    Manifest manifest = new Manifest();
-    manifest.getMainAttributes().put(Attributes.Name.MANIFEST_VERSION, "1.0");
-    manifest.getMainAttributes().putValue("Premain-Class", EmptyAgent.class.getName());
-    Path jar = folder.resolve("empty.jar");
-    String entry = EmptyAgent.class.getName().replace('.', '/') + ".class";
-    try (JarOutputStream out = new JarOutputStream(Files.newOutputStream(jar), manifest)) {
-      out.putNextEntry(new JarEntry(entry));
-      Files.copy(Jvm.locationOf(Stage.class).resolve(entry), out);
-    }
-    return "-javaagent:" + jar;
   }
 
   /** The flag under which {@link Network#LOCAL} resolves in a JVM. */
