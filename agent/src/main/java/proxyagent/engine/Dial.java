@@ -94,7 +94,9 @@ final class Dial {
         return known;
       }
       lookup =
-          new Errand<>(call.engine.workers()) {
+          new Errand<>(
+              call.engine.workers(
+                  proxy != null ? Workers.Kind.PROXY_LOOKUP : Workers.Kind.LOOKUP)) {
             @Override
             List<InetAddress> work() throws IOException {
               List<InetAddress> found = List.of(Resolver.real(host));

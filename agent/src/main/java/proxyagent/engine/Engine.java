@@ -1,20 +1,15 @@
 package proxyagent.engine;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
-import proxyagent.names.AgentThreads;
 import proxyagent.pac.PacScript;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Hop;
@@ -26,7 +21,6 @@ import proxyagent.tls.ProxyTls;
  * so a tunnel for a blocking socket through a plain proxy starts no thread.
  */
 public final class Engine implements AutoCloseable {
-  private static final int WORKERS = 4;
   private static final int MAX_PIPE_LOOPS = 4;
 
   /** A PAC script could name any number of proxies. */
@@ -40,7 +34,7 @@ public final class Engine implements AutoCloseable {
   private final Map<Integer, Loop> loops = new HashMap<>();
 
   private int pipes;
-  private @Nullable ThreadPoolExecutor workers;
+  private @Nullable Workers workers;
   private @Nullable Relay relay;
   private @Nullable Pool pool;
   private @Nullable ProxyTls tls;
@@ -100,13 +94,13 @@ public final class Engine implements AutoCloseable {
     return Pool.MAX_IDLE;
   }
 
-  /** The fixed few threads for steps that may block. */
-  public synchronized Executor workers() {
+  public Executor workers(Workers.Kind kind) {
+    return workers().of(kind);
+  }
+
+  private synchronized Workers workers() {
     if (workers == null) {
-      workers =
-          new ThreadPoolExecutor(
-              WORKERS, WORKERS, 10, SECONDS, new LinkedBlockingQueue<>(), new AgentThreads("work"));
-      workers.allowCoreThreadTimeOut(true);
+      workers = new Workers();
       retireIfClosed();
     }
     return workers;
@@ -196,7 +190,7 @@ public final class Engine implements AutoCloseable {
       return;
     }
     if (workers != null) {
-      workers.setKeepAliveTime(1, MILLISECONDS);
+      workers.retire();
     }
     if (relay != null) {
       relay.retire();

@@ -42,7 +42,7 @@ final class LoginRounds {
         return true;
       }
       computing =
-          new Errand<Optional<String>>(call.engine.workers()) {
+          new Errand<Optional<String>>(call.engine.workers(Workers.Kind.KERBEROS)) {
             @Override
             Optional<String> work() throws IOException {
               return Optional.ofNullable(attempt.authorization(method));

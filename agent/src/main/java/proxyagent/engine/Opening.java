@@ -168,7 +168,7 @@ final class Opening {
   }
 
   private Errand<List<Hop>> evaluation() {
-    return new Errand<>(call.engine.workers()) {
+    return new Errand<>(call.engine.workers(Workers.Kind.SCRIPT)) {
       @Override
       List<Hop> work() throws IOException {
         return call.engine.hops(call.destination, call.route);

@@ -29,7 +29,7 @@ final class TlsSetup {
       }
       wire = new TlsWire(channel, engine);
     }
-    if (!wire.handshake(waits, call.engine.workers())) {
+    if (!wire.handshake(waits, call.engine.workers(Workers.Kind.TLS))) {
       return null;
     }
     if (call.trace != null) {
@@ -48,7 +48,7 @@ final class TlsSetup {
           return tls.newEngine(proxy.url);
         }
         loading =
-            new Errand<>(call.engine.workers()) {
+            new Errand<>(call.engine.workers(Workers.Kind.TLS)) {
               @Override
               SSLEngine work() throws IOException {
                 return tls.newEngine(proxy.url);

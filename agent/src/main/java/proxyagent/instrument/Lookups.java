@@ -7,6 +7,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.DnsMode;
+import proxyagent.engine.Workers;
 import proxyagent.jvm.Privileged;
 
 /** The agent's name lookup, for libraries with a resolver of their own. Nothing here blocks. */
@@ -31,7 +32,8 @@ public final class Lookups {
   /** What {@code InetAddress.getAllByName} gives, on an agent thread. */
   public static CompletableFuture<InetAddress[]> resolve(String name) {
     Routing routing = Routing.current();
-    Executor executor = routing != null ? routing.engine.workers() : Runnable::run;
+    Executor executor =
+        routing != null ? routing.engine.workers(Workers.Kind.LOOKUP) : Runnable::run;
     return CompletableFuture.supplyAsync(
         () -> {
           try {
