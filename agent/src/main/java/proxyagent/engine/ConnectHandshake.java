@@ -100,7 +100,7 @@ final class ConnectHandshake implements Handshake {
     if (reply.status() == 401) {
       rounds.attempt.unauthorized();
     } else {
-      rounds.accepted();
+      rounds.answered(reply);
     }
     if (reply.status() / 100 != 2) {
       throw Failures.refusedConnect(call, proxy.url, reply);

@@ -215,7 +215,7 @@ final class Exchange {
   private boolean needsAnotherRound(Upstream to, LoginRounds rounds, Reply next)
       throws IOException {
     if (next.status() != 407) {
-      rounds.accepted();
+      rounds.answered(next);
       boolean refusedOurs = next.status() == 417 && addsExpect() && upload.canResend();
       expectRefused |= refusedOurs;
       if (probing || refusedOurs) {

@@ -68,12 +68,18 @@ final class LoginRounds {
     attempt.challenged(reply.all("Proxy-Authenticate"));
   }
 
-  void accepted() {
+  /** Takes any final reply that is not the proxy's own 407. */
+  void answered(Reply reply) {
     attempt.accepted();
     link.loggedIn |= attempt.bindsConnection();
     if (call.trace != null) {
       call.passed(Trace.Step.LOGIN, attempt.describe());
     }
+  }
+
+  /** The connection ended without a word after a send. The next send may be on another. */
+  void unanswered() {
+    link.loggedIn = false;
   }
 
   void abandon() {
