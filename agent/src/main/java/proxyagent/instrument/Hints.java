@@ -47,6 +47,20 @@ public final class Hints implements Predicate<Destination> {
     }
   }
 
+  /** A library that is given an address may tell of it by its reverse name, yet dial the number. */
+  static void carryOver(String reverseName, String host, int port) {
+    if (reverseName.equals(host)) {
+      return;
+    }
+    Scheme scheme = schemeOf(reverseName, port);
+    if (scheme != null && schemeOf(host, port) == null) {
+      SCHEMES.put(key(host, port), scheme);
+    }
+    if (PROXIES.get(key(reverseName, port)) != null) {
+      proxy(host, port);
+    }
+  }
+
   static @Nullable Scheme schemeOf(String host, int port) {
     return SCHEMES.isEmpty() ? null : SCHEMES.get(key(host, port));
   }

@@ -2,6 +2,7 @@ package proxyagent.instrument;
 
 import java.io.FileDescriptor;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketImpl;
 import java.nio.channels.Channel;
@@ -20,6 +21,11 @@ final class Internals {
   private static final Unsafe UNSAFE = Unsafe.getUnsafe();
   private static final long SOCKET_STATE = UNSAFE.objectFieldOffset(NioSocketImpl.class, "state");
   private static final long SOCKET_PORT = UNSAFE.objectFieldOffset(SocketImpl.class, "localport");
+  private static final long SOCKET_IS_STREAM = streamOffset();
+  private static final long HOLDER = UNSAFE.objectFieldOffset(InetAddress.class, "holder");
+  private static final long GIVEN_NAME =
+      UNSAFE.objectFieldOffset(
+          jdkClass("java.net.InetAddress$InetAddressHolder"), "originalHostName");
   private static final int ST_CLOSING = 4;
 
   static final Nio NIO = nio();
@@ -40,6 +46,19 @@ final class Internals {
 
   static boolean isSocket(@Nullable Object socket) {
     return socket instanceof NioSocketImpl;
+  }
+
+  /** Whether this is behind {@code new Socket(host, port, false)}, which speaks UDP. */
+  static boolean isDatagram(Object socket) {
+    return SOCKET_IS_STREAM >= 0
+        && isSocket(socket)
+        && !UNSAFE.getBoolean(socket, SOCKET_IS_STREAM);
+  }
+
+  /** The name that an address was made with, or else its number; never a reverse lookup's name. */
+  static String givenHost(InetAddress address) {
+    String name = (String) UNSAFE.getReference(UNSAFE.getReference(address, HOLDER), GIVEN_NAME);
+    return name == null || name.isEmpty() ? address.getHostAddress() : name;
   }
 
   static FileDescriptor descriptor(SocketChannel channel) {
@@ -80,11 +99,27 @@ final class Internals {
     }
   }
 
+  private static long streamOffset() {
+    try {
+      return UNSAFE.objectFieldOffset(NioSocketImpl.class, "stream");
+    } catch (InternalError onlyStreamsSinceJdk25) {
+      return -1;
+    }
+  }
+
+  private static Class<?> jdkClass(String name) {
+    try {
+      return Class.forName(name, true, null);
+    } catch (ClassNotFoundException e) {
+      throw new IllegalStateException("this JVM lacks " + name, e);
+    }
+  }
+
   private static Nio nio() {
     try {
-      return (Nio) UNSAFE.allocateInstance(Class.forName("sun.nio.ch.ProxyAgentNio", true, null));
-    } catch (ReflectiveOperationException e) {
-      throw new IllegalStateException("the agent's hook classes are missing", e);
+      return (Nio) UNSAFE.allocateInstance(jdkClass("sun.nio.ch.ProxyAgentNio"));
+    } catch (InstantiationException e) {
+      throw new IllegalStateException("the agent's hook classes are damaged", e);
     }
   }
 }

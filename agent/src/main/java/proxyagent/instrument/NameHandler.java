@@ -146,6 +146,10 @@ final class NameHandler extends NameHooks {
       return proxies;
     }
     Scheme scheme = Scheme.of(uri.getScheme());
+    if (scheme == null && !"socket".equalsIgnoreCase(uri.getScheme())) {
+      // Sent direct, a client of ftp: would speak FTP, which the web proxy would not get to carry.
+      return proxies;
+    }
     int port = uri.getPort() >= 0 ? uri.getPort() : scheme == Scheme.HTTPS ? 443 : 80;
     List<Hop> hops;
     try {

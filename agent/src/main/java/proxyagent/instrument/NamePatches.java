@@ -9,6 +9,7 @@ final class NamePatches {
   private static final String STRING = "Ljava/lang/String;";
   private static final String ADDRESS = "Ljava/net/InetAddress;";
   private static final String SOCKET_ADDRESS = "Ljava/net/SocketAddress;";
+  private static final String URL = "Ljava/net/URLConnection;";
   private static final String LOOKUP = "(" + STRING + ")[" + ADDRESS;
 
   private NamePatches() {}
@@ -18,7 +19,8 @@ final class NamePatches {
         lookups(),
         datagrams(),
         proxyClient("java/net/SocksSocketImpl"),
-        proxyClient("java/net/HttpConnectSocketImpl"));
+        proxyClient("java/net/HttpConnectSocketImpl")
+            .afterCall("doTunnel(", "openConnection(", HOOKS + "tunnelling(" + URL + ")" + URL));
   }
 
   private static Patch lookups() {

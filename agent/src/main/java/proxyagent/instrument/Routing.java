@@ -102,10 +102,13 @@ public final class Routing {
 
   private static Destination destination(InetSocketAddress remote) throws UnknownHostException {
     InetAddress address = remote.getAddress();
-    String host = remote.getHostString();
+    String host;
     if (PLACEHOLDERS.contains(address)) {
       host = PLACEHOLDERS.nameOf(address);
       address = PLACEHOLDERS.realAddress(host);
+    } else {
+      host = Internals.givenHost(address);
+      Hints.carryOver(remote.getHostString(), host, remote.getPort());
     }
     return new Destination(host, remote.getPort(), address, Hints.schemeOf(host, remote.getPort()));
   }

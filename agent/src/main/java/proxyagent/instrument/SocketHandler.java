@@ -31,7 +31,7 @@ final class SocketHandler extends SocketHooks {
       return Privileged.call(() -> connectSocket(impl, fd, remote, millis, stateLock, nonBlocking));
     }
     try {
-      Call call = plan(remote, millis * 1_000_000L);
+      Call call = Internals.isDatagram(impl) ? null : plan(remote, millis * 1_000_000L);
       if (call == null) {
         return direct(null, fd, remote);
       }
@@ -147,7 +147,10 @@ final class SocketHandler extends SocketHooks {
       return;
     }
     Routing routing = Routing.current();
-    if (routing != null && !OwnTraffic.isEntered() && Internals.isOpen(socket)) {
+    if (routing != null
+        && !OwnTraffic.isEntered()
+        && Internals.isOpen(socket)
+        && !Internals.isDatagram(socket)) {
       routing.explainFailure(remote);
     }
   }

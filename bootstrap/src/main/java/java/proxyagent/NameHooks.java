@@ -5,6 +5,7 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.URI;
 import java.net.URL;
+import java.net.URLConnection;
 import java.net.UnknownHostException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +16,9 @@ import org.jspecify.annotations.Nullable;
  */
 public class NameHooks {
   public static volatile NameHooks active = new NameHooks();
+
+  /** The URL that the JDK last made up on this thread; see {@link #tunnelling}. */
+  private static final ThreadLocal<URL> MADE_UP = new ThreadLocal<>();
 
   protected NameHooks() {}
 
@@ -78,8 +82,17 @@ public class NameHooks {
     return target;
   }
 
+  /** A Socket with an HTTP proxy gets its tunnel by an http URL, whatever it is going to speak. */
+  public static URLConnection tunnelling(URLConnection connection) {
+    MADE_UP.set(connection.getURL());
+    return connection;
+  }
+
+  @SuppressWarnings("ReferenceEquality") // URL.equals looks the host up.
   public static void connecting(URL url) {
-    active.onRequest(url.getProtocol(), url.getHost(), url.getPort());
+    if (!"".equals(url.getPath()) || url != MADE_UP.get()) {
+      active.onRequest(url.getProtocol(), url.getHost(), url.getPort());
+    }
   }
 
   public static void requesting(@Nullable URI uri) {
