@@ -2,6 +2,7 @@ package proxyagent.config;
 
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -39,7 +40,11 @@ public final class NoProxy {
     this.coversSubdomains = coversSubdomains;
     for (String text : Setting.split(list, ",;|")) {
       String entry = Setting.clean(text);
-      if (!entry.isEmpty() && !add(entry)) {
+      if (entry.indexOf('@') >= 0) {
+        // A proxy's URL has landed here by mistake, and a separator may have split its password.
+        Collections.fill(unreadable, "***");
+        unreadable.add(Urls.mask(entry));
+      } else if (!entry.isEmpty() && !add(entry)) {
         unreadable.add(entry);
       }
     }
@@ -65,7 +70,7 @@ public final class NoProxy {
     }
     List<String> quoted = new ArrayList<>();
     for (String entry : unreadable.subList(0, Math.min(unreadable.size(), MAX_ENTRIES_QUOTED))) {
-      quoted.add('"' + hideLogin(entry) + '"');
+      quoted.add('"' + entry + '"');
     }
     int more = unreadable.size() - quoted.size();
     return setting
@@ -78,12 +83,6 @@ public final class NoProxy {
   /** The list without the entries that cannot be read. */
   public String readable() {
     return String.join(",", new LinkedHashSet<>(index.values()));
-  }
-
-  /** A proxy's URL sometimes lands in this list by mistake. */
-  static String hideLogin(String text) {
-    int at = text.lastIndexOf('@');
-    return at < 0 ? text : "***" + text.substring(at);
   }
 
   /** Keys are {@code *}, {@code name}, {@code .domain} or a network, and then the port if any. */

@@ -11,7 +11,8 @@ final class PathOptions {
 
   static Setting resolve(Option option, Setting setting) throws ConfigException {
     String value = setting.value;
-    if (option == Option.PAC && (value.contains("://") || value.startsWith("file:"))) {
+    if (option == Option.PAC && isUrl(value)) {
+      checkLogin(setting);
       return setting;
     }
     if (value.startsWith("~/") || value.startsWith("~\\")) {
@@ -42,6 +43,20 @@ final class PathOptions {
     return setting.withValue(file.getPath());
   }
 
+  static boolean isUrl(String value) {
+    return value.contains("://") || value.startsWith("file:");
+  }
+
+  private static void checkLogin(Setting url) throws ConfigException {
+    try {
+      if (url.value.indexOf('@') >= 0 && Urls.isWeb(url.value)) {
+        Urls.withoutLogin(url.value);
+      }
+    } catch (IllegalArgumentException e) {
+      throw new ConfigException(url.label() + " is malformed: " + e.getMessage(), e);
+    }
+  }
+
   private static boolean looksLikePath(String text) {
     return text.indexOf('@') < 0 && (new File(text).isAbsolute() || text.matches(".*\\.\\w{2,4}"));
   }
@@ -57,6 +72,9 @@ final class PathOptions {
       path = "a path";
     } else if (colon >= 0) {
       path = path.substring(0, colon) + ":***";
+    } else if (!new File(setting.value).isAbsolute() && setting.value.matches("(?s).*[@?].*")) {
+      // Perhaps a URL without its scheme.
+      path = Urls.mask(setting.value);
     }
     return new ConfigException(
         setting.label() + " names " + path.replaceAll("\\p{Cntrl}", "?") + ", " + problem);

@@ -51,8 +51,8 @@ public record ShownSetting(String name, String value, String source) {
       case PROXY_PASS -> "***";
       case PROXY_USER ->
           value.endsWith(":") ? "***" : value.substring(0, value.indexOf(':')) + ":***";
-      case NOPROXY -> NoProxy.hideLogin(value);
-      case PAC -> value.replaceFirst("(?s)://.*@", "://***@").replaceFirst("(?s)\\?.*", "?***");
+      case NOPROXY -> value.indexOf('@') < 0 ? value : Urls.mask(value);
+      case PAC -> PathOptions.isUrl(value) ? Urls.mask(value) : value;
       default -> value;
     };
   }

@@ -5,6 +5,7 @@ import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.HttpURLConnection;
+import java.net.MalformedURLException;
 import java.net.Proxy;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -13,6 +14,7 @@ import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
+import proxyagent.config.Urls;
 import proxyagent.config.UserFile;
 
 /** Where the script comes from: a path, a file: URL, or an http(s) URL that is fetched direct. */
@@ -29,7 +31,7 @@ final class PacSource {
   }
 
   boolean isRemote() {
-    return hasScheme(location, "http") || hasScheme(location, "https");
+    return Urls.isWeb(location);
   }
 
   String read(long timeoutNanos) throws PacFailure {
@@ -56,17 +58,29 @@ final class PacSource {
   }
 
   private byte[] readFile() throws PacFailure {
+    String path = location;
     try {
-      String path = hasScheme(location, "file") ? new File(uri()).getPath() : location;
+      if (hasScheme(location, "file")) {
+        path = new File(uri(location)).getPath();
+      } else if (isUrl()) {
+        throw new PacFailure(
+            "is not a path, nor a URL that starts with http://, https:// or file:");
+      }
       return UserFile.read(path, "pac", Limits.MAX_SCRIPT_BYTES);
     } catch (ConfigException | IllegalArgumentException e) {
-      throw new PacFailure("cannot be read (" + e.getMessage() + ")");
+      String why = String.valueOf(e.getMessage());
+      throw new PacFailure(
+          "cannot be read (" + (isUrl() ? why.replace(path, Urls.mask(path)) : why) + ")");
     }
   }
 
-  private URI uri() throws PacFailure {
+  private boolean isUrl() {
+    return location.contains("://") || hasScheme(location, "file");
+  }
+
+  private static URI uri(String url) throws PacFailure {
     try {
-      return new URI(location.replace(" ", "%20"));
+      return new URI(url.replace(" ", "%20"));
     } catch (URISyntaxException e) {
       throw new PacFailure("is not a valid URL (" + e.getReason() + ")");
     }
@@ -74,7 +88,8 @@ final class PacSource {
 
   private byte[] download(long timeoutNanos) throws PacFailure {
     long deadline = System.nanoTime() + timeoutNanos;
-    URI uri = uri();
+    String url = Urls.withoutLogin(location);
+    URI uri = uri(url);
     try {
       for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
         HttpURLConnection http = open(uri, deadline);
@@ -85,7 +100,14 @@ final class PacSource {
             return body(http, deadline);
           }
           if (!REDIRECTS.contains(status) || next == null) {
-            throw new PacFailure("cannot be fetched: its server answered " + status);
+            boolean wantsLogin =
+                status == HttpURLConnection.HTTP_UNAUTHORIZED && !url.equals(location);
+            throw new PacFailure(
+                "cannot be fetched: its server answered "
+                    + status
+                    + (wantsLogin
+                        ? " (a login in the URL is not sent; save the script to a file)"
+                        : ""));
           }
           uri = redirect(uri, next);
         } finally {
@@ -94,6 +116,9 @@ final class PacSource {
         }
       }
       throw new PacFailure("cannot be fetched: more than " + MAX_REDIRECTS + " redirects");
+    } catch (MalformedURLException | IllegalArgumentException e) {
+      // Its message quotes the URL.
+      throw new PacFailure("cannot be fetched: its URL, or a redirect, has no valid host and port");
     } catch (SSLHandshakeException e) {
       throw new PacFailure(
           "cannot be fetched (" + e.getMessage() + "); name its server's CA with cacert", e);
@@ -120,7 +145,8 @@ final class PacSource {
   private static URI redirect(URI from, String location) throws PacFailure {
     URI to;
     try {
-      to = from.resolve(new URI(location.replace(" ", "%20")));
+      String withoutLogin = location.replaceFirst("^(\\w+:)?//[^/?#]*@", "$1//");
+      to = from.resolve(new URI(withoutLogin.replace(" ", "%20")));
     } catch (URISyntaxException e) {
       throw new PacFailure("cannot be fetched: its server redirects to a malformed URL");
     }
@@ -174,8 +200,6 @@ final class PacSource {
   /** Without a URL's login and query, which may hold secrets. */
   @Override
   public String toString() {
-    return isRemote()
-        ? location.replaceFirst("//[^/]*@", "//").replaceFirst("[?#].*", "")
-        : location;
+    return isUrl() ? Urls.mask(location) : location;
   }
 }

@@ -85,7 +85,7 @@ class PacDownloadTest {
     page = status(404, "");
     for (int i = 0; i < 3; i++) {
       assertThatThrownBy(() -> firstHop(script))
-          .hasMessageContaining("/p.pac cannot be fetched: its server answered 404")
+          .hasMessageContaining("/p.pac?*** cannot be fetched: its server answered 404")
           .hasMessageNotContaining("s3cret");
     }
     assertThat(downloads).hasValue(1);
