@@ -50,27 +50,51 @@ final class LatestScript {
     return isDue() ? null : good;
   }
 
+  /** The copy at hand, if any, while a refresh that is due goes on behind. It never blocks. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  synchronized @Nullable Program atOnce() {
+    if (good != null && isDue()) {
+      startLoad(good);
+    }
+    return good;
+  }
+
+  synchronized boolean isLoaded() {
+    return good != null;
+  }
+
+  /** How long the first copy may take. */
+  long loadNanos() {
+    return limits.totalNanos() + limits.scriptNanos();
+  }
+
   Program get() throws InterruptedIOException, PacFailure {
     Program old;
     Future<Program> pending;
     synchronized (this) {
       old = good;
       if (load == null || isDue()) {
-        loading = true;
-        load = threads.start(() -> refresh(old), this::loaded);
+        pending = startLoad(old);
       } else if (old != null) {
         return old;
+      } else {
+        pending = load;
       }
-      pending = load;
     }
     if (old == null) {
-      return PacThreads.await(pending, limits.totalNanos() + limits.scriptNanos());
+      return PacThreads.await(pending, loadNanos());
     }
     try {
       return PacThreads.await(pending, REFRESH_WAIT_NANOS);
     } catch (PacFailure slowOrReported) {
       return old;
     }
+  }
+
+  private Future<Program> startLoad(@Nullable Program old) {
+    loading = true;
+    load = threads.start(() -> refresh(old), this::loaded);
+    return load;
   }
 
   private boolean isDue() {

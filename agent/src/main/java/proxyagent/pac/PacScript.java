@@ -7,9 +7,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.Future;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntConsumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Credentials;
@@ -30,9 +29,6 @@ public final class PacScript implements AutoCloseable {
   /** For an answer that depended on the time of day. */
   static final long TIMED_ANSWER_NANOS = TimeUnit.SECONDS.toNanos(1);
 
-  /** More than one, so that a slow dnsResolve does not hold up all other destinations. */
-  private static final int MAX_EVALUATIONS = 4;
-
   /** The version is a number, so that old answers do not keep an old script in memory. */
   private record Answer(List<Hop> hops, long version, long expiry) {}
 
@@ -40,7 +36,8 @@ public final class PacScript implements AutoCloseable {
   private final LongSupplier clock;
   private final PacThreads threads = new PacThreads();
   private final LatestScript latest;
-  private final Semaphore evaluations = new Semaphore(MAX_EVALUATIONS, true);
+  private final Limits limits;
+  private final Lanes lanes;
   private final Map<String, Answer> answers = new LinkedHashMap<>(16, 0.75f, true);
 
   public PacScript(Settings settings) {
@@ -56,39 +53,36 @@ public final class PacScript implements AutoCloseable {
     this.clock = clock;
     PacSource source = new PacSource(Objects.requireNonNull(settings.get(Option.PAC), "pac"));
     this.latest = new LatestScript(source, surroundings, limits, threads, clock);
+    this.limits = limits;
+    this.lanes = new Lanes(threads, this::run, limits.totalNanos());
   }
 
   /** The hops for a destination, or null if it takes {@link #evaluate}. It never blocks. */
   public @Nullable List<Hop> cached(Destination destination) {
-    Program program = latest.ifFresh();
+    Program program = lanes.hasLookups() ? latest.atOnce() : latest.ifFresh();
     return program == null ? null : remembered(url(destination), program);
   }
 
   /** The hops to try in order, never none. It may fetch the script and look up names. */
   public List<Hop> evaluate(Destination destination) throws IOException {
-    String url = url(destination);
-    try {
-      Program program = latest.get();
-      List<Hop> hops = remembered(url, program);
-      return hops != null ? hops : run(program, url, host(destination));
-    } catch (PacFailure e) {
-      throw new IOException(latest.explain(e), e.getCause());
-    }
+    return ask(destination).hops();
   }
 
-  private List<Hop> run(Program program, String url, String host) throws IOException, PacFailure {
-    long limit = program.limits().totalNanos();
-    PacThreads.acquire(evaluations, limit);
-    Future<List<Hop>> result =
-        threads.start(() -> runHere(program, url, host), evaluations::release);
-    return PacThreads.await(result, limit);
+  /** Starts {@link #evaluate}. It never blocks, so the caller needs no thread to wait on. */
+  public Evaluation ask(Destination destination) {
+    long limit = limits.totalNanos() + (latest.isLoaded() ? 0 : latest.loadNanos());
+    return lanes.submit(new Evaluation(url(destination), host(destination), latest, limit));
   }
 
-  private List<Hop> runHere(Program program, String url, String host) throws PacFailure {
-    // Another connection to the same place may have been ahead in the queue.
+  private List<Hop> run(Evaluation asked, IntConsumer beforeLookup) throws IOException, PacFailure {
+    // While lookups hang, so may a refresh.
+    Program atHand = lanes.hasLookups() ? latest.atOnce() : null;
+    Program program = atHand != null ? atHand : latest.get();
+    String url = asked.url;
     List<Hop> hops = remembered(url, program);
     if (hops == null) {
-      Program.Result result = program.findProxy(url, host);
+      Program.Result result =
+          program.findProxy(url, asked.host, () -> beforeLookup.accept(program.maxOverlap()));
       hops = PacAnswer.parse(result.text(), proxyUser);
       long expiry = clock.getAsLong() + (result.timed() ? TIMED_ANSWER_NANOS : ANSWER_NANOS);
       synchronized (answers) {

@@ -7,7 +7,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import proxyagent.names.AgentThreads;
@@ -64,16 +63,6 @@ final class PacThreads {
     }
   }
 
-  static void acquire(Semaphore turn, long nanos) throws InterruptedIOException, PacFailure {
-    try {
-      if (!turn.tryAcquire(nanos, TimeUnit.NANOSECONDS)) {
-        throw new PacFailure("was busy with other destinations for " + Limits.seconds(nanos));
-      }
-    } catch (InterruptedException e) {
-      throw interrupted();
-    }
-  }
-
   private static InterruptedIOException interrupted() {
     Thread.currentThread().interrupt();
     return new InterruptedIOException("interrupted while waiting for the PAC script");
@@ -83,8 +72,12 @@ final class PacThreads {
   void join() {
     long deadline = System.nanoTime() + JOIN_NANOS;
     try {
-      for (Thread thread : started) {
-        TimeUnit.NANOSECONDS.timedJoin(thread, deadline - System.nanoTime());
+      // A thread that ends may start the next.
+      while (!started.isEmpty() && deadline - System.nanoTime() > 0) {
+        for (Thread thread : started) {
+          TimeUnit.NANOSECONDS.timedJoin(thread, deadline - System.nanoTime());
+        }
+        started.removeIf(old -> !old.isAlive());
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

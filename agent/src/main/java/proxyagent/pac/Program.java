@@ -1,6 +1,11 @@
 package proxyagent.pac;
 
+import java.net.InetAddress;
 import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import org.mozilla.javascript.Context;
 import org.mozilla.javascript.Function;
@@ -13,6 +18,9 @@ final class Program {
   /** What the script returned, and whether it looked at the time. */
   record Result(String text, boolean timed) {}
 
+  /** Globals grow with the source, so this bounds the memory of evaluations that overlap. */
+  private static final int MAX_OVERLAPPING_SOURCE = Lanes.FAST * Limits.MAX_SCRIPT_BYTES;
+
   private final String source;
   private final long version;
   private final Surroundings surroundings;
@@ -20,6 +28,9 @@ final class Program {
   private final Script script;
   private final boolean usesDate;
   private final Deque<Scriptable> idleScopes = new ConcurrentLinkedDeque<>();
+
+  /** What the top level has looked up. More globals can then be made without waiting. */
+  private final Map<String, List<InetAddress>> topLevelLookups = new ConcurrentHashMap<>();
 
   /** Also runs the top level, so that a script that can never work is not taken for a good one. */
   Program(String source, long version, Surroundings surroundings, Limits limits) throws PacFailure {
@@ -32,15 +43,18 @@ final class Program {
     idleScopes.add(sandboxed(this::newScope));
   }
 
-  Result findProxy(String url, String host) throws PacFailure {
+  Result findProxy(String url, String host, Runnable beforeLookup) throws PacFailure {
     return sandboxed(
         cx -> {
+          cx.beforeLookup(beforeLookup);
           Scriptable idle = idleScopes.pollLast();
           Scriptable scope = idle != null ? idle : newScope(cx);
           cx.startClock();
           Object answer = entryPoint(scope).call(cx, scope, scope, new Object[] {url, host});
           // Not after a failure, which may have left the globals half changed, or huge.
-          idleScopes.addLast(scope);
+          if (idleScopes.size() < Lanes.FAST) {
+            idleScopes.addLast(scope);
+          }
           if (!(answer instanceof CharSequence text)) {
             String found = answer instanceof Scriptable ? "an object" : Context.toString(answer);
             throw new PacFailure(
@@ -63,7 +77,9 @@ final class Program {
     ScriptableObject scope = cx.initSafeStandardObjects();
     HelperFunctions.defineIn(scope);
     cx.startClock();
+    cx.keepLookupsIn(topLevelLookups);
     script.exec(cx, scope, scope);
+    cx.keepLookupsIn(new HashMap<>());
     entryPoint(scope);
     return scope;
   }
@@ -85,7 +101,8 @@ final class Program {
     return version;
   }
 
-  Limits limits() {
-    return limits;
+  /** How many evaluations may wait in lookups at once. */
+  int maxOverlap() {
+    return Math.min(Lanes.SLOW, MAX_OVERLAPPING_SOURCE / source.length());
   }
 }

@@ -8,6 +8,7 @@ import java.util.Map;
 import org.mozilla.javascript.Context;
 import org.mozilla.javascript.ContextFactory;
 import org.mozilla.javascript.RhinoException;
+import proxyagent.config.Hosts;
 
 /** The Rhino context of one run: no Java, a time limit and a stack limit. */
 final class Sandbox extends Context {
@@ -29,7 +30,8 @@ final class Sandbox extends Context {
 
   private final Surroundings surroundings;
   private final Limits limits;
-  private final Map<String, List<InetAddress>> lookups = new HashMap<>();
+  private Map<String, List<InetAddress>> lookups = new HashMap<>();
+  private Runnable beforeLookup = () -> {};
   private long start = System.nanoTime();
   private long lookupNanos;
   private boolean timeWasRead;
@@ -86,11 +88,27 @@ final class Sandbox extends Context {
     }
   }
 
+  /** Is run before each lookup that may wait, and may end the run by throwing an Error. */
+  void beforeLookup(Runnable notice) {
+    beforeLookup = notice;
+  }
+
+  void keepLookupsIn(Map<String, List<InetAddress>> known) {
+    lookups = known;
+  }
+
   /** Asks once for each name: scripts call isInNet(host, ...) dozens of times. */
   List<InetAddress> resolve(String name) {
-    long before = System.nanoTime();
-    List<InetAddress> addresses = lookups.computeIfAbsent(name, surroundings.resolver());
-    lookupNanos += System.nanoTime() - before;
+    List<InetAddress> addresses = lookups.get(name);
+    if (addresses == null) {
+      long before = System.nanoTime();
+      if (Hosts.parseAddress(name) == null) {
+        beforeLookup.run();
+      }
+      addresses = surroundings.resolver().apply(name);
+      lookups.put(name, addresses);
+      lookupNanos += System.nanoTime() - before;
+    }
     checkTime();
     return addresses;
   }
