@@ -7,7 +7,6 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.RouteFailure.Kind;
 import proxyagent.engine.Trace.Step;
-import proxyagent.log.Level;
 import proxyagent.log.Log;
 import proxyagent.rules.Route;
 
@@ -47,10 +46,11 @@ final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
       return false;
     }
     unclaimed = link;
+    WayLog ways = new WayLog(call, link);
     if (link.forwards) {
       unclaimed = null;
       call.engine.pool().give(link);
-      Relaying.forward(call, app);
+      Relaying.forward(call, app, ways);
     } else if (link.lent) {
       waits.forget(link.wire.channel);
       app.takeBack(link.wire.channel);
@@ -59,7 +59,7 @@ final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
       Relaying.pipe(call, app, link);
     }
     unclaimed = null;
-    report(link);
+    report(link, ways);
     return true;
   }
 
@@ -78,14 +78,10 @@ final class Connecting implements Machine, Function<Upstream, @Nullable Link> {
     }
   }
 
-  private void report(Link link) {
-    String way =
-        link.proxy == null
-            ? Statistics.DIRECT
-            : link.forwards ? link.proxy.forwardWay : link.proxy.tunnelWay;
-    call.engine.statistics.connected(way);
-    if (Log.enabled(Level.INFO)) {
-      Log.info("{} {}: {}", call.destination, way, call.route.reason());
+  private void report(Link link, WayLog ways) {
+    // On a port that is only guessed to be http, the app's first bytes decide.
+    if (!link.forwards || call.destination.scheme() != null) {
+      ways.settle();
     }
   }
 }

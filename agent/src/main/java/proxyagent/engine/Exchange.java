@@ -1,11 +1,15 @@
 package proxyagent.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.net.SocketException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import proxyagent.auth.LoginFailure;
+import proxyagent.engine.Resend.Cause;
+import proxyagent.engine.Resend.Sent;
 import proxyagent.engine.Trace.Step;
 import proxyagent.http.Body;
 import proxyagent.http.Reply;
@@ -13,14 +17,18 @@ import proxyagent.http.Request;
 import proxyagent.log.Log;
 
 /**
- * One absolute-form request on one link to a proxy: its login rounds, then its reply.
- *
- * <p>A request is sent again only when the proxy cannot have passed it on (a 407, a 417, nothing
- * written), or when it is idempotent and a reused link turned out to be stale.
+ * One absolute-form request: its login rounds, then its reply. Only {@link Resend} lets it go a
+ * second time.
  */
 final class Exchange {
   /** How long a body is held back for a 100 that may never come; curl waits as long. */
   private static final long CONTINUE_NANOS = 1_000_000_000L;
+
+  /**
+   * How long an early success is kept from an app that is still writing. If that app closed with
+   * the reply unread, its socket would drop the end of the body.
+   */
+  private static final long EARLY_REPLY_NANOS = 250_000_000L;
 
   /** How far a call of {@link #advance} got. */
   enum Progress {
@@ -30,40 +38,71 @@ final class Exchange {
     DONE
   }
 
+  private enum State {
+    /** Making the login for the next send. */
+    PREPARING,
+    /** A HEAD has gone in the request's place, to fetch a challenge. */
+    PROBING,
+    /** The head has gone, and the body waits for a 100. */
+    EXPECTING,
+    SENDING,
+    /** Reading past a reply that is not for the app. */
+    SKIPPING,
+    /** A success has come before the request's end. */
+    ACCEPTED_EARLY,
+    ANSWERING,
+    /** The app has the reply, and the rest of the body is on its way. */
+    ANSWERED
+  }
+
+  /** How far {@code Expect: 100-continue} has come, the app's or the agent's. */
+  private enum Expect {
+    NOT_ADDED,
+    ADDED,
+    /** A 100 has come. */
+    MET,
+    /** The agent's was refused, and is left out from now on. */
+    REFUSED
+  }
+
   final Request request;
   final Upload upload;
   private final Call call;
-  private final Wire app;
+  private final Inbox app;
   private final String authority;
+  private State state = State.PREPARING;
+  private Expect expect = Expect.NOT_ADDED;
+
+  /** When the latest head went to the proxy or, once there is a reply, when that came. */
+  private long since;
+
   private @Nullable Upstream proxy;
   private @Nullable LoginRounds login;
   private @Nullable ReplyReader replies;
-  private @Nullable Body unwanted;
+
+  /** The body of the reply that is being skipped or delivered. */
+  private @Nullable Body body;
+
   private @Nullable Download download;
   private @Nullable Reply reply;
-  private boolean probing;
-  private boolean holding;
-  private long holdUntil;
-  private boolean expectRefused;
-  private boolean continued;
-  private boolean delivered;
+  private @Nullable Discard discard;
   private boolean appStaysOpen;
-  private boolean wantsNewLink;
-  private int deadProxies;
+  private boolean repeated;
+  private int silentProxies;
 
   Exchange(Call call, Request request, Inbox app) throws RouteFailure {
     this.call = call;
     this.request = request;
-    this.app = app.wire;
+    this.app = app;
     this.authority = call.authority();
     this.upload = new Upload(request, app);
   }
 
   /** Which idle links may carry the next send. {@code user} stands for the app's socket. */
   Function<Upstream, @Nullable Link> idleLinks(Object user) {
-    boolean repeatable = request.isIdempotent() && upload.fits();
+    Object oneShotUser = survivesSilence() ? null : user;
     Pool pool = call.engine.pool();
-    return to -> wantsNewLink ? null : pool.take(to, call.localAddress, repeatable ? null : user);
+    return to -> isNew() ? pool.take(to, call.localAddress, oneShotUser) : null;
   }
 
   /** Whether it has yet to be given a link. */
@@ -76,37 +115,51 @@ final class Exchange {
     return reply != null;
   }
 
+  /** After {@link Progress#DONE}: whether the app's socket can carry another request. */
   boolean appStaysOpen() {
-    return appStaysOpen;
+    return appStaysOpen && upload.isSent();
   }
 
   /** After {@link Progress#DONE}: whether the link can carry another request. */
   boolean leavesLinkClean() {
-    return reply != null
-        && reply.keepsAlive()
-        && upload.isSent()
-        && replies != null
-        && download != null
-        && replies.isClean(download.body);
+    return isConfirmed()
+        && requireNonNull(reply).keepsAlive()
+        && requireNonNull(replies).isClean(requireNonNull(body));
+  }
+
+  /** Whether a reply has come since the request's last byte went, so that the proxy has it all. */
+  boolean isConfirmed() {
+    return reply != null && upload.isSent() && since - upload.sentAt() >= 0;
+  }
+
+  /** Whether the app has written bytes that are still to go, for the first time or again. */
+  boolean isBehind() {
+    return state == State.PREPARING || state == State.SKIPPING || upload.isBehind();
+  }
+
+  /** What takes the rest of a body that the proxy does not. */
+  Discard discard() {
+    if (discard == null) {
+      boolean declined = reply == null || (reply.status() >= 300 && reply.status() < 500);
+      discard = declined && request.length() > 0 ? Discard.patiently() : Discard.briefly();
+    }
+    return discard;
   }
 
   Progress advance(Link link, Upstream to, Waits waits) throws IOException {
-    while (reply == null) {
-      if (replies == null || login == null) {
-        if (!send(link, to, waits)) {
-          return Progress.WAITING;
-        }
-        continue;
-      }
-      Progress progress =
-          unwanted != null
-              ? skip(link, replies, unwanted, waits)
-              : awaitReply(link, to, login, replies, waits);
-      if (progress != null) {
-        return progress;
+    Progress progress = null;
+    while (progress == null) {
+      if (state == State.PREPARING) {
+        progress = send(link, to, waits);
+      } else if (state == State.SKIPPING) {
+        progress = skip(link, waits);
+      } else if (reply == null) {
+        progress = awaitReply(link, to, waits);
+      } else {
+        progress = deliver(link, waits);
       }
     }
-    return deliver(link, waits) ? Progress.DONE : Progress.WAITING;
+    return progress;
   }
 
   void end() {
@@ -116,7 +169,9 @@ final class Exchange {
     }
   }
 
-  private boolean send(Link link, Upstream to, Waits waits) throws IOException {
+  // Each step returns null to go on at once.
+
+  private @Nullable Progress send(Link link, Upstream to, Waits waits) throws IOException {
     if (login == null || to != proxy) {
       if (login != null) {
         login.abandon();
@@ -125,39 +180,34 @@ final class Exchange {
       login = new LoginRounds(call, to, link, request.method(), request.url(authority));
     }
     if (!login.prepare(link, waits)) {
-      return false;
+      return Progress.WAITING;
     }
     upload.gather();
-    // A round that is bound to be challenged must cost nothing, nor reach the origin twice.
-    probing =
-        login.attempt.expectsChallenge() && (request.length() != 0 || !request.isIdempotent());
-    holding =
-        !probing
-            && !upload.fits()
-            && !login.attempt.settled()
-            && !request.isOld()
-            && !expectRefused;
-    holdUntil = System.nanoTime() + CONTINUE_NANOS;
-    byte[] head =
-        probing
-            ? request.toProbe(authority, login.header())
-            : request.toProxy(authority, login.header(), addsExpect());
-    upload.start(head, probing || holding);
+    expect = expect == Expect.REFUSED ? expect : Expect.NOT_ADDED;
+    if (login.attempt.expectsChallenge() && (request.length() != 0 || !request.isSafe())) {
+      // A round that is bound to be challenged must cost nothing, nor reach the origin twice.
+      state = State.PROBING;
+      upload.start(request.toProbe(authority, login.header()), true);
+    } else {
+      boolean hold =
+          !upload.fits()
+              && !login.attempt.settled()
+              && !request.isOld()
+              && expect != Expect.REFUSED;
+      state = hold ? State.EXPECTING : State.SENDING;
+      expect = hold && !request.expectsContinue() ? Expect.ADDED : expect;
+      since = System.nanoTime();
+      upload.start(request.toProxy(authority, login.header(), expect == Expect.ADDED), hold);
+    }
     replies = new ReplyReader(link.wire, false);
-    return true;
+    return null;
   }
 
-  private boolean addsExpect() {
-    return holding && !request.expectsContinue();
-  }
-
-  /** Returns null to go on at once. */
-  private @Nullable Progress awaitReply(
-      Link link, Upstream to, LoginRounds rounds, ReplyReader reader, Waits waits)
-      throws IOException {
-    if (holding && !continued && System.nanoTime() - holdUntil < 0) {
-      waits.until(holdUntil);
-    } else if (holding) {
+  private @Nullable Progress awaitReply(Link link, Upstream to, Waits waits) throws IOException {
+    ReplyReader reader = requireNonNull(replies);
+    if (state == State.EXPECTING
+        && (expect == Expect.MET || waits.hasReached(since + CONTINUE_NANOS))) {
+      state = State.SENDING;
       upload.letGo();
     }
     upload.pump(link.wire, waits);
@@ -169,7 +219,7 @@ final class Exchange {
     try {
       next = reader.next(waits);
     } catch (IOException e) {
-      if (reader.heardFrom() || !maySendAgain(link, to)) {
+      if (reader.heardFrom() || !triesAgainAfterSilence(link, to)) {
         throw Failures.of(call, to.url, Step.FORWARD, e);
       }
       return replace(link);
@@ -182,22 +232,45 @@ final class Exchange {
     }
     link.persistent = next.promisesKeepAlive() || link.replies > 0;
     link.replies++;
-    if (needsAnotherRound(to, rounds, next)) {
-      return startOver(link, next);
+    // A proxy may close after a 407 with no notice, which must not cost the request.
+    boolean mayStay =
+        state == State.PROBING
+            || (upload.isSent()
+                && (survivesSilence() || requireNonNull(login).attempt.expectsChallenge()));
+    if (!needsAnotherRound(to, next)) {
+      accept(to, next, reader);
+      return null;
     }
-    accept(to, next, reader);
-    return null;
+    body = next.newBody(state == State.PROBING ? "HEAD" : request.method());
+    state = State.SKIPPING;
+    return mayStay && next.keepsAlive() && !body.endsAtClose() ? null : replace(link);
   }
 
-  /** The link ended without a word: it was stale or, if it was new, the proxy is dead. */
-  private boolean maySendAgain(Link link, Upstream to) {
+  private Sent sent() {
+    return state == State.PROBING ? Sent.NOTHING : upload.sent();
+  }
+
+  private boolean mayResend(Cause cause) {
+    return Resend.isAllowed(cause, sent(), request.isIdempotent(), repeated);
+  }
+
+  /** Whether the request could still be sent again if the next link died under it. */
+  private boolean survivesSilence() {
+    Sent whole = upload.fits() ? Sent.BODY : Sent.STREAM;
+    return Resend.isAllowed(Cause.SILENCE, whole, request.isIdempotent(), repeated);
+  }
+
+  /** The link ended without a word: it was stale or, if it was new, this proxy is no use here. */
+  private boolean triesAgainAfterSilence(Link link, Upstream to) {
+    requireNonNull(login).unanswered();
     boolean anotherWay = link.replies > 0 || link.idleSince != 0;
     if (!anotherWay) {
-      to.died();
-      anotherWay = call.hops != null && ++deadProxies < call.hops.size();
+      to.health.failedFor(call.destination);
+      anotherWay = call.hops != null && ++silentProxies < call.hops.size();
     }
-    boolean harmless = probing || upload.sentNothing() || request.isIdempotent();
-    return anotherWay && harmless && upload.canResend();
+    boolean again = anotherWay && mayResend(Cause.SILENCE);
+    repeated |= sent() != Sent.NOTHING;
+    return again;
   }
 
   private void interim(Upstream to, Reply next, ReplyReader reader) throws IOException {
@@ -205,35 +278,34 @@ final class Exchange {
       ProtocolException e = new ProtocolException("it switched protocols unasked");
       throw Failures.of(call, to.url, Step.FORWARD, e);
     }
-    boolean ours = next.status() == 100 && addsExpect();
-    continued |= next.status() == 100;
-    if (!ours && !probing && !request.isOld()) {
-      download = new Download(next.toApp(request, true), next.newBody(""), reader.inbox, app);
+    boolean continues = next.status() == 100;
+    expect = continues && expect != Expect.REFUSED ? Expect.MET : expect;
+    if ((!continues || request.expectsContinue()) && state != State.PROBING && !request.isOld()) {
+      download = new Download(next.toApp(request, true), next.newBody(""), reader.inbox, app.wire);
     }
   }
 
-  private boolean needsAnotherRound(Upstream to, LoginRounds rounds, Reply next)
-      throws IOException {
-    if (next.status() != 407) {
+  private boolean needsAnotherRound(Upstream to, Reply next) throws IOException {
+    LoginRounds rounds = requireNonNull(login);
+    if (!next.isProxysChallenge()) {
       rounds.answered(next);
-      boolean refusedOurs = next.status() == 417 && addsExpect() && upload.canResend();
-      expectRefused |= refusedOurs;
-      if (probing || refusedOurs) {
-        login = null;
-      }
-      return probing || refusedOurs;
+      boolean refused =
+          next.status() == 417 && expect == Expect.ADDED && mayResend(Cause.EXPECTATION_FAILED);
+      expect = refused ? Expect.REFUSED : expect;
+      login = refused || state == State.PROBING ? null : rounds;
+      return login == null;
     }
     RouteFailure failure;
     try {
       rounds.challenged(next);
-      if (upload.canResend()) {
+      if (mayResend(Cause.CHALLENGE)) {
         return true;
       }
       String why =
           "the proxy asked for a login (407) after a streamed body had gone; send it again";
       failure = Failures.refused(call, to.url, Step.LOGIN, why);
     } catch (LoginFailure e) {
-      if (probing) {
+      if (state == State.PROBING) {
         throw e;
       }
       failure = Failures.of(call, to.url, Step.LOGIN, e);
@@ -242,70 +314,69 @@ final class Exchange {
     return false;
   }
 
-  private @Nullable Progress startOver(Link link, Reply next) throws IOException {
-    Body body = next.newBody(probing ? "HEAD" : request.method());
-    // A proxy may close after a 407 with no notice, and a one-shot request would then be lost.
-    boolean mayStay = probing || (upload.isSent() && request.isIdempotent());
-    continued = false;
-    if (!mayStay || !next.keepsAlive() || body.endsAtClose()) {
-      return replace(link);
-    }
-    unwanted = body;
-    return null;
-  }
-
-  private @Nullable Progress skip(Link link, ReplyReader reader, Body body, Waits waits) {
-    if (!reader.skip(body, waits)) {
+  private @Nullable Progress skip(Link link, Waits waits) {
+    ReplyReader reader = requireNonNull(replies);
+    Body unwanted = requireNonNull(body);
+    if (!reader.skip(unwanted, waits)) {
       return Progress.WAITING;
     }
-    unwanted = null;
-    replies = null;
-    return reader.isClean(body) && link.isQuiet() ? null : replace(link);
+    state = State.PREPARING;
+    return reader.isClean(unwanted) && link.isQuiet() ? null : replace(link);
   }
 
   private Progress replace(Link link) {
     link.wire.close();
-    replies = null;
-    wantsNewLink = true;
+    state = State.PREPARING;
     return Progress.NEEDS_LINK;
   }
 
   private void accept(Upstream to, Reply next, ReplyReader reader) throws IOException {
-    Body body;
     try {
       body = next.newBody(request.method());
     } catch (ProtocolException e) {
       throw Failures.of(call, to.url, Step.FORWARD, e);
     }
     // An app that asked for a 100 and got a verdict may or may not send its body.
-    boolean unsure = request.expectsContinue() && !continued && !upload.isRead();
-    appStaysOpen = request.keepsAlive() && !body.endsAtClose() && !unsure;
-    if (holding && !continued && next.status() >= 300) {
-      upload.drop();
-    } else {
-      upload.letGo();
+    boolean unsure = request.expectsContinue() && expect != Expect.MET && !upload.isRead();
+    boolean success = next.status() < 300;
+    if (!success && (state == State.EXPECTING || unsure || next.endsUpload())) {
+      upload.stop();
     }
+    upload.letGo();
+    appStaysOpen = request.keepsAlive() && !body.endsAtClose() && !unsure && !upload.isCutShort();
     if (call.trace != null && next.status() != 407) {
       call.passed(Step.FORWARD, request.method() + " " + authority + ": " + next.summary());
     }
     Log.debug("{} for {}: {}", request.method(), authority, next.status());
-    download = new Download(next.toApp(request, appStaysOpen), body, reader.inbox, app);
+    download = new Download(next.toApp(request, appStaysOpen), body, reader.inbox, app.wire);
     reply = next;
+    since = System.nanoTime();
+    state = success && !unsure ? State.ACCEPTED_EARLY : State.ANSWERING;
   }
 
-  private boolean deliver(Link link, Waits waits) throws IOException {
-    if (!delivered && download != null) {
-      delivered = download.pump(waits);
-      if (delivered && download.body.endsAtClose() && upload.sendFailed() && !holding) {
+  private Progress deliver(Link link, Waits waits) throws IOException {
+    upload.pump(link.wire, waits);
+    if (state == State.ACCEPTED_EARLY) {
+      if (!upload.isRead() && !upload.isOver() && !waits.hasReached(since + EARLY_REPLY_NANOS)) {
+        return Progress.WAITING;
+      }
+      state = State.ANSWERING;
+    }
+    if (state == State.ANSWERING && requireNonNull(download).pump(waits)) {
+      // The failed write took the news of a reset, and left a clean end for the read.
+      if (upload.isBroken() && requireNonNull(body).endsAtClose()) {
         throw new SocketException("the proxy reset the connection in the middle of a reply");
       }
+      state = State.ANSWERED;
+      if (!appStaysOpen && !upload.isOver()) {
+        app.wire.shutdownOutput();
+      }
     }
-    if (delivered && !appStaysOpen) {
-      return true;
+    if (state == State.ANSWERED && upload.isOver()) {
+      return Progress.DONE;
+    } else if (upload.isCutShort()) {
+      discard().drain(app, waits);
     }
-    if (!upload.isSent()) {
-      upload.pump(link.wire, waits);
-    }
-    return delivered && (upload.isSent() || (upload.isRead() && upload.sendFailed()));
+    return Progress.WAITING;
   }
 }

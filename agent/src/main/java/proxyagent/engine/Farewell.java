@@ -8,15 +8,17 @@ import org.jspecify.annotations.Nullable;
  * Ends a relayed socket after its last reply. Closing with the app's bytes unread would reset the
  * connection, and the app could lose that reply (RFC 9112 §9.6).
  */
-final class Farewell implements Machine {
+final class Farewell implements Service {
   private static final long PATIENCE_NANOS = 30_000_000_000L;
 
   private final Inbox app;
   private final ByteBuffer last;
+  private final Discard discard;
   private boolean shutDown;
   private long deadline;
 
-  Farewell(Inbox app, ByteBuffer last) {
+  Farewell(Inbox app, ByteBuffer last, Discard discard) {
+    this.discard = discard;
     this.app = app;
     this.last = last;
   }
@@ -27,16 +29,17 @@ final class Farewell implements Machine {
       shutDown = app.wire.shutdownOutput();
       deadline = System.nanoTime() + PATIENCE_NANOS;
     }
-    app.discard();
-    if (app.readMore(waits)) {
-      waits.again();
-    }
+    discard.drain(app, waits);
     if (!shutDown) {
       waits.toWrite(app.wire);
       return false;
     }
-    waits.until(deadline);
-    return app.ended() || System.nanoTime() - deadline >= 0;
+    return app.ended() || waits.hasReached(deadline);
+  }
+
+  @Override
+  public boolean hasUnsent() {
+    return false;
   }
 
   @Override

@@ -19,13 +19,27 @@ import proxyagent.rules.Hop;
  * Serves one plain-HTTP socket of the app's: reads its requests one by one and finds each a link.
  * What cannot be forwarded gets a tunnel.
  */
-final class Forwarder implements Machine {
+final class Forwarder implements Service {
   /** Pipelined requests that are served before other connections get a turn. */
   private static final int TURN = 16;
 
+  /**
+   * A proxy drops a request whose client has left, and only its reply shows that it is done with
+   * it. So after the app's close it gets this long, and the longer time for a body.
+   */
+  private static final long PATIENCE_NANOS = 5_000_000_000L;
+
+  private static final long BODY_PATIENCE_NANOS = 60_000_000_000L;
+
+  /** The same at the JVM's exit: for a small request, and for one that takes time to pass on. */
+  private static final long EXIT_NANOS = 1_000_000_000L;
+
+  private static final long STREAM_EXIT_NANOS = 5_000_000_000L;
+
   private final Call call;
   private final Inbox app;
-  private final CloseWatch watch;
+  private final AppWire wire;
+  private final WayLog ways;
 
   /** Stands for this socket in the pool, which must not keep the rest of it alive. */
   private final Object identity = new Object();
@@ -39,12 +53,13 @@ final class Forwarder implements Machine {
   private boolean ended;
 
   /** What the socket has become, once it carries no more requests of ours. */
-  private @Nullable Machine successor;
+  private @Nullable Service successor;
 
-  Forwarder(Call call, Wire app, CloseWatch watch) {
+  Forwarder(Call call, AppWire wire, WayLog ways) {
     this.call = call;
-    this.app = new Inbox(app);
-    this.watch = watch;
+    this.wire = wire;
+    this.app = new Inbox(wire);
+    this.ways = ways;
   }
 
   @Override
@@ -73,7 +88,27 @@ final class Forwarder implements Machine {
     dropExchange();
     if (successor != null) {
       successor.end(failure);
+    } else {
+      ways.settle();
     }
+  }
+
+  @Override
+  public boolean hasUnsent() {
+    if (successor != null || exchange == null) {
+      return successor != null ? successor.hasUnsent() : isHttp && !app.isEmpty();
+    }
+    Upload upload = exchange.upload;
+    if (exchange.isBehind() || !app.isEmpty()) {
+      return !upload.isCutShort() || !exchange.hasAnswered();
+    }
+    // An app that only waits for an answer has no more use for it.
+    boolean matters = wire.isClosed() || !exchange.request.isSafe();
+    long patience = upload.fits() ? EXIT_NANOS : STREAM_EXIT_NANOS;
+    return matters
+        && upload.isSent()
+        && !exchange.isConfirmed()
+        && System.nanoTime() - upload.sentAt() < patience;
   }
 
   /** Whether it is between two requests, with nothing left to do. */
@@ -91,7 +126,7 @@ final class Forwarder implements Machine {
       if (!isHttp && !app.isEmpty()) {
         FirstBytes kind = FirstBytes.of(app.bytes());
         if (kind == FirstBytes.OTHER) {
-          successor = new LateTunnel(call, call.hops, app, new byte[0], watch);
+          successor = new LateTunnel(call, call.hops, app, new byte[0], wire, ways);
           return true;
         }
         isHttp = kind == FirstBytes.HTTP_1;
@@ -113,9 +148,12 @@ final class Forwarder implements Machine {
   private void begin(Request request) throws IOException {
     if (call.destination.scheme() == null && request.isForAProxy(call.authority())) {
       // Routing rule 1: the app has a proxy of its own on a port that looked like http.
-      successor = new LateTunnel(call, List.of(Hop.DIRECT), app, request.unchanged(true), watch);
+      ways.overrule(
+          "its first request is meant for a proxy, so it is one that the app chose itself");
+      successor =
+          new LateTunnel(call, List.of(Hop.DIRECT), app, request.unchanged(true), wire, ways);
     } else if (request.needsTunnel()) {
-      successor = new LateTunnel(call, call.hops, app, request.unchanged(false), watch);
+      successor = new LateTunnel(call, call.hops, app, request.unchanged(false), wire, ways);
     } else {
       pinned |= request.logsInConnection();
       exchange = new Exchange(call, request, app);
@@ -139,6 +177,7 @@ final class Forwarder implements Machine {
           return false;
         }
         opening = null;
+        ways.took(link);
       }
       if (link.proxy == null || !link.forwards) {
         becomePipe(current, link);
@@ -166,7 +205,7 @@ final class Forwarder implements Machine {
       call.engine.pool().release(used, identity);
     }
     if (!done.appStaysOpen()) {
-      successor = new Farewell(app, ByteBuffer.allocate(0));
+      successor = new Farewell(app, ByteBuffer.allocate(0), done.discard());
     }
   }
 
@@ -177,19 +216,25 @@ final class Forwarder implements Machine {
     ByteBuffer first = ByteBuffer.allocate(head.length + body.remaining()).put(head).put(body);
     link = null;
     dropExchange();
-    successor = new Pipe(app, tunnel.wire, first.flip(), watch);
+    successor = new Pipe(wire, app, tunnel.wire, first.flip());
   }
 
   /** Watches the app while its request is under way, so that a close frees the link. */
   private boolean isAbandoned(Exchange current, Waits waits) throws IOException {
-    if (!current.upload.isRead()) {
+    Upload upload = current.upload;
+    if (!upload.isRead() && !upload.isCutShort()) {
       return false;
     }
-    while (app.readMore(waits)) {
+    while (upload.isRead() && app.readMore(waits)) {
       // Pipelined requests wait in the inbox.
       Thread.onSpinWait();
     }
-    return app.ended() && current.upload.isSent() && watch.isClosed(waits);
+    if (current.isBehind() || !(app.ended() || wire.isClosed())) {
+      return false;
+    }
+    long patience = current.request.length() == 0 ? PATIENCE_NANOS : BODY_PATIENCE_NANOS;
+    boolean unsure = upload.isSent() && !current.isConfirmed();
+    return wire.isDeserted(upload.sentAt() + (unsure ? patience : 0), waits);
   }
 
   private void refuseOrThrow(IOException e) throws IOException {
@@ -209,16 +254,21 @@ final class Forwarder implements Machine {
     }
     call.warn(status.substring(0, 4) + (proxy == null ? "" : proxy.url), failure);
     boolean headOnly = exchange != null && exchange.request.method().equals("HEAD");
+    Discard discard = exchange != null ? exchange.discard() : Discard.briefly();
     dropExchange();
     successor =
-        new Farewell(app, Reply.refusal(status, "proxyagent: " + failure.getMessage(), headOnly));
+        new Farewell(
+            app, Reply.refusal(status, "proxyagent: " + failure.getMessage(), headOnly), discard);
   }
 
   private void dropExchange() {
     if (opening != null) {
       opening.abandon();
     }
-    if (link != null) {
+    if (link != null && exchange != null && exchange.upload.isSent()) {
+      // A reset would destroy what the kernel has yet to send.
+      link.wire.close();
+    } else if (link != null) {
       link.wire.abort();
     }
     if (exchange != null) {

@@ -3,13 +3,13 @@ package proxyagent.engine;
 import java.io.IOException;
 
 /**
- * One end of a tunnel closed while the other still had something to say, most often TLS's goodbye.
- * That happens on a direct connection too, so it is no failure of the route.
+ * One end closed while the other still had something to say, most often TLS's goodbye. That happens
+ * on a direct connection too, so it is no failure of the route.
  */
 final class HangUp extends IOException {
   private static final long serialVersionUID = 1;
 
-  HangUp(IOException failedWrite) {
-    super(failedWrite.getMessage(), failedWrite);
+  HangUp(String what) {
+    super(what);
   }
 }

@@ -148,7 +148,7 @@ public final class InPlace implements Machine {
   private boolean staysInPlace(Waits loop) {
     boolean stalled = wire.inPlace && !used && !forwarder.isIdle();
     stalls += stalled ? 1 : 0;
-    if (!wire.inPlace || stalled || wire.appHasEnded()) {
+    if (!wire.inPlace || stalled || ExitWait.hasBegun() || wire.appHasEnded()) {
       wire.inPlace = false;
       return false;
     }
@@ -167,8 +167,8 @@ public final class InPlace implements Machine {
         && stalls < MAX_STALLS
         && forwarder.isIdle()
         && wire.written == null
-        && wire.readFromChannel == writtenToSocket
-        && wire.writtenToChannel == readFromSocket.get();
+        && wire.received() == writtenToSocket
+        && wire.sent() == readFromSocket.get();
   }
 
   /** Runs the machine, and hands it over if it then waits for more than the app or a reply. */

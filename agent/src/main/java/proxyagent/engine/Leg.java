@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
 import proxyagent.engine.Handshake.Progress;
 import proxyagent.engine.Trace.Step;
+import proxyagent.log.Log;
 
 /** Tries one hop of a route, in named steps: TCP, TLS, tunnel. */
 final class Leg {
@@ -43,8 +44,7 @@ final class Leg {
   /** Returns the open link, which the caller then owns, or null while it waits. */
   @Nullable Link advance(Waits waits) throws IOException {
     while (true) {
-      Link reached = link != null ? link : reach(waits);
-      link = reached;
+      Link reached = reach(waits);
       if (reached == null || proxy == null) {
         return reached;
       } else if (forwards) {
@@ -70,7 +70,22 @@ final class Leg {
     hangUp(waits);
   }
 
-  private @Nullable Link reach(Waits waits) throws IOException {
+  /** The same where no loop has it, or its loop is about to select again. */
+  void abandon() {
+    try {
+      abandon(new Waits(null));
+    } catch (IOException e) {
+      Log.debug("closing a connection to {} failed: {}", call.destination, e.toString());
+    }
+  }
+
+  /** Goes no further than TCP and TLS. The link stays the leg's. */
+  @Nullable Link reach(Waits waits) throws IOException {
+    link = link != null ? link : connect(waits);
+    return link;
+  }
+
+  private @Nullable Link connect(Waits waits) throws IOException {
     if (channel == null) {
       channel = dial.advance(waits);
       if (channel == null) {

@@ -1,12 +1,11 @@
 package proxyagent.engine;
 
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
 
 /** The agent's end of a relayed socket, which {@link InPlace} can point at the app's own arrays. */
-final class MemoryWire extends Wire {
+final class MemoryWire extends AppWire {
   /** While set, no byte passes through the channel. */
   volatile boolean inPlace;
 
@@ -16,29 +15,24 @@ final class MemoryWire extends Wire {
   /** The room in the array that the app is reading into. */
   @Nullable ByteBuffer room;
 
-  long readFromChannel;
-  long writtenToChannel;
-
-  MemoryWire(SocketChannel channel) {
-    super(channel);
+  MemoryWire(SocketChannel channel, AppWatch app) {
+    super(channel, app);
   }
 
   @Override
-  int read(ByteBuffer into) throws IOException {
+  int read(ByteBuffer into) {
     if (written != null) {
       int count = move(written, into);
       written = written.hasRemaining() ? written : null;
       return count;
     }
-    int count = inPlace ? 0 : channel.read(into);
-    readFromChannel += Math.max(count, 0);
-    return count;
+    return inPlace ? 0 : super.read(into);
   }
 
   @Override
-  boolean write(ByteBuffer... from) throws IOException {
+  boolean write(ByteBuffer... from) {
     if (!inPlace) {
-      writtenToChannel += isEmpty(from) ? 0 : channel.write(from);
+      return super.write(from);
     } else if (room != null) {
       for (ByteBuffer buffer : from) {
         move(buffer, room);
@@ -49,10 +43,6 @@ final class MemoryWire extends Wire {
 
   /** While in place, the app writes nothing to the channel, so any news there is its end. */
   boolean appHasEnded() {
-    try {
-      return channel.read(ByteBuffer.allocate(1)) != 0;
-    } catch (IOException reset) {
-      return true;
-    }
+    return super.read(ByteBuffer.allocate(1)) != 0;
   }
 }

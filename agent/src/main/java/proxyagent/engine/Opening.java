@@ -16,6 +16,9 @@ final class Opening {
   /** The most that one proxy gets while others are left to try. */
   private static final long HOP_NANOS = 10_000_000_000L;
 
+  /** A proxy that had less time than this is not blamed for a timeout. */
+  private static final long FAIR_NANOS = 2_000_000_000L;
+
   private final Call call;
   private final @Nullable Function<Upstream, @Nullable Link> pooled;
   private final @Nullable AppSocket app;
@@ -26,6 +29,7 @@ final class Opening {
   private @Nullable Leg leg;
   private long legNanos;
   private long legDeadline;
+  private boolean probed;
 
   /**
    * Prepares to open a link.
@@ -67,6 +71,7 @@ final class Opening {
         long now = System.nanoTime();
         legNanos = left == 1 ? deadline - now : Math.min((deadline - now) / left, HOP_NANOS);
         legDeadline = now + legNanos;
+        probed = hops.size() == 1 || call.trace != null;
         leg = new Leg(call, proxy, pooled != null, app);
       }
       RouteFailure failure;
@@ -85,12 +90,8 @@ final class Opening {
 
   /** Frees all that an unfinished opening holds. */
   void abandon() {
-    try {
-      if (leg != null) {
-        leg.abandon(new Waits(null));
-      }
-    } catch (IOException e) {
-      Log.debug("closing a connection to {} failed: {}", call.destination, e.toString());
+    if (leg != null) {
+      leg.abandon();
     }
     leg = null;
   }
@@ -98,12 +99,21 @@ final class Opening {
   private @Nullable Link tryLeg(Leg current, Waits waits) throws IOException {
     Link link = current.advance(waits);
     if (link == null) {
+      Upstream proxy = current.proxy;
+      if (!probed && proxy != null && waits.hasReached(legDeadline - legNanos / 2)) {
+        probed = true;
+        if (proxy.health.beginProbe()) {
+          call.engine
+              .mainLoop()
+              .start(new HealthProbe(call, proxy, Math.max(legNanos / 2, FAIR_NANOS)));
+        }
+      }
       waits.until(legDeadline);
       return null;
     }
     leg = null;
     if (current.proxy != null) {
-      current.proxy.answered();
+      current.proxy.health.answered();
     }
     return link;
   }
@@ -120,8 +130,10 @@ final class Opening {
       call.trace.failed(failure);
     }
     boolean refused = failure.kind == Kind.REFUSED && current.proxy != null;
-    if (current.proxy != null && !refused) {
+    if (current.proxy != null && !refused && isProxysFault(failure)) {
       current.proxy.died();
+    } else if (current.proxy != null && !refused) {
+      current.proxy.health.failedFor(call.destination);
     }
     if (last || refused) {
       throw failures.isEmpty() ? failure : Failures.after(failures, failure);
@@ -129,6 +141,15 @@ final class Opening {
     call.engine.statistics.failed(failure);
     Log.info("{}; trying the next in the list", failure.getMessage());
     failures.add(failure);
+  }
+
+  /**
+   * Once it knows the site, its silence may be the site's. An app's binding may be at fault too.
+   */
+  private boolean isProxysFault(RouteFailure failure) {
+    return failure.step().compareTo(Step.TLS) <= 0
+        && call.localAddress == null
+        && (failure.kind != Kind.TIMED_OUT || legNanos >= FAIR_NANOS);
   }
 
   /** A proxy that lately gave no answer goes to the end: it is tried only if all else fails. */
@@ -140,7 +161,10 @@ final class Opening {
     List<Hop> skipped = new ArrayList<>();
     for (Hop hop : listed) {
       ProxyUrl url = hop.proxy();
-      (url != null && call.engine.upstream(url).isSkipped() ? skipped : living).add(hop);
+      (url != null && call.engine.upstream(url).health.isSkipped(call.destination)
+              ? skipped
+              : living)
+          .add(hop);
     }
     living.addAll(skipped);
     return living;

@@ -19,28 +19,51 @@ final class Relayed implements Machine {
   private static final long LAST_PAUSE_NANOS = 64_000_000;
   private static final long PATIENCE_NANOS = 60_000_000_000L;
 
+  /** How long an app that writes on, and reads nothing, is left unaware of a failure. */
+  private static final long WRITER_NANOS = 1_000_000_000L;
+
   private final Call call;
-  private final Wire wire;
-  private final AppWatch app;
-  private final Machine service;
+  private final AppWire wire;
+  private final Service service;
+  private @Nullable ExitFlush flush;
   private @Nullable IOException failure;
   private int lastUnread = Integer.MAX_VALUE;
   private long lastProgress;
   private long pause = FIRST_PAUSE_NANOS;
   private int writtenSince;
 
-  Relayed(Call call, Wire wire, AppWatch app, Machine service) {
+  Relayed(Call call, AppWire wire, Service service) {
     this.call = call;
     this.wire = wire;
-    this.app = app;
     this.service = service;
+  }
+
+  /** Runs {@code outermost}, which is this machine or one that drives it; returns what wakes it. */
+  Runnable start(Loop loop, Machine outermost) throws IOException {
+    try {
+      ExitWait.enter(this);
+      Runnable wake = loop.start(outermost);
+      ExitWait.wakeBy(this, wake);
+      return wake;
+    } catch (IOException | RuntimeException | Error e) {
+      ExitWait.leave(this);
+      wire.abort();
+      throw e;
+    }
   }
 
   @Override
   public boolean advance(Waits waits) throws IOException {
     if (failure == null) {
       try {
-        return service.advance(waits);
+        boolean done = service.advance(waits);
+        if (!done && ExitWait.hasBegun()) {
+          flush = flush != null ? flush : new ExitFlush(call.destination, wire, service);
+          if (flush.isDone(waits)) {
+            ExitWait.leave(this);
+          }
+        }
+        return done;
       } catch (IOException e) {
         waits.clear();
         fail(e);
@@ -51,26 +74,30 @@ final class Relayed implements Machine {
 
   @Override
   public void end(@Nullable IOException late) {
-    if (failure == null && late == null) {
-      service.end(null);
-      wire.close();
-      return;
-    }
     try {
-      if (failure == null && late != null) {
+      if (failure == null && late == null) {
+        service.end(null);
+        wire.close();
+      } else if (failure == null && late != null) {
         fail(late);
       }
     } finally {
-      wire.abort();
+      if (wire.channel.isOpen()) {
+        wire.abort();
+      }
+      ExitWait.leave(this);
     }
   }
 
   private void fail(IOException cause) {
     failure = cause;
+    // An app that has closed its socket can hear of lost bytes only from the log.
+    boolean matters = !wire.isClosed() || service.hasUnsent();
     service.end(cause);
-    if (app.isOpen() && !(cause instanceof HangUp)) {
+    if (matters && !(cause instanceof HangUp)) {
       report(cause);
     }
+    ExitWait.leave(this);
   }
 
   /** Records why the socket is reset, since the reset itself does not say. */
@@ -86,15 +113,18 @@ final class Relayed implements Machine {
   }
 
   private boolean hasReadAll(Waits waits) throws IOException {
-    int unread = app.isOpen() ? app.unread() : 0;
+    int unread = wire.isClosed() ? 0 : wire.app.unread();
     long now = System.nanoTime();
     boolean drained = unread < FEW_BYTES && lastUnread < FEW_BYTES;
     lastProgress = unread != lastUnread ? now : lastProgress;
     lastUnread = unread;
     // An app that is busy writing, not reading, must hear of the failure now.
-    writtenSince += Math.max(wire.read(ByteBuffer.allocate(8 * FEW_BYTES)), 0);
+    int written = Math.max(wire.read(ByteBuffer.allocate(8 * FEW_BYTES)), 0);
+    writtenSince += written;
     pause = unread < FEW_BYTES ? FIRST_PAUSE_NANOS : Math.min(2 * pause, LAST_PAUSE_NANOS);
     waits.until(now + pause);
-    return drained || writtenSince > Buffers.SIZE || now - lastProgress > PATIENCE_NANOS;
+    return drained
+        || writtenSince > Buffers.SIZE
+        || now - lastProgress > (written > 0 ? WRITER_NANOS : PATIENCE_NANOS);
   }
 }

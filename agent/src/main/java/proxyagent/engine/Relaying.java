@@ -8,18 +8,18 @@ final class Relaying {
   private Relaying() {}
 
   /** The app's requests are rewritten for the proxy. */
-  static void forward(Call call, AppSocket app) throws IOException {
-    MemoryWire wire = new MemoryWire(call.engine.relay().pair(app).channel);
-    Forwarder forwarder = new Forwarder(call, wire, new CloseWatch(app.watch()));
-    Machine service = new Relayed(call, wire, app.watch(), forwarder);
+  static void forward(Call call, AppSocket app, WayLog ways) throws IOException {
+    MemoryWire wire = new MemoryWire(call.engine.relay().pair(app).channel, app.watch());
+    Forwarder forwarder = new Forwarder(call, wire, ways);
+    Relayed service = new Relayed(call, wire, forwarder);
     if (!app.worksInPlace()) {
-      start(call.engine.mainLoop(), service, wire);
+      service.start(call.engine.mainLoop(), service);
       return;
     }
     InPlace shortCut = new InPlace(wire, forwarder, service, app);
     app.share(shortCut);
     try {
-      shortCut.runsOn(start(call.engine.mainLoop(), shortCut, wire));
+      shortCut.runsOn(service.start(call.engine.mainLoop(), shortCut));
     } catch (IOException | RuntimeException | Error e) {
       app.share(null);
       throw e;
@@ -28,18 +28,9 @@ final class Relaying {
 
   /** The app's bytes pass through a tunnel as they are. */
   static void pipe(Call call, AppSocket app, Link tunnel) throws IOException {
-    Wire wire = call.engine.relay().pair(app);
-    CloseWatch watch = new CloseWatch(app.watch());
-    Machine pipe = new Pipe(new Inbox(wire), tunnel.wire, ByteBuffer.allocate(0), watch);
-    start(call.engine.pipeLoop(), new Relayed(call, wire, app.watch(), pipe), wire);
-  }
-
-  private static Runnable start(Loop loop, Machine machine, Wire app) throws IOException {
-    try {
-      return loop.start(machine);
-    } catch (IOException | RuntimeException | Error e) {
-      app.abort();
-      throw e;
-    }
+    AppWire wire = new AppWire(call.engine.relay().pair(app).channel, app.watch());
+    Service pipe = new Pipe(wire, new Inbox(wire), tunnel.wire, ByteBuffer.allocate(0));
+    Relayed relayed = new Relayed(call, wire, pipe);
+    relayed.start(call.engine.pipeLoop(), relayed);
   }
 }

@@ -1,9 +1,9 @@
 package proxyagent.engine;
 
-import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
+import proxyagent.engine.Resend.Sent;
 import proxyagent.http.Body;
 import proxyagent.http.Request;
 
@@ -14,6 +14,18 @@ import proxyagent.http.Request;
 final class Upload {
   private static final int TURN = 16;
 
+  private enum State {
+    /** The proxy has yet to take what is at hand. */
+    SENDING,
+    /** The proxy has all that the app has written so far, or that is not held back. */
+    CAUGHT_UP,
+    SENT,
+    /** The proxy wants no more. */
+    STOPPED,
+    /** A write failed. The proxy may have sent a refusal first, which is still to be read. */
+    BROKEN
+  }
+
   private final Inbox app;
   private final Body body;
   private final boolean fits;
@@ -22,10 +34,10 @@ final class Upload {
   /** The body so far, up to the limit; what is before the position has been sent. */
   private @Nullable ByteBuffer kept;
 
+  private State state = State.SENDING;
   private boolean overflowed;
   private boolean held;
-  private boolean flushed;
-  private boolean dropping;
+  private long sentAt;
 
   Upload(Request request, Inbox app) {
     this.app = app;
@@ -37,22 +49,19 @@ final class Upload {
   void start(byte[] newHead, boolean hold) {
     head = ByteBuffer.wrap(newHead);
     held = hold;
-    flushed = false;
-    dropping = false;
+    state = State.SENDING;
     if (kept != null) {
       kept.position(0);
     }
   }
 
   void letGo() {
-    flushed &= !held;
     held = false;
   }
 
-  /** The proxy takes no more: the rest of the body is read from the app and dropped. */
-  void drop() {
-    dropping = true;
-    held = false;
+  /** Sends no more, if more is left. */
+  void stop() {
+    state = isOver() ? state : State.STOPPED;
   }
 
   /** Whether it is certain that the whole body can be kept. */
@@ -60,16 +69,11 @@ final class Upload {
     return fits || (body.isComplete() && !overflowed);
   }
 
-  boolean canResend() {
-    return !overflowed;
-  }
-
-  boolean sentNothing() {
-    return head.position() == 0;
-  }
-
-  boolean sendFailed() {
-    return dropping;
+  Sent sent() {
+    if (overflowed) {
+      return Sent.STREAM;
+    }
+    return head.position() == 0 ? Sent.NOTHING : held ? Sent.HEAD : Sent.BODY;
   }
 
   /** Whether the app has written all of the request. */
@@ -79,7 +83,30 @@ final class Upload {
 
   /** Whether the proxy has been given all of it. */
   boolean isSent() {
-    return isRead() && flushed && !dropping && !bodyBytes().hasRemaining();
+    return state == State.SENT;
+  }
+
+  /** When that was. */
+  long sentAt() {
+    return sentAt;
+  }
+
+  /** Whether the app has written bytes that are still to go. */
+  boolean isBehind() {
+    return state == State.SENDING || (held && !isOver());
+  }
+
+  boolean isBroken() {
+    return state == State.BROKEN;
+  }
+
+  /** Whether it has ended with a part unsent. */
+  boolean isCutShort() {
+    return state == State.STOPPED || state == State.BROKEN;
+  }
+
+  boolean isOver() {
+    return isSent() || isCutShort();
   }
 
   /** The body that has been taken from the app so far. */
@@ -87,16 +114,20 @@ final class Upload {
     return bodyBytes().duplicate().position(0);
   }
 
-  /** Moves what it can. A fault on the app's side is thrown; see {@link #sendFailed} for others. */
+  /** Moves what it can. A fault on the app's side is thrown; see {@link #isBroken} for others. */
   void pump(Wire proxy, Waits waits) throws IOException {
     for (int i = 0; i < TURN; i++) {
+      if (isOver()) {
+        return;
+      }
       gather();
-      if (!send(proxy, waits) || held || isRead()) {
+      state = send(proxy, waits);
+      if (state != State.CAUGHT_UP || held) {
         return;
       }
       if (app.isEmpty() && !app.readMore(waits)) {
         if (app.ended()) {
-          throw new EOFException("the app ended its request early");
+          throw new HangUp("the app ended its request early");
         }
         return;
       }
@@ -105,6 +136,7 @@ final class Upload {
         kept.limit(0);
       }
     }
+    state = State.SENDING;
     waits.again();
   }
 
@@ -127,23 +159,17 @@ final class Upload {
     }
   }
 
-  private boolean send(Wire proxy, Waits waits) {
-    if (!dropping) {
-      try {
-        flushed = held ? proxy.write(head) : proxy.write(head, bodyBytes());
-        if (!flushed) {
-          waits.toWrite(proxy);
-        }
-        return flushed;
-      } catch (IOException e) {
-        // The proxy may have sent a refusal and closed; that reply is still to be read.
-        dropping = true;
+  private State send(Wire proxy, Waits waits) {
+    try {
+      if (!(held ? proxy.write(head) : proxy.write(head, bodyBytes()))) {
+        waits.toWrite(proxy);
+        return State.SENDING;
       }
+    } catch (IOException e) {
+      return State.BROKEN;
     }
-    if (!held) {
-      bodyBytes().position(bodyBytes().limit());
-    }
-    return true;
+    sentAt = System.nanoTime();
+    return isRead() && !held ? State.SENT : State.CAUGHT_UP;
   }
 
   private ByteBuffer bodyBytes() {

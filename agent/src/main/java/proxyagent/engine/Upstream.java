@@ -9,11 +9,12 @@ import proxyagent.config.Settings;
 
 /** What the engine remembers about one proxy. */
 final class Upstream {
-  private static final long SKIP_NANOS = 30_000_000_000L;
+
   private static final long ADDRESS_NANOS = 30_000_000_000L;
   private static final long PAUSE_NANOS = 30_000_000_000L;
 
   final ProxyUrl url;
+  final Health health = new Health();
 
   // The two ways through it, as the log and status name them.
   final String tunnelWay;
@@ -24,8 +25,7 @@ final class Upstream {
   private @Nullable ProxyLogin login;
   private @Nullable List<InetAddress> addresses;
   private long addressesSince;
-  private boolean dead;
-  private long deadSince;
+
   private long pausedUntil = System.nanoTime();
 
   Upstream(ProxyUrl url, Settings settings) {
@@ -65,17 +65,8 @@ final class Upstream {
     return System.nanoTime() - pausedUntil < 0;
   }
 
-  synchronized boolean isSkipped() {
-    return dead && System.nanoTime() - deadSince < SKIP_NANOS;
-  }
-
-  synchronized void answered() {
-    dead = false;
-  }
-
   synchronized void died() {
-    dead = true;
-    deadSince = System.nanoTime();
+    health.died();
     addresses = null;
   }
 }

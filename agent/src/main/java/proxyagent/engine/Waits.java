@@ -61,6 +61,15 @@ final class Waits {
     }
   }
 
+  /** Whether that time has come. If not, wakes then. */
+  boolean hasReached(long time) {
+    boolean reached = System.nanoTime() - time >= 0;
+    if (!reached) {
+      until(time);
+    }
+    return reached;
+  }
+
   /** There is more to do at once, but other connections get their turn first. */
   void again() {
     until(System.nanoTime());

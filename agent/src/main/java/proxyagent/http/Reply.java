@@ -72,6 +72,16 @@ public final class Reply {
     return !says("close") && !hasBothFramings() && (!isOld() || promisesKeepAlive());
   }
 
+  /** Whether it is the proxy's own 407. An origin's comes with a Via, and loses its challenge. */
+  public boolean isProxysChallenge() {
+    return status == 407 && (all("Via").isEmpty() || !all("Proxy-Authenticate").isEmpty());
+  }
+
+  /** Whether the rest of the request is unwanted (RFC 9112 §9.5), or can no longer be passed on. */
+  public boolean endsUpload() {
+    return status >= 400 && (!keepsAlive() || (status >= 502 && status <= 504));
+  }
+
   /** Whether it says so outright. Some proxies say nothing, and close. */
   public boolean promisesKeepAlive() {
     return says("keep-alive");

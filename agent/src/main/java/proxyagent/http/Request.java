@@ -25,6 +25,9 @@ public final class Request {
   private static final Set<String> NOT_HOP_BY_HOP =
       Set.of("close", "host", "content-length", "transfer-encoding");
 
+  /** How the schemes start that log in a connection: NTLM, Negotiate and Nego2, and their kin. */
+  private static final String[] CONNECTION_LOGINS = {"ntlm", "nego", "kerberos", "gss", "pku2u"};
+
   private final Head head;
   private final String method;
   private final String target;
@@ -103,6 +106,11 @@ public final class Request {
     return IDEMPOTENT.contains(method);
   }
 
+  /** Whether it only asks, and changes nothing (RFC 9110 §9.2.1). */
+  public boolean isSafe() {
+    return isIdempotent() && !method.equals("PUT") && !method.equals("DELETE");
+  }
+
   public boolean keepsAlive() {
     return !connection.contains("close") && (!isOld() || connection.contains("keep-alive"));
   }
@@ -130,12 +138,13 @@ public final class Request {
         || (path > 0 && !same(target.substring(target.indexOf("://") + 3, path), authority));
   }
 
-  /** NTLM and Negotiate log in the connection, so no other socket may get it afterwards. */
+  /** Whether it logs in the connection, which no other socket may then get. */
   public boolean logsInConnection() {
     for (String value : head.all("Authorization")) {
-      String scheme = value.toLowerCase(Locale.ROOT);
-      if (scheme.startsWith("ntlm") || scheme.startsWith("negotiate")) {
-        return true;
+      for (String scheme : CONNECTION_LOGINS) {
+        if (value.regionMatches(true, 0, scheme, 0, scheme.length())) {
+          return true;
+        }
       }
     }
     return false;

@@ -22,7 +22,7 @@ final class BootClasses {
         base,
         Set.of(),
         Map.of("jdk.internal.misc", agent),
-        Map.of("sun.nio.ch", agent, "java.net", agent),
+        Map.of("sun.nio.ch", agent, "java.net", agent, "java.lang", agent),
         Set.of(),
         Map.of());
     // The index is sorted, so the class in sun.nio.ch comes after its interface.

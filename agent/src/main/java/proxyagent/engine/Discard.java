@@ -1,0 +1,39 @@
+package proxyagent.engine;
+
+import java.io.IOException;
+
+/**
+ * Drops what the app writes once the remote side takes no more, so that the app gets as far as
+ * reading the reply. That has limits: as on a direct socket, a write must fail in the end.
+ */
+final class Discard {
+  private final long deadline;
+  private long allowance;
+
+  private Discard(long bytes, long nanos) {
+    allowance = bytes;
+    deadline = System.nanoTime() + nanos;
+  }
+
+  /** About as much as the buffers of a direct socket would swallow. */
+  static Discard briefly() {
+    return new Discard(8 << 20, 1_000_000_000L);
+  }
+
+  /** For a body of known length that was turned down, where the reply says why. */
+  static Discard patiently() {
+    return new Discard(Long.MAX_VALUE, 30_000_000_000L);
+  }
+
+  void drain(Inbox app, Waits waits) throws IOException {
+    app.discard();
+    if (app.readMore(waits)) {
+      allowance -= app.bytes().remaining();
+      app.discard();
+      waits.again();
+      if (allowance < 0 || System.nanoTime() - deadline >= 0) {
+        throw new HangUp("the app goes on writing, but nobody reads");
+      }
+    }
+  }
+}

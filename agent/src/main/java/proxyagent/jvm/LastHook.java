@@ -1,0 +1,38 @@
+package proxyagent.jvm;
+
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+
+/** Runs work at the JVM's exit, after the app's shutdown hooks, which may still use the network. */
+public final class LastHook {
+  /** The JDK runs ten slots in turn, and uses the first three; the app's hooks are the second. */
+  private static final int LAST_SLOT = 9;
+
+  private static final int FIRST_FREE_SLOT = 3;
+
+  private LastHook() {}
+
+  public static void add(Runnable work) {
+    try {
+      Method add =
+          Class.forName("java.lang.Shutdown")
+              .getDeclaredMethod("add", int.class, boolean.class, Runnable.class);
+      add.setAccessible(true);
+      for (int slot = LAST_SLOT; slot >= FIRST_FREE_SLOT; slot--) {
+        try {
+          add.invoke(null, slot, true, work);
+          return;
+        } catch (InvocationTargetException taken) {
+          // Another agent has this slot.
+        }
+      }
+    } catch (ReflectiveOperationException | RuntimeException closedToTheCommandLineTool) {
+      // Beside the app's hooks is the next best.
+    }
+    try {
+      Runtime.getRuntime().addShutdownHook(new Thread(work, "proxyagent-exit"));
+    } catch (IllegalStateException tooLate) {
+      // The JVM is past its hooks.
+    }
+  }
+}
