@@ -54,7 +54,7 @@ public final class Urls {
         return url.substring(0, start) + rest.substring(last + 1);
       }
     } else if (before.indexOf(':') < 0
-        || isNoUserName(server.group(1))
+        || isLikelyAHost(server.group(1))
         || rest.substring(end).matches("/[^?#@]*\\?[^/#]*")) {
       return url.substring(0, start) + rest.substring(first + 1);
     }
@@ -68,8 +68,8 @@ public final class Urls {
         || url.regionMatches(true, 0, "https://", 0, 8);
   }
 
-  private static boolean isNoUserName(String host) {
-    return host.equalsIgnoreCase("localhost") || host.matches("\\[.*|[0-9]+(\\.[0-9]+){3}");
+  private static boolean isLikelyAHost(String host) {
+    return host.equalsIgnoreCase("localhost") || host.startsWith("[") || host.contains(".");
   }
 
   private static int endOfScheme(String text) {

@@ -1,6 +1,5 @@
 package proxyagent.engine;
 
-
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
@@ -10,6 +9,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
+import proxyagent.pac.Evaluation;
 import proxyagent.pac.PacScript;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Hop;
@@ -142,6 +142,10 @@ public final class Engine implements AutoCloseable {
 
   @Nullable List<Hop> cachedPacAnswer(Call call) {
     return pac().cached(forScript(call.destination, call.route));
+  }
+
+  Evaluation askPac(Call call) {
+    return pac().ask(forScript(call.destination, call.route));
   }
 
   private static Destination forScript(Destination to, Route route) {

@@ -9,6 +9,7 @@ import proxyagent.config.ProxyUrl;
 import proxyagent.engine.RouteFailure.Kind;
 import proxyagent.engine.Trace.Step;
 import proxyagent.log.Log;
+import proxyagent.pac.Evaluation;
 import proxyagent.rules.Hop;
 
 /** Opens a link by the first hop of a route that answers, within the call's timeout. */
@@ -192,10 +193,12 @@ final class Opening {
   }
 
   private Errand<List<Hop>> evaluation() {
-    return new Errand<>(call.engine.workers(Workers.Kind.SCRIPT)) {
+    // No thread waits: the errand runs once the answer is there.
+    Evaluation asked = call.engine.askPac(call);
+    return new Errand<>(asked::whenDone) {
       @Override
       List<Hop> work() throws IOException {
-        return call.engine.hops(call.destination, call.route);
+        return asked.hops();
       }
     };
   }

@@ -19,8 +19,6 @@ public final class Workers {
     PROXY_LOOKUP(16),
     /** A lookup of a destination. Many, since each may hang by itself. */
     LOOKUP(64),
-    /** A PAC script, which may make such lookups. */
-    SCRIPT(64),
     KERBEROS(4),
     /** Reading key files, and checking a proxy's certificate. */
     TLS(4);

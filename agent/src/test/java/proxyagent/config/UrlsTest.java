@@ -36,6 +36,7 @@ class UrlsTest {
     "http://h/repo@main/p, http://h/repo@main/p",
     "http://10.0.0.1:81/repo@main/p, http://10.0.0.1:81/repo@main/p",
     "http://h:81/p?user=a@b, http://h:81/p?user=a@b",
+    "http://h.test:8080/a@b/p.pac, http://h.test:8080/a@b/p.pac",
     "http://ann:pw@h/p?user=a@b, http://h/p?user=a@b"
   })
   void dropsTheLogin(String url, String fetched) {

@@ -28,7 +28,7 @@ class PacSilentDnsIT extends ThroughSquid {
   private static final List<SocketChannel> WAITING = new ArrayList<>();
 
   @ParameterizedTest
-  @ValueSource(ints = {4, 40})
+  @ValueSource(ints = {4, 40, 100})
   void sitesThatNeedNoLookupDoNotWait(int sites) throws Exception {
     Path hosts = Scratch.folder("silent").resolve("hosts");
     Command.of("mkfifo", hosts.toString()).run().succeeded();
