@@ -7,7 +7,6 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.ReentrantLock;
 import javax.security.auth.Subject;
 import javax.security.auth.kerberos.KerberosTicket;
 import org.ietf.jgss.GSSContext;
@@ -25,8 +24,10 @@ final class GssKerberos implements Kerberos {
   /** How long a failure at the KDC is repeated to later requests without asking it again. */
   private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-  /** One for all proxies, since it also guards the system property. */
-  private static final ReentrantLock LOCK = new ReentrantLock();
+  /** The tokens being made, for all proxies, and the file named to the JDK while there are any. */
+  private static int borrowers;
+
+  private static @Nullable String lent;
 
   private final String host;
   private final TicketCache cache;
@@ -47,22 +48,27 @@ final class GssKerberos implements Kerberos {
 
   @Override
   public byte[] token(long nowNanos) throws LoginFailure {
-    LOCK.lock();
+    lendConfig(this);
     try {
-      // The JDK ignores KRB5_CONFIG, and has no way to name the file but this property.
-      String lent = System.getProperty(CONFIG_PROPERTY) == null ? configFile() : null;
-      if (lent != null) {
-        System.getProperties().putIfAbsent(CONFIG_PROPERTY, lent);
-      }
-      try {
-        return tokenFromCache(nowNanos);
-      } finally {
-        if (lent != null) {
-          System.getProperties().remove(CONFIG_PROPERTY, lent);
-        }
-      }
+      return tokenFromCache(nowNanos);
     } finally {
-      LOCK.unlock();
+      takeConfigBack();
+    }
+  }
+
+  /** The JDK ignores KRB5_CONFIG, and has no way to name the file but this property. */
+  private static synchronized void lendConfig(GssKerberos borrower) throws LoginFailure {
+    String file = System.getProperty(CONFIG_PROPERTY) == null ? borrower.configFile() : null;
+    if (file != null && System.getProperties().putIfAbsent(CONFIG_PROPERTY, file) == null) {
+      lent = file;
+    }
+    borrowers++;
+  }
+
+  private static synchronized void takeConfigBack() {
+    if (--borrowers == 0 && lent != null) {
+      System.getProperties().remove(CONFIG_PROPERTY, lent);
+      lent = null;
     }
   }
 

@@ -5,7 +5,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.AuthScheme;
 
-/** Takes one request from scheme to scheme, and tells the proxy's guard how each send went. */
+/** Takes one request from scheme to scheme, and tells the account's guard how each send went. */
 final class LoginAttempt implements Attempt {
   private final ProxyLogin login;
   private final String target;
@@ -24,8 +24,17 @@ final class LoginAttempt implements Attempt {
   /** Made at the first trouble, so that a request that needs none loads no more classes. */
   private @Nullable SchemeChoice choice;
 
+  /** Null if there is no password. */
+  private final @Nullable PasswordTry password;
+
+  /** The scheme that this request would have opened with, had its password not been in doubt. */
+  private @Nullable AuthScheme withheld;
+
+  private byte @Nullable [] token;
   private int rounds;
-  private boolean admitted;
+
+  /** Whether a password that the proxy had asked for has gone unanswered. */
+  private boolean resent;
 
   LoginAttempt(
       ProxyLogin login,
@@ -40,6 +49,8 @@ final class LoginAttempt implements Attempt {
     this.connectionLoggedIn = connectionLoggedIn;
     this.proxyCertificate = proxyCertificate;
     this.scheme = login.opening;
+    this.password =
+        login.credentials == null ? null : new PasswordTry(login.guard, login.proxy, destination);
   }
 
   @Override
@@ -48,12 +59,33 @@ final class LoginAttempt implements Attempt {
       // While this request waited, another may have learned what the proxy wants.
       scheme = login.opening;
     }
+    boolean guess = !asked && scheme == AuthScheme.BASIC && login.allowed == AuthScheme.ANY;
+    if (guess && !login.scouted && login.awaitsScout(this)) {
+      return PasswordTry.POLL_NANOS;
+    }
     return Math.max(0, admit());
   }
 
   @Override
-  public boolean mayBlock() {
-    return scheme == AuthScheme.NEGOTIATE && !connectionLoggedIn;
+  public boolean needsToken() {
+    return scheme == AuthScheme.NEGOTIATE && !connectionLoggedIn && token == null;
+  }
+
+  @Override
+  public void useToken(byte[] token) {
+    this.token = token;
+  }
+
+  @Override
+  public boolean canDoWithoutToken() {
+    return password != null
+        && login.allowed == AuthScheme.ANY
+        && (!asked || choice().offersPasswordScheme());
+  }
+
+  @Override
+  public void doWithoutToken(LoginFailure why) throws LoginFailure {
+    skip(AuthScheme.NEGOTIATE, why);
   }
 
   @Override
@@ -61,16 +93,24 @@ final class LoginAttempt implements Attempt {
     while (scheme != null && !connectionLoggedIn) {
       AuthScheme current = scheme;
       long verdict = admit();
-      if (verdict < 0) {
-        throw choice().heldBack(-verdict);
-      }
-      if (verdict > 0) {
+      if (verdict <= 0 && opensWithoutPassword(verdict < 0)) {
+        withheld = current;
+        use(null);
+        return null;
+      } else if (verdict < 0 && password != null) {
+        LoginFailure failure = password.heldBack(login.proxy, verdict);
+        release();
+        throw failure;
+      } else if (verdict > 0 || needsToken()) {
         // Waiting is not possible here. A send with no login costs a round, but no refusal.
         use(null);
         return null;
       }
       try {
-        if (handshake == null) {
+        if (token != null) {
+          handshake = new NegotiateHandshake(token);
+          token = null;
+        } else if (handshake == null) {
           List<Challenge> challenges = asked ? choice().challenges(current) : List.of();
           handshake = login.handshake(current, target, challenges);
         }
@@ -82,9 +122,29 @@ final class LoginAttempt implements Attempt {
     return null;
   }
 
+  /**
+   * Only a success after a challenge proves a password, so one that is in doubt waits to be asked
+   * for. That also keeps sites that need no login working through a pause.
+   */
+  private boolean opensWithoutPassword(boolean paused) {
+    if (password == null || !needsPassword() || rounds > 0 || handshake != null) {
+      return false;
+    } else if (paused) {
+      return !login.refusesWith401;
+    }
+    return scheme != AuthScheme.NTLM
+        && !login.wantsPasswordUnasked
+        && !isKnownToNeedLogin(password)
+        && (login.wentSilent || password.isInDoubt());
+  }
+
+  /** An earlier 401 for this site is as good as a challenge, which such a proxy never sends. */
+  private boolean isKnownToNeedLogin(PasswordTry sent) {
+    return login.refusesWith401 && sent.wasRefusedAtSite();
+  }
+
   /** Moves on from a scheme for which no message can be made, such as Kerberos with no ticket. */
   private void skip(AuthScheme unusable, LoginFailure why) throws LoginFailure {
-    release();
     choice().unusable(unusable, why);
     if (asked || login.allowed != AuthScheme.ANY) {
       chooseNext();
@@ -106,7 +166,7 @@ final class LoginAttempt implements Attempt {
     }
     boolean familiar = destination.equals(login.lastAccepted);
     if (handshake == null) {
-      return rounds == 0 && familiar && login.worked == null;
+      return rounds == 0 && withheld == null && familiar && login.worked == null;
     }
     if (!handshake.decisive()) {
       return false;
@@ -122,18 +182,20 @@ final class LoginAttempt implements Attempt {
 
   @Override
   public void challenged(List<String> proxyAuthenticateValues) throws LoginFailure {
+    login.challenges |= handshake == null && !connectionLoggedIn;
+    login.closesAfterChallenge |= resent && scheme != AuthScheme.NTLM;
     try {
       choice().offered(ChallengeParser.parse(proxyAuthenticateValues));
+      rounds++;
       nextRound();
-      if (++rounds > ProxyLogin.MAX_ROUNDS) {
-        if (admitted) {
-          refused(407);
-        }
-        throw choice().endless();
+      if (rounds > ProxyLogin.MAX_ROUNDS) {
+        throw choice().endless(ProxyLogin.MAX_ROUNDS);
       }
     } catch (LoginFailure e) {
       release();
       throw e;
+    } finally {
+      login.scouted = true;
     }
   }
 
@@ -152,25 +214,32 @@ final class LoginAttempt implements Attempt {
     List<Challenge> challenges = choice.challenges(current);
     choice.tried(current);
     if (challenges.isEmpty() && choice.anyOffered() && !(asked && sent.complete())) {
-      // A wrong guess at the scheme says nothing about the password.
+      // A wrong guess at the scheme says nothing about the password, but it has gone out.
+      if (current == AuthScheme.BASIC) {
+        setback();
+      }
       login.opening = null;
       chooseNext();
       return;
     }
-    if (current == AuthScheme.BASIC) {
-      handshake = login.handshake(current, target, challenges);
-      if (!sent.equals(handshake)) {
-        return;
-      }
-    }
+    boolean carriedPassword = carriesPassword();
+    boolean goesOn;
     try {
-      if (sent.answer(challenges)) {
-        return;
+      if (current == AuthScheme.BASIC) {
+        handshake = login.handshake(current, target, challenges);
       }
+      goesOn = !sent.equals(handshake) || sent.answer(challenges);
     } catch (LoginFailure broken) {
+      if (carriedPassword) {
+        refused(407);
+      }
       throw choice.broken(current, broken);
     }
-    moveOnFromRefused(current);
+    if (!goesOn) {
+      moveOnFromRefused(current);
+    } else if (carriedPassword) {
+      setback();
+    }
   }
 
   private void moveOnFromRefused(AuthScheme current) throws LoginFailure {
@@ -181,31 +250,39 @@ final class LoginAttempt implements Attempt {
     }
     // A stronger scheme may be checked elsewhere. It is worth a try if this one was only a guess.
     choice().refused(current, !asked && login.worked != current);
-    AuthScheme stronger = choice().best();
-    // The first request to find that out keeps its place; else the others' refusals, which came
-    // from the same guess, could start a pause before anyone has tried.
-    if (stronger == null || stronger == AuthScheme.NEGOTIATE || !login.openWith(stronger)) {
+    if (choice().best() == null) {
       refused(407);
+    } else {
+      setback();
     }
     chooseNext();
   }
 
+  private void setback() throws LoginFailure {
+    if (password != null && !password.setback("407; " + choice().summary("tried"))) {
+      throw choice().endless(rounds);
+    }
+  }
+
   private void refused(int status) {
-    login.lastRefusal = status + "; " + choice().summary("tried");
-    login.guard.refused(destination, login.now());
-    release();
+    login.refusesWith401 = status == 401;
+    login.wantsPasswordUnasked = false;
+    if (password != null) {
+      password.refused(status + "; " + choice().summary("tried"), login.now());
+    }
   }
 
   private void chooseNext() throws LoginFailure {
     AuthScheme best = choice().best();
     if (best == null) {
+      release();
       throw choice().failure();
     }
     asked = true;
     use(best);
     // Kerberos is remembered only once it has worked, since there may be no ticket.
     if (best != AuthScheme.NEGOTIATE) {
-      login.openWith(best);
+      login.opening = best;
     }
   }
 
@@ -227,15 +304,19 @@ final class LoginAttempt implements Attempt {
   }
 
   @Override
-  public void accepted() {
+  public void answered(int status) {
+    boolean letThrough = wasLetThrough(status);
+    login.wantsPasswordUnasked |= (status == 401 || status == 403) && mayWantPassword();
     login.lastAccepted = destination;
+    login.wentSilent = false;
+    login.closesAfterChallenge |= resent && scheme != AuthScheme.NTLM;
+    if (password != null) {
+      judge(password, letThrough);
+    }
     if (handshake != null && sending() && complete()) {
       handshake.accepted();
-      if (needsPassword()) {
-        login.guard.accepted(destination);
-      }
       // An unasked Basic that passes may have gone to a site that needs no login.
-      if (asked || scheme == login.opening) {
+      if (letThrough && (asked || scheme == login.opening)) {
         login.worked = scheme;
         login.opening = scheme;
       }
@@ -245,16 +326,71 @@ final class LoginAttempt implements Attempt {
       login.opening = null;
       use(null);
     }
-    release();
+    login.scouted = true;
+  }
+
+  /** A proxy makes many errors of its own before it looks at a login, or when it cannot. */
+  private boolean wasLetThrough(int status) {
+    boolean tunnel = !target.contains("://");
+    return status < 300 || (!tunnel && (status < 400 || status == 404 || status == 410));
+  }
+
+  /** Whether the last send may have failed just because the password was kept from it. */
+  private boolean mayWantPassword() {
+    return withheld != null && rounds == 0 && !login.challenges;
+  }
+
+  private void judge(PasswordTry sent, boolean letThrough) {
+    if (letThrough && carriesPassword() && (rounds > 0 || isKnownToNeedLogin(sent))) {
+      sent.proven();
+    } else if (letThrough && (carriesPassword() || scheme == null)) {
+      sent.passed(scheme != null);
+    } else {
+      sent.close();
+    }
   }
 
   @Override
-  public void unauthorized() {
-    if (scheme != null && needsPassword() && complete()) {
+  public boolean turnedAway(int status) {
+    if (withheld != null && rounds == 0 && (status == 401 || !login.challenges)) {
+      rounds++;
+      use(withheld);
+      return true;
+    } else if (status == 401 && scheme != null && carriesPassword()) {
       choice().tried(scheme);
       refused(401);
+      login.scouted = true;
+    } else {
+      answered(status);
     }
-    release();
+    return false;
+  }
+
+  @Override
+  public boolean unanswered(boolean reused) {
+    if (rounds == 0 && !reused) {
+      // The proxy may be dead. Whether it is, a request with no password finds out for free.
+      login.wantsPasswordUnasked |= mayWantPassword();
+      login.wentSilent = carriesPassword();
+    }
+    if (password == null || rounds == 0 || !carriesPassword()) {
+      return true;
+    }
+    boolean again = !resent;
+    resent = true;
+    if (again && reused && login.closesAfterChallenge && scheme != AuthScheme.NTLM) {
+      return true;
+    }
+    if (login.wentSilent) {
+      // It is alive, so the unasked password that it closed on counts too.
+      login.wentSilent = false;
+      password.setback(PasswordTry.SILENCE);
+    }
+    if (!password.setback(PasswordTry.SILENCE) || !again) {
+      release();
+      return false;
+    }
+    return true;
   }
 
   @Override
@@ -265,6 +401,7 @@ final class LoginAttempt implements Attempt {
   @Override
   public void abandon() {
     release();
+    login.scouted = true;
   }
 
   @Override
@@ -287,21 +424,19 @@ final class LoginAttempt implements Attempt {
     return scheme != null && scheme != AuthScheme.NEGOTIATE && !connectionLoggedIn;
   }
 
-  /** The guard's verdict, as {@link PasswordGuard#enter} gives it. */
-  private synchronized long admit() {
-    if (admitted || !needsPassword()) {
-      return 0;
-    }
-    long verdict = login.guard.enter(destination, login.now());
-    admitted = verdict == 0;
-    return verdict;
+  /** Whether the last send held the password, or something made from it. */
+  private boolean carriesPassword() {
+    return needsPassword() && complete();
   }
 
-  /** Synchronized, since the thread that closes a socket may abandon its attempt. */
-  private synchronized void release() {
-    if (admitted) {
-      admitted = false;
-      login.guard.leave(destination);
+  /** The guard's verdict, as {@link PasswordTry#ask} gives it. */
+  private long admit() {
+    return password != null && needsPassword() ? password.ask(login.now()) : 0;
+  }
+
+  private void release() {
+    if (password != null) {
+      password.end(login.now());
     }
   }
 

@@ -6,12 +6,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Negotiate (RFC 4559) with Kerberos, which takes a single message. */
 final class NegotiateHandshake implements Handshake {
-  private final Kerberos kerberos;
-  private final ProxyLogin login;
+  private final byte[] token;
 
-  NegotiateHandshake(Kerberos kerberos, ProxyLogin login) {
-    this.kerberos = kerberos;
-    this.login = login;
+  NegotiateHandshake(byte[] token) {
+    this.token = token;
   }
 
   static LoginFailure refusal(String proxyHost) {
@@ -22,8 +20,7 @@ final class NegotiateHandshake implements Handshake {
   }
 
   @Override
-  public String next(String method, @Nullable X509Certificate proxyCertificate)
-      throws LoginFailure {
-    return "Negotiate " + Base64.getEncoder().encodeToString(kerberos.token(login.now()));
+  public String next(String method, @Nullable X509Certificate proxyCertificate) {
+    return "Negotiate " + Base64.getEncoder().encodeToString(token);
   }
 }

@@ -14,10 +14,13 @@ public final class ProxyLogin {
   /** The most 407s that one request answers. NTLM after a wrong guess and a reconnect takes 3. */
   public static final int MAX_ROUNDS = 8;
 
+  /** How long the first unasked Basic goes alone, since it may be the wrong scheme. */
+  static final long SCOUT_NANOS = 1_000_000_000L;
+
   final ProxyUrl proxy;
   final @Nullable Credentials credentials;
   final AuthScheme allowed;
-  final PasswordGuard guard = new PasswordGuard();
+  final PasswordGuard guard;
 
   /** The scheme that a request starts with; null to wait for a challenge. */
   volatile @Nullable AuthScheme opening;
@@ -31,21 +34,39 @@ public final class ProxyLogin {
   /** Set once the proxy has shown that it wants a Kerberos token with every request. */
   volatile boolean forgetsConnections;
 
-  /** The status and the schemes of the last refusal, for the requests that are then held back. */
-  volatile String lastRefusal = "";
+  /** Whether it has answered a request that had no login with 407, as most proxies do. */
+  volatile boolean challenges;
+
+  /** Whether it has failed such a request in a way that left no second round. */
+  volatile boolean wantsPasswordUnasked;
+
+  volatile boolean refusesWith401;
+
+  /** Whether it has closed after a 407 with no notice, and then answered on a new connection. */
+  volatile boolean closesAfterChallenge;
+
+  /** Whether it closed without a word on the last unasked password. It may just be dead. */
+  volatile boolean wentSilent;
+
+  /** Whether a request has had its outcome. */
+  volatile boolean scouted;
 
   private final Settings settings;
   private final @Nullable LongSupplier clock;
   private @Nullable BasicHandshake basic;
   private @Nullable DigestNonces nonces;
   private @Nullable Kerberos kerberos;
+  private @Nullable Attempt scout;
+  private long scoutSince;
 
-  public ProxyLogin(ProxyUrl proxy, Settings settings) {
-    this(proxy, settings, null);
+  /** The guard is that of the proxy's account. */
+  public ProxyLogin(ProxyUrl proxy, Settings settings, PasswordGuard guard) {
+    this(proxy, settings, guard, null);
   }
 
   /** As above, with a stand-in for {@link System#nanoTime}. */
-  public ProxyLogin(ProxyUrl proxy, Settings settings, @Nullable LongSupplier clock) {
+  ProxyLogin(ProxyUrl proxy, Settings settings, PasswordGuard guard, @Nullable LongSupplier clock) {
+    this.guard = guard;
     this.proxy = proxy;
     this.settings = settings;
     this.clock = clock;
@@ -80,22 +101,26 @@ public final class ProxyLogin {
     return clock == null ? System.nanoTime() : clock.getAsLong();
   }
 
-  /** Returns whether this is news. */
-  synchronized boolean openWith(AuthScheme scheme) {
-    boolean changed = opening != scheme;
-    opening = scheme;
-    return changed;
+  /** A new SPNEGO token. It may read files and ask the KDC; one thread may call it at a time. */
+  public byte[] kerberosToken() throws LoginFailure {
+    if (kerberos == null) {
+      kerberos = Kerberos.ifAvailable(proxy.host(), settings);
+    }
+    return kerberos.token(now());
   }
 
-  /** Starts a scheme, from its challenges if the proxy has sent any. It never blocks. */
+  /** Whether this request should first see how another's guess at the scheme goes. */
+  synchronized boolean awaitsScout(Attempt attempt) {
+    if (scout == null) {
+      scout = attempt;
+      scoutSince = now();
+    }
+    return scout != attempt && now() - scoutSince < SCOUT_NANOS;
+  }
+
+  /** Starts a password scheme, from its challenges if the proxy has sent any. */
   synchronized Handshake handshake(AuthScheme scheme, String target, List<Challenge> challenges)
       throws LoginFailure {
-    if (scheme == AuthScheme.NEGOTIATE) {
-      if (kerberos == null) {
-        kerberos = Kerberos.ifAvailable(proxy.host(), settings);
-      }
-      return new NegotiateHandshake(kerberos, this);
-    }
     if (credentials == null) {
       throw new IllegalStateException(scheme + " was chosen without a password");
     }

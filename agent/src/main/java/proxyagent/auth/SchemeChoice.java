@@ -11,10 +11,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.AuthScheme;
-import proxyagent.config.Credentials;
 import proxyagent.log.Log;
 
 /** Picks the strongest scheme that is left for one request, or says why none is. */
@@ -74,6 +72,10 @@ final class SchemeChoice {
     return left.stream().filter(s -> offered.contains(name(s))).findFirst().orElse(null);
   }
 
+  boolean offersPasswordScheme() {
+    return left.stream().anyMatch(s -> s != NEGOTIATE && offered.contains(name(s)));
+  }
+
   void tried(AuthScheme scheme) {
     tried.add(name(scheme));
   }
@@ -101,7 +103,8 @@ final class SchemeChoice {
     StringBuilder asides = new StringBuilder();
     obstacles.forEach(obstacle -> asides.append("; ").append(obstacle.getMessage()));
     if (passwordRefused) {
-      return new LoginFailure(refusal() + status + checkPassword() + otherSchemes() + asides);
+      return new LoginFailure(
+          PasswordTry.refusal(login.proxy) + status + checkPassword() + otherSchemes() + asides);
     }
     List<String> fixes = new ArrayList<>();
     obstacles.forEach(obstacle -> fixes.add(String.valueOf(obstacle.getMessage())));
@@ -111,7 +114,7 @@ final class SchemeChoice {
     }
     boolean passwordHelps = offered.isEmpty() ? obstacles.isEmpty() : takesPassword(known);
     if (login.credentials == null && passwordHelps) {
-      fixes.add("give user:password in " + passwordSettings());
+      fixes.add("give user:password in " + PasswordTry.passwordSettings(login.proxy));
     }
     if (fixes.isEmpty()) {
       fixes.add("only Basic, Digest, NTLM and Negotiate are supported");
@@ -142,37 +145,14 @@ final class SchemeChoice {
                 others.isEmpty() ? "; tell the proxy's administrator" : others));
   }
 
-  LoginFailure endless() {
+  LoginFailure endless(int rounds) {
     return new LoginFailure(
         "the proxy still asks for a login after %d rounds (407; %s); %s%s"
-            .formatted(ProxyLogin.MAX_ROUNDS, summary("tried"), checkPassword(), otherSchemes()));
-  }
-
-  LoginFailure heldBack(long nanosLeft) {
-    return new LoginFailure(
-        "%s (%s), and the next try is in %d s, so that the account is not locked; %s"
-            .formatted(
-                refusal(),
-                login.lastRefusal,
-                TimeUnit.NANOSECONDS.toSeconds(nanosLeft - 1) + 1,
-                checkPassword()));
-  }
-
-  private String refusal() {
-    Credentials credentials = login.credentials;
-    // A name with no password is usually a token, and so a secret itself.
-    return credentials == null || credentials.password().isEmpty()
-        ? "the proxy refused the login"
-        : "the proxy refused the login of user " + credentials.user().replaceAll("\\p{Cc}", "?");
+            .formatted(rounds, summary("tried"), checkPassword(), otherSchemes()));
   }
 
   private String checkPassword() {
-    return "check the password in " + passwordSettings();
-  }
-
-  private String passwordSettings() {
-    String setting = login.proxy.setting();
-    return setting.equals("pac") ? "proxy-user" : setting + " or proxy-user";
+    return "check the password in " + PasswordTry.passwordSettings(login.proxy);
   }
 
   private String otherSchemes() {

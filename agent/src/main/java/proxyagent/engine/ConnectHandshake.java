@@ -59,7 +59,7 @@ final class ConnectHandshake implements Handshake {
         reply = exchange(link.wire, request, replies, waits);
       } catch (IOException e) {
         // Some proxies close after a 407 without saying so.
-        if (link.replies == 0 || replies.heardFrom()) {
+        if (replies.heardFrom() || !login.unanswered() || link.replies == 0) {
           throw e;
         }
         request = null;
@@ -69,7 +69,13 @@ final class ConnectHandshake implements Handshake {
         return Progress.WAITING;
       }
       link.replies++;
-      if (reply.status() != 407) {
+      if (reply.status() == 401 || reply.status() == 403) {
+        if (!login.attempt.turnedAway(reply.status())) {
+          throw Failures.refusedConnect(call, proxy.url, reply);
+        }
+        request = null;
+        return Progress.REDIAL;
+      } else if (reply.status() != 407) {
         return conclude(login, reply);
       }
       login.challenged(reply);
@@ -97,11 +103,7 @@ final class ConnectHandshake implements Handshake {
   }
 
   private Progress conclude(LoginRounds rounds, Reply reply) throws RouteFailure {
-    if (reply.status() == 401) {
-      rounds.attempt.unauthorized();
-    } else {
-      rounds.answered(reply);
-    }
+    rounds.answered(reply);
     if (reply.status() / 100 != 2) {
       throw Failures.refusedConnect(call, proxy.url, reply);
     }

@@ -7,6 +7,8 @@ import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import proxyagent.auth.PasswordGuard;
+import proxyagent.config.Credentials;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.pac.Evaluation;
@@ -29,6 +31,7 @@ public final class Engine implements AutoCloseable {
   final Settings settings;
   final Statistics statistics = new Statistics();
   private final Map<ProxyUrl, Upstream> upstreams = new HashMap<>();
+  private final Map<@Nullable Credentials, PasswordGuard> guards = new HashMap<>();
 
   /** The first runs handshakes and forwarding; the others share the pipes, which mostly encrypt. */
   private final Map<Integer, Loop> loops = new HashMap<>();
@@ -119,7 +122,12 @@ public final class Engine implements AutoCloseable {
       if (upstreams.size() == MAX_UPSTREAMS) {
         upstreams.clear();
       }
-      upstream = new Upstream(url, settings);
+      PasswordGuard guard = guards.get(url.credentials());
+      if (guard == null) {
+        guard = new PasswordGuard();
+        guards.put(url.credentials(), guard);
+      }
+      upstream = new Upstream(url, settings, guard);
       upstreams.put(url, upstream);
     }
     return upstream;

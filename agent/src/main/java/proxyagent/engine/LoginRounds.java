@@ -1,7 +1,6 @@
 package proxyagent.engine;
 
 import java.io.IOException;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import proxyagent.auth.Attempt;
 import proxyagent.http.Reply;
@@ -13,13 +12,16 @@ final class LoginRounds {
 
   final Attempt attempt;
   private final Call call;
+  private final Upstream proxy;
   private final String method;
   private Link link;
-  private @Nullable Errand<Optional<String>> computing;
+  private KerberosQueue.@Nullable Order token;
   private @Nullable String header;
+  private boolean reused;
 
   LoginRounds(Call call, Upstream proxy, Link link, String method, String target) {
     this.call = call;
+    this.proxy = proxy;
     this.method = method;
     this.link = link;
     this.attempt = proxy.login().begin(target, link.loggedIn, link.certificate);
@@ -31,31 +33,24 @@ final class LoginRounds {
       link = next;
       attempt.reconnected(next.certificate);
     }
-    if (computing == null) {
-      long delay = attempt.delayNanos();
-      if (delay > 0) {
-        waits.until(System.nanoTime() + delay);
+    while (true) {
+      if (token == null) {
+        long delay = attempt.delayNanos();
+        if (delay > 0) {
+          waits.until(System.nanoTime() + delay);
+          return false;
+        } else if (!attempt.needsToken()) {
+          header = attempt.authorization(method);
+          reused = link.replies > 0 || link.idleSince != 0;
+          return true;
+        }
+        token = proxy.kerberos(call.engine).order(call.timeoutNanos);
+      }
+      if (!token.deliver(attempt, waits)) {
         return false;
       }
-      if (!attempt.mayBlock()) {
-        header = attempt.authorization(method);
-        return true;
-      }
-      computing =
-          new Errand<Optional<String>>(call.engine.workers(Workers.Kind.KERBEROS)) {
-            @Override
-            Optional<String> work() throws IOException {
-              return Optional.ofNullable(attempt.authorization(method));
-            }
-          };
+      token = null;
     }
-    Errand<Optional<String>> errand = computing;
-    if (!errand.isDone(waits)) {
-      return false;
-    }
-    computing = null;
-    header = errand.result().orElse(null);
-    return true;
   }
 
   @Nullable String header() {
@@ -70,24 +65,27 @@ final class LoginRounds {
 
   /** Takes any final reply that is not the proxy's own 407. */
   void answered(Reply reply) {
-    attempt.accepted();
+    attempt.answered(reply.status());
     link.loggedIn |= attempt.bindsConnection();
     if (call.trace != null) {
       call.passed(Trace.Step.LOGIN, attempt.describe());
     }
   }
 
-  /** The connection ended without a word after a send. The next send may be on another. */
-  void unanswered() {
+  /**
+   * The connection ended without a word after a send.
+   *
+   * @return false if this request has sent the password as often as it may
+   */
+  boolean unanswered() {
     link.loggedIn = false;
+    return attempt.unanswered(reused);
   }
 
   void abandon() {
-    // An attempt is for one thread at a time, and a worker may still be in it.
-    if (computing == null) {
-      attempt.abandon();
-    } else {
-      computing.whenDone(attempt::abandon);
+    if (token != null) {
+      token.cancel();
     }
+    attempt.abandon();
   }
 }

@@ -6,8 +6,12 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.List;
+import java.util.Locale;
+import proxyagent.auth.PasswordTry;
+import proxyagent.config.AuthScheme;
 import proxyagent.config.Credentials;
 import proxyagent.config.ProxyUrl;
+import proxyagent.config.Settings;
 import proxyagent.engine.Trace.Step;
 
 /** SOCKS 5 (RFC 1928), with user and password (RFC 1929). */
@@ -37,20 +41,49 @@ final class Socks5 extends SocksHandshake {
     REST
   }
 
-  private final Upstream upstream;
+  private final PasswordTry password;
   private Awaiting awaiting = Awaiting.METHOD;
 
   Socks5(Call call, ProxyUrl proxy) {
     super(call, proxy);
-    this.upstream = call.engine.upstream(proxy);
+    // The login comes before the destination, so all of a proxy's connects are one site.
+    this.password = new PasswordTry(call.engine.upstream(proxy).guard, proxy, "");
+  }
+
+  /** SOCKS sends a password in the clear, which a named scheme rules out for proxy-user's. */
+  @SuppressWarnings("ReferenceEquality") // An equal login in the URL itself is meant for SOCKS.
+  private boolean keepsPasswordSecret() {
+    Settings settings = call.engine.settings;
+    return settings.proxyAuth() != AuthScheme.ANY
+        && settings.proxyAuth() != AuthScheme.BASIC
+        && proxy.credentials() == settings.proxyUser();
   }
 
   @Override
-  void begin() throws RouteFailure {
-    if (upstream.isPasswordPaused()) {
-      throw refusedPassword();
+  long delayNanos() throws RouteFailure {
+    long verdict = awaiting == Awaiting.LOGIN ? password.ask(System.nanoTime()) : 0;
+    if (verdict < 0) {
+      throw Failures.refused(
+          call, proxy, Step.LOGIN, password.heldBack(proxy, verdict).getMessage());
     }
-    boolean hasLogin = proxy.credentials() != null;
+    return verdict;
+  }
+
+  @Override
+  void unanswered() {
+    if (awaiting == Awaiting.LOGIN) {
+      password.unanswered(System.nanoTime());
+    }
+  }
+
+  @Override
+  public void abandon() {
+    password.end(System.nanoTime());
+  }
+
+  @Override
+  void begin() {
+    boolean hasLogin = proxy.credentials() != null && !keepsPasswordSecret();
     ask(hasLogin ? new byte[] {5, 2, NO_LOGIN, PASSWORD} : new byte[] {5, 1, NO_LOGIN}, 2);
   }
 
@@ -64,9 +97,10 @@ final class Socks5 extends SocksHandshake {
       case METHOD -> useMethod(bytes[1]);
       case LOGIN -> {
         if (bytes[1] != 0) {
-          upstream.pausePassword();
+          password.refused("SOCKS 5", System.nanoTime());
           throw refusedPassword();
         }
+        password.proven();
         call.passed(Step.LOGIN, "SOCKS user and password");
         connect();
       }
@@ -92,6 +126,13 @@ final class Socks5 extends SocksHandshake {
           "the proxy wants a login; put user:password@ in "
               + proxy.setting()
               + " or set proxy-user");
+    } else if (keepsPasswordSecret()) {
+      throw refused(
+          Step.LOGIN,
+          "the proxy wants a login, but SOCKS would send the password in the clear, and"
+              + " proxy-auth allows only "
+              + call.engine.settings.proxyAuth().name().toLowerCase(Locale.ROOT)
+              + "; use an HTTP proxy, or set proxy-auth to any");
     } else if (method != PASSWORD) {
       throw refused(Step.LOGIN, "the proxy takes no passwords; check " + proxy.setting());
     } else {
@@ -147,8 +188,7 @@ final class Socks5 extends SocksHandshake {
     return refused(
         Step.LOGIN,
         "the proxy refused the login; check the user and password in "
-            + proxy.setting()
-            + " or proxy-user");
+            + PasswordTry.passwordSettings(proxy));
   }
 
   private RouteFailure refusal(int code) {

@@ -32,6 +32,14 @@ abstract class SocksHandshake implements Handshake {
   /** Takes an answer: returns true if the tunnel is open, and otherwise asks again. */
   abstract boolean answered(byte[] bytes) throws IOException;
 
+  /** If positive, the request is not sent yet, and this is asked again after so many ns. */
+  long delayNanos() throws IOException {
+    return 0;
+  }
+
+  /** The connection ended while an answer was due. */
+  void unanswered() {}
+
   final void ask(byte[] bytes, int answerLength) {
     request = ByteBuffer.wrap(bytes);
     answer = ByteBuffer.allocate(answerLength);
@@ -47,18 +55,34 @@ abstract class SocksHandshake implements Handshake {
     while (true) {
       if (request == null || answer == null) {
         begin();
+        continue;
+      }
+      long delay = delayNanos();
+      if (delay > 0) {
+        waits.until(System.nanoTime() + delay);
+        return Progress.WAITING;
       } else if (!link.wire.write(request)) {
         waits.toWrite(link.wire);
         return Progress.WAITING;
-      } else if (link.wire.read(answer) < 0) {
-        throw new EOFException("it closed the connection");
-      } else if (answer.hasRemaining()) {
+      } else if (!read(link.wire, answer)) {
         waits.toRead(link.wire);
         return Progress.WAITING;
       } else if (answered(answer.array())) {
         call.passed(Step.TUNNEL, "SOCKS to " + call.authority());
         return Progress.OPEN;
       }
+    }
+  }
+
+  private boolean read(Wire wire, ByteBuffer into) throws IOException {
+    try {
+      if (wire.read(into) < 0) {
+        throw new EOFException("it closed the connection");
+      }
+      return !into.hasRemaining();
+    } catch (IOException e) {
+      unanswered();
+      throw e;
     }
   }
 

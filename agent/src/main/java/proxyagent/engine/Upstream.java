@@ -2,7 +2,9 @@ package proxyagent.engine;
 
 import java.net.InetAddress;
 import java.util.List;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
+import proxyagent.auth.PasswordGuard;
 import proxyagent.auth.ProxyLogin;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
@@ -11,10 +13,12 @@ import proxyagent.config.Settings;
 final class Upstream {
 
   private static final long ADDRESS_NANOS = 30_000_000_000L;
-  private static final long PAUSE_NANOS = 30_000_000_000L;
 
   final ProxyUrl url;
   final Health health = new Health();
+
+  /** Shared with every proxy that has the same login. */
+  final PasswordGuard guard;
 
   // The two ways through it, as the log and status name them.
   final String tunnelWay;
@@ -23,12 +27,12 @@ final class Upstream {
   private final @Nullable List<InetAddress> literal;
   private final Settings settings;
   private @Nullable ProxyLogin login;
+  private @Nullable KerberosQueue kerberos;
   private @Nullable List<InetAddress> addresses;
   private long addressesSince;
 
-  private long pausedUntil = System.nanoTime();
-
-  Upstream(ProxyUrl url, Settings settings) {
+  Upstream(ProxyUrl url, Settings settings, PasswordGuard guard) {
+    this.guard = guard;
     this.url = url;
     this.settings = settings;
     this.tunnelWay = "tunnel via " + url;
@@ -38,9 +42,19 @@ final class Upstream {
 
   synchronized ProxyLogin login() {
     if (login == null) {
-      login = new ProxyLogin(url, settings);
+      login = new ProxyLogin(url, settings, guard);
     }
     return login;
+  }
+
+  KerberosQueue kerberos(Engine engine) {
+    Executor workers = engine.workers(Workers.Kind.KERBEROS);
+    synchronized (this) {
+      if (kerberos == null) {
+        kerberos = new KerberosQueue(login(), workers);
+      }
+      return kerberos;
+    }
   }
 
   /** Its addresses, the one that last worked first; null if they have to be looked up. */
@@ -54,15 +68,6 @@ final class Upstream {
   synchronized void remember(List<InetAddress> found) {
     addresses = found;
     addressesSince = System.nanoTime();
-  }
-
-  /** Holds back a password that a SOCKS proxy refused, so that the account is not locked. */
-  synchronized void pausePassword() {
-    pausedUntil = System.nanoTime() + PAUSE_NANOS;
-  }
-
-  synchronized boolean isPasswordPaused() {
-    return System.nanoTime() - pausedUntil < 0;
   }
 
   synchronized void died() {

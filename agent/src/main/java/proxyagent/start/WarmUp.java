@@ -29,7 +29,7 @@ final class WarmUp implements Runnable {
           + " auth.ProxyLogin auth.PasswordGuard auth.LoginAttempt auth.BasicHandshake"
           + " http.Request http.Head engine.ReplyReader http.HeadParser engine.Inbox"
           + " engine.Buffers http.Reply engine.Handshake$Progress names.Placeholders$Entry"
-          + " auth.PasswordGuard$Tally engine.Wire engine.WayLog engine.Health";
+          + " auth.PasswordTry engine.Wire engine.WayLog engine.Health";
 
   @Override
   public void run() {

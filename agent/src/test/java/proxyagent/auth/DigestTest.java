@@ -114,7 +114,7 @@ class DigestTest {
     assertThat(send(second)).contains("nonce=\"n1\"", "nc=00000002");
     assertThat(second.settled()).as("the nonce may be stale").isFalse();
     assertThat(send(begin(login))).isNull();
-    second.accepted();
+    second.answered(200);
     assertThat(send(begin(login))).contains("nonce=\"n1\"", "nc=00000003");
   }
 
@@ -140,11 +140,11 @@ class DigestTest {
   void endlessStaleNoncesEndAtTheBound() throws Exception {
     Attempt attempt = begin(login("ann", "digest"));
     send(attempt);
-    for (int round = 0; round < ProxyLogin.MAX_ROUNDS; round++) {
+    for (int round = 0; round < PasswordTry.MAX_REFUSALS; round++) {
       assertThat(answer(attempt, digest("n" + round) + ", stale=true")).contains("n" + round);
     }
     assertThatThrownBy(() -> answer(attempt, DIGEST + ", stale=true"))
-        .hasMessageContaining("still asks for a login after 8 rounds");
+        .hasMessageContaining("still asks for a login after 4 rounds");
   }
 
   private static ProxyLogin loggedIn() throws LoginFailure {
@@ -152,7 +152,7 @@ class DigestTest {
     Attempt first = begin(login);
     assertThat(send(first)).isNull();
     assertThat(answer(first, DIGEST)).contains("nc=00000001");
-    first.accepted();
+    first.answered(200);
     assertThat(first.bindsConnection()).isFalse();
     return login;
   }

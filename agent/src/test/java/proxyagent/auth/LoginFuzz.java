@@ -31,7 +31,8 @@ public final class LoginFuzz {
         Map.of("proxy", "http://ann:" + PASSWORD + "@proxy.test", "proxy-auth", scheme);
     Settings settings = Settings.load(options, Map.of(), new Properties());
     Attempt attempt =
-        new ProxyLogin(settings.proxies().get(0), settings).begin("origin.test:443", false, null);
+        new ProxyLogin(settings.proxies().get(0), settings, new PasswordGuard())
+            .begin("origin.test:443", false, null);
     try {
       attempt.authorization("CONNECT");
       attempt.challenged(challenges);

@@ -34,11 +34,20 @@ final class Logins {
 
   /** With no Kerberos ticket, whatever the machine has. */
   static ProxyLogin login(Credentials credentials, String scheme, LongSupplier clock) {
-    ProxyUrl proxy = new ProxyUrl(ProxyUrl.Kind.HTTP, "p.test", 3128, credentials, "https_proxy");
+    return login("p.test", credentials, scheme, new PasswordGuard(), clock);
+  }
+
+  static ProxyLogin login(
+      String host,
+      Credentials credentials,
+      String scheme,
+      PasswordGuard guard,
+      LongSupplier clock) {
+    ProxyUrl proxy = new ProxyUrl(ProxyUrl.Kind.HTTP, host, 3128, credentials, "https_proxy");
     Map<String, String> env = Map.of("KRB5CCNAME", "FILE:/nonexistent/cache");
     try {
       Settings settings = Settings.load(Map.of("proxy-auth", scheme), env, new Properties());
-      return new ProxyLogin(proxy, settings, clock);
+      return new ProxyLogin(proxy, settings, guard, clock);
     } catch (ConfigException e) {
       throw new AssertionError(e);
     }
@@ -49,6 +58,9 @@ final class Logins {
   }
 
   static String send(Attempt attempt) throws LoginFailure {
+    if (attempt.needsToken()) {
+      attempt.doWithoutToken(new LoginFailure("no ticket"));
+    }
     return attempt.authorization("CONNECT");
   }
 

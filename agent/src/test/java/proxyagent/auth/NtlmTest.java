@@ -128,7 +128,7 @@ class NtlmTest {
     assertThat(ntlmType(answer(first, "NTLM " + NTLM_CHALLENGE))).isEqualTo(3);
     assertThat(first.expectsChallenge()).isFalse();
     assertThat(first.settled()).isTrue();
-    first.accepted();
+    first.answered(200);
     assertThat(first.bindsConnection()).isTrue();
     assertThat(first.describe()).isEqualTo("offered NTLM, Basic; used NTLM");
 
@@ -154,7 +154,7 @@ class NtlmTest {
     ProxyLogin login = login("ann", "ntlm");
     Attempt attempt = begin(login);
     send(attempt);
-    attempt.accepted();
+    attempt.answered(200);
     assertThat(attempt.bindsConnection()).isFalse();
     assertThat(send(attempt)).isNull();
     assertThat(attempt.expectsChallenge()).isFalse();

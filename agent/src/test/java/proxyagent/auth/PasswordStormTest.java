@@ -3,170 +3,290 @@ package proxyagent.auth;
 import static org.assertj.core.api.Assertions.assertThat;
 import static proxyagent.auth.Logins.BASIC;
 import static proxyagent.auth.Logins.DIGEST;
-import static proxyagent.auth.Logins.begin;
 import static proxyagent.auth.Logins.send;
 import static proxyagent.auth.PasswordGuard.FIRST_PAUSE_NANOS;
 import static proxyagent.auth.PasswordGuard.LONGEST_PAUSE_NANOS;
-import static proxyagent.auth.PasswordGuard.PATIENCE_NANOS;
+import static proxyagent.auth.PasswordTry.PATIENCE_NANOS;
 
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.config.Credentials;
 
-/** Plays requests against a model of a proxy, and counts the passwords that it refuses. */
+/**
+ * Plays requests against a model of proxies, and counts the passwords that they refuse. A target is
+ * "site" or "site@proxy". Sites named "open" need no login, and one named by a status gets that.
+ */
 class PasswordStormTest {
   private record Request(String target, Attempt attempt) {}
 
   private final List<String> failures = new ArrayList<>();
+  private final PasswordGuard guard = new PasswordGuard();
+  private final Map<String, ProxyLogin> proxies = new HashMap<>();
   private long now = Long.MAX_VALUE - FIRST_PAUSE_NANOS / 2;
-  private ProxyLogin login = login("ann");
+  private String user = "ann";
   private String offer = BASIC;
   private BiPredicate<String, String> takes = (target, header) -> false;
+  private boolean refusesSilently;
   private int refused;
 
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       value = {
-        "ann       | Basic realm=r                | 3",
-        "ann       | Digest nonce=n               | 3",
-        "CORP\\ann | NTLM, Basic realm=r          | 3",
-        "CORP\\ann | Negotiate, NTLM              | 3",
-        "ann       | Negotiate, Basic realm=r     | 3",
-        "ann       | Digest nonce=n, Basic realm=r| 4"
+        "ann       | Basic realm=r",
+        "ann       | Digest nonce=n",
+        "CORP\\ann | NTLM, Basic realm=r",
+        "CORP\\ann | Negotiate, NTLM",
+        "ann       | Negotiate, NTLM",
+        "ann       | Negotiate, Basic realm=r",
+        "ann       | Digest nonce=n, Basic realm=r"
       })
-  void twoHundredRequestsCostAFewRefusals(String user, String schemes, int expected) {
-    offer = schemes;
+  void twoHundredRequestsCostThreeRefusals(String name, String schemes) {
     for (int atOnce : new int[] {1, 200}) {
-      login = login(user);
-      refused = 0;
-      failures.clear();
+      PasswordStormTest run = new PasswordStormTest();
+      run.user = name;
+      run.offer = schemes;
       for (int sent = 0; sent < 200; sent += atOnce) {
-        play(IntStream.range(sent, sent + atOnce).mapToObj(i -> "h" + i + ":443").toList());
+        run.atOnce(IntStream.range(sent, sent + atOnce).mapToObj(i -> "h" + i).toList());
       }
-      assertThat(refused).as("%d at once", atOnce).isEqualTo(expected);
-      assertThat(failures).hasSize(200).allMatch(m -> m.startsWith("the proxy refused the login"));
-      assertThat(failures.get(199)).contains("the next try is in 30 s", "check the password");
+      assertThat(run.refused).as("%d at once", atOnce).isEqualTo(3);
+      assertThat(run.failures).hasSize(200).allMatch(m -> m.startsWith("the proxy refused the"));
+      assertThat(run.failures.get(199)).contains("the next try is in 30 s", "check the password");
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"open", "403", "503", "302"})
+  void aReplyThatNeededNoLoginProvesNothing(String other) {
+    inTurn(other);
+    atOnce(sites(12));
+    sites(12).forEach(site -> inTurn(other, site));
+    assertThat(refused).isBetween(2, 3);
+    assertThat(failures).as("all but those to the other site").hasSize(24);
+  }
+
+  @Test
+  void proxiesShareTheAllowance() {
+    IntStream.range(0, 12).forEach(i -> inTurn("h" + i + "@p" + i % 4));
+    assertThat(refused).isEqualTo(3);
+  }
+
+  @Test
+  void aProxyWithAnotherPasswordNeitherStopsTheFirstNorIsHammered() {
+    takes = (target, header) -> target.endsWith("@good");
+    inTurn("a@good");
+    sites(12).forEach(site -> inTurn(site + "@bad"));
+    sites(12).forEach(site -> inTurn(site + "@good", site + "x@bad"));
+    assertThat(refused).isEqualTo(2);
+    assertThat(failures).hasSize(24);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "ann       | Basic realm=r                 | false",
+        "ann       | Basic realm=r                 | true",
+        "ann       | Digest nonce=n, Basic realm=r | false",
+        "ann       | Digest nonce=n                | true",
+        "CORP\\ann | NTLM                          | false",
+        "CORP\\ann | NTLM                          | true"
+      })
+  void aForbiddenSiteStopsOnlyItself(String name, String schemes, boolean warm) {
+    user = name;
+    offer = schemes;
+    takes = (target, header) -> !target.equals("forbidden");
+    if (warm) {
+      inTurn("first");
+    }
+    atOnce(Collections.nCopies(5, "forbidden"));
+    int atFirst = refused;
+    sites(12).forEach(site -> inTurn(site, "forbidden"));
+    assertThat(failures).hasSize(5 + 12);
+    assertThat(refused).isEqualTo(Math.max(atFirst, 2));
+  }
+
+  @Test
+  void theLastTryIsKeptForASiteThatHasTakenThePassword() {
+    takes = (target, header) -> !target.startsWith("h");
+    inTurn("known");
+    sites(6).forEach(site -> inTurn(site, site));
+    failures.clear();
+    inTurn("known", "new");
+    assertThat(failures).isEmpty();
   }
 
   @Test
   void oneTryFollowsEachPauseAndThePausesGrow() {
-    play(200, "a:443");
+    atOnce(sites(200));
     for (long pause = FIRST_PAUSE_NANOS, round = 0; round < 8; round++) {
       refused = 0;
       now += pause - 1;
-      play(20, "a:443");
+      atOnce(sites(20));
       assertThat(refused).isZero();
       now++;
-      play(20, "a:443");
+      atOnce(sites(20));
       assertThat(refused).isEqualTo(1);
       pause = Math.min(2 * pause, LONGEST_PAUSE_NANOS);
     }
   }
 
   @Test
+  void forbiddenSitesThatArePolledDoNotKeepTheAccountPaused() {
+    takes = (target, header) -> target.equals("good");
+    inTurn("f", "f", "g");
+    for (int seconds = 0; seconds < 240; seconds++, now += 1_000_000_000L) {
+      inTurn("f", "g");
+      failures.clear();
+      inTurn("good");
+    }
+    assertThat(failures).isEmpty();
+  }
+
+  @Test
   void recoversWhenThePasswordIsTakenAgain() {
-    play(200, "a:443");
+    atOnce(sites(200));
     takes = (target, header) -> true;
     now += FIRST_PAUSE_NANOS;
     failures.clear();
-    play(200, "a:443");
+    atOnce(sites(200));
     assertThat(failures).isEmpty();
     assertThat(admitted(200)).hasSize(200);
   }
 
   @Test
-  void aPasswordThatExpiresIsHeldBackToo() {
+  void aPasswordThatExpiresCostsThreeToo() {
     takes = (target, header) -> true;
-    play(1, "a:443");
+    sites(20).forEach(this::inTurn);
     takes = (target, header) -> false;
-    IntStream.range(0, 200).forEach(i -> play(1, "h" + i + ":443"));
-    assertThat(refused).isEqualTo(PasswordGuard.MAX_REFUSALS_ONCE_ACCEPTED);
-  }
-
-  @Test
-  void refusalsAtOneSiteNeitherStopOthersNorAreForgottenThroughThem() {
-    takes = (target, header) -> target.equals("open:443");
-    for (int round = 0; round < 10; round++) {
-      play(1, "open:443");
-      IntStream.range(0, 10).forEach(i -> play(1, "closed:443"));
-    }
+    sites(200).forEach(this::inTurn);
     assertThat(refused).isEqualTo(3);
-    assertThat(failures).hasSize(100);
   }
 
   @Test
   void refusalsOfTheGuessedBasicDoNotStopAStrongerScheme() {
     offer = DIGEST + ", " + BASIC;
     takes = (target, header) -> header.startsWith("Digest");
-    play(200, "a:443");
+    atOnce(Collections.nCopies(200, "a"));
+    assertThat(failures).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ann, Basic realm=r",
+    "CORP\\ann, Basic realm=r",
+    "CORP\\ann, Digest nonce=n",
+    "CORP\\ann, NTLM"
+  })
+  void aCloseInPlaceOfARefusalCountsToo(String name, String scheme) {
+    user = name;
+    offer = scheme;
+    refusesSilently = true;
+    sites(12).forEach(this::inTurn);
+    assertThat(refused).isEqualTo(3);
+  }
+
+  @Test
+  void aDeadProxyCostsTheAccountNothing() throws Exception {
+    for (String site : sites(12)) {
+      Attempt attempt = begin(site + "@dead").attempt();
+      send(attempt);
+      attempt.unanswered(false);
+      attempt.abandon();
+    }
+    takes = (target, header) -> true;
+    inTurn("a@alive");
     assertThat(failures).isEmpty();
   }
 
   @Test
   void slowOriginsHoldOthersUpOnlyForAWhile() {
-    assertThat(admitted(200)).hasSize(3);
+    assertThat(admitted(200)).hasSize(1);
+    now += ProxyLogin.SCOUT_NANOS;
+    assertThat(admitted(200)).hasSize(2);
+    now += 6_000_000_000L;
+    assertThat(admitted(200)).as("while a slow proxy may yet refuse").isEmpty();
     now += PATIENCE_NANOS;
+    assertThat(admitted(200)).hasSize(3);
+  }
+
+  @Test
+  void aRightPasswordThatWasNeverAskedForComesToBeTrusted() {
+    takes = (target, header) -> true;
+    IntStream.range(0, PasswordTry.SITES_FOR_TRUST).forEach(i -> inTurn("s" + i));
     assertThat(admitted(200)).hasSize(200);
   }
 
   @Test
-  void aProxyThatRefusesSlowlyKeepsOthersWaiting() {
-    Attempt first = admitted(3).get(0);
-    now += PATIENCE_NANOS - 1;
-    assertThat(step(new Request("a.test:443", first))).isTrue();
-    now += PATIENCE_NANOS - 1;
-    assertThat(admitted(200)).isEmpty();
-  }
-
-  @Test
-  void a401CountsAsARefusal() throws Exception {
-    for (Attempt attempt : admitted(200)) {
-      send(attempt);
-      attempt.unauthorized();
+  void aProxyThatKnowsOnly401IsGivenThePasswordAndSpared() throws Exception {
+    for (String site : sites(3)) {
+      Attempt attempt = begin(site).attempt();
+      while (send(attempt) == null) {
+        assertThat(attempt.turnedAway(401)).isTrue();
+      }
+      assertThat(attempt.turnedAway(401)).isFalse();
     }
-    play(1, "b:443");
+    inTurn("b");
     assertThat(refused).isZero();
     assertThat(failures).singleElement().asString().contains("(401; tried Basic)", "next try");
   }
 
   @Test
   void anAbandonedRequestFreesItsPlaceOnce() {
+    inTurn("403");
     Attempt first = admitted(3).get(0);
     first.abandon();
     first.abandon();
     assertThat(admitted(200)).hasSize(1);
   }
 
-  private ProxyLogin login(String user) {
-    return Logins.login(new Credentials(user, "wrong"), "any", () -> now);
+  private static List<String> sites(int count) {
+    return IntStream.range(0, count).mapToObj(i -> "h" + i).toList();
+  }
+
+  private Request begin(String target) {
+    String[] parts = (target + "@p").split("@");
+    ProxyLogin login =
+        proxies.computeIfAbsent(
+            parts[1],
+            host -> Logins.login(host, new Credentials(user, "pw"), "any", guard, () -> now));
+    return new Request(target, login.begin(parts[0] + ":443", false, null));
   }
 
   private List<Attempt> admitted(int count) {
-    return IntStream.range(0, count)
-        .mapToObj(i -> begin(login))
+    return sites(count).stream()
+        .map(site -> begin(site).attempt())
         .filter(attempt -> attempt.delayNanos() == 0)
         .toList();
   }
 
-  private void play(int count, String target) {
-    play(IntStream.range(0, count).mapToObj(i -> target).toList());
+  private void inTurn(String... targets) {
+    for (String target : targets) {
+      atOnce(List.of(target));
+    }
   }
 
   /** In each turn every request that may go is let in before any gets its reply. */
-  private void play(List<String> targets) {
-    List<Request> open = new ArrayList<>();
-    targets.forEach(t -> open.add(new Request(t, login.begin(t, false, null))));
+  private void atOnce(List<String> targets) {
+    List<Request> open = new ArrayList<>(targets.stream().map(this::begin).toList());
     while (!open.isEmpty()) {
       List<Request> going = open.stream().filter(r -> r.attempt().delayNanos() == 0).toList();
       assertThat(going).as("requests that need not wait").isNotEmpty();
-      open.removeAll(going.stream().filter(this::step).toList());
+      for (Request request : going) {
+        if (step(request)) {
+          request.attempt().abandon();
+          open.remove(request);
+        }
+      }
     }
   }
 
@@ -174,17 +294,30 @@ class PasswordStormTest {
   private boolean step(Request request) {
     Attempt attempt = request.attempt();
     try {
-      String header = send(attempt);
-      if (attempt.expectsChallenge()) {
-        attempt.challenged(List.of("NTLM " + Logins.NTLM_CHALLENGE));
+      if (attempt.needsToken()) {
+        attempt.doWithoutToken(new LoginFailure("no ticket"));
         return false;
       }
-      if (header != null && offer.contains(header.split(" ")[0])) {
-        if (takes.test(request.target(), header)) {
-          attempt.accepted();
+      String header = send(attempt);
+      if (request.target().matches("open|\\d+")) {
+        attempt.answered(
+            request.target().equals("open") ? 200 : Integer.parseInt(request.target()));
+        return true;
+      } else if (attempt.expectsChallenge()) {
+        attempt.challenged(List.of("NTLM " + Logins.NTLM_CHALLENGE));
+        return false;
+      } else if (header != null) {
+        if (offer.contains(header.split(" ")[0]) && takes.test(request.target(), header)) {
+          attempt.answered(200);
           return true;
         }
         refused++;
+        if (refusesSilently) {
+          boolean reused = attempt.describe().startsWith("offered");
+          boolean again = attempt.unanswered(reused) && reused;
+          attempt.reconnected(null);
+          return !again;
+        }
       }
       attempt.challenged(List.of(offer));
       return false;

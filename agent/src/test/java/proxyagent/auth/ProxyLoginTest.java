@@ -50,8 +50,10 @@ class ProxyLoginTest {
     String challenge = BASIC + ", charset=\"utf-8\"";
     assertThat(send(attempt)).isEqualTo(basic("ann:e\u0301"));
     assertThat(answer(attempt, challenge)).isEqualTo(basic("ann:\u00e9"));
-    assertThat(send(begin(login))).isEqualTo(basic("ann:\u00e9"));
-    assertThatThrownBy(() -> answer(attempt, challenge)).hasMessageContaining("refused");
+    attempt.answered(200);
+    Attempt next = begin(login);
+    assertThat(send(next)).isEqualTo(basic("ann:\u00e9"));
+    assertThatThrownBy(() -> answer(next, challenge)).hasMessageContaining("refused");
   }
 
   @ParameterizedTest
@@ -72,7 +74,7 @@ class ProxyLoginTest {
     if (attempt.expectsChallenge()) {
       answer(attempt, "NTLM " + NTLM_CHALLENGE);
     }
-    attempt.accepted();
+    attempt.answered(200);
     assertThat(send(begin(login))).startsWith(expected + " ");
   }
 
@@ -82,7 +84,7 @@ class ProxyLoginTest {
     Attempt first = begin(login);
     send(first);
     answer(first, DIGEST);
-    first.accepted();
+    first.answered(200);
     Attempt second = begin(login);
     assertThat(send(second)).startsWith("Digest ");
     assertThat(answer(second, BASIC)).startsWith("Basic ");
@@ -141,16 +143,16 @@ class ProxyLoginTest {
   }
 
   @Test
-  void onlyKerberosMayBlockAndWithoutATicketItSaysSo() throws Exception {
+  void onlyKerberosNeedsATokenAndWithoutATicketItSaysSo() throws Exception {
     Attempt attempt = begin(login(null, "any"));
-    assertThat(attempt.mayBlock()).isFalse();
+    assertThat(attempt.needsToken()).isFalse();
     send(attempt);
     attempt.challenged(List.of("Negotiate"));
-    assertThat(attempt.mayBlock()).isTrue();
+    assertThat(attempt.needsToken()).isTrue();
     assertThatThrownBy(() -> send(attempt))
-        .hasMessageContainingAll("offered Negotiate", "FILE:/nonexistent/cache: run kinit");
-    assertThatThrownBy(() -> send(begin(login("ann", "negotiate"))))
-        .hasMessageContaining("no valid Kerberos ticket");
+        .hasMessageContainingAll("offered Negotiate", "no ticket");
+    assertThatThrownBy(() -> login("ann", "negotiate").kerberosToken())
+        .hasMessageContainingAll("no valid Kerberos ticket", "FILE:/nonexistent/cache: run kinit");
   }
 
   @Test
@@ -165,7 +167,7 @@ class ProxyLoginTest {
     Attempt first = login.begin("http://a.test/1", false, null);
     send(first);
     assertThat(first.settled()).isFalse();
-    first.accepted();
+    first.answered(200);
     Attempt same = login.begin("http://a.test/2", false, null);
     Attempt other = login.begin("http://b.test/2", false, null);
     send(same);

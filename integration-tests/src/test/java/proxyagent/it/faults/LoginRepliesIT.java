@@ -126,6 +126,11 @@ class LoginRepliesIT {
       proxy.assertConnectFails().contains("refused the login");
       assertThat(proxy.seen()).filteredOn(seen -> usesDigest(seen.request())).hasSize(1);
     }
+    // Proof at another proxy gives the account, which all cases share, its tries back.
+    try (ScriptedProxy proxy =
+        digestProxy(variant, STATUS + DIGEST + NO_BODY, Next.SAME_CONNECTION)) {
+      assertThat(proxy.tunnel()).isEqualTo(WORKS);
+    }
   }
 
   private static boolean usesDigest(Message request) {

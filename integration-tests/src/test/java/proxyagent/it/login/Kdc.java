@@ -20,11 +20,11 @@ final class Kdc implements AutoCloseable {
   private final Path folder = Scratch.folder("kdc");
   private final Path userKeys = folder.resolve("ann.keytab");
   private final Path proxyKeys = folder.resolve("proxy.keytab");
+  private final int port = Network.freePort();
   private final Path config;
   private final Child process;
 
   Kdc() throws IOException {
-    int port = Network.freePort();
     config =
         Scratch.file(
             "krb5.conf",
@@ -69,6 +69,12 @@ final class Kdc implements AutoCloseable {
   /** Gives a child the two variables, and nothing else of Kerberos. */
   Jvm client(Jvm jvm, String cacheName) {
     return jvm.env("KRB5_CONFIG", config.toString()).env("KRB5CCNAME", cacheName);
+  }
+
+  /** Has a child that was given the variables look for the KDC on another port. */
+  Jvm movedTo(int otherPort, Jvm jvm) {
+    String moved = Scratch.read(config).replace(":" + port, ":" + otherPort);
+    return jvm.env("KRB5_CONFIG", Scratch.file("krb5.conf", moved).toString());
   }
 
   /** Adds Negotiate to a Squid. Its replay cache is on, so a token passes only once. */

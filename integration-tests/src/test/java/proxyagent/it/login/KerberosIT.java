@@ -18,9 +18,11 @@ import proxyagent.it.harness.App;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Peer;
 import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
+import proxyagent.it.harness.TcpServer;
 
 /** Where tickets come from, what happens without one, and what the app's own Kerberos sees. */
 class KerberosIT {
@@ -82,6 +84,28 @@ class KerberosIT {
       assertThat(app.get(Api.NON_BLOCKING_CHANNEL, url)).isEqualTo(Origin.HELLO);
       both.awaitEntries(1, e -> e.status() == 200 && e.user().equals(Squid.USER));
       assertThat(app.stderr()).isEmpty();
+    }
+  }
+
+  @Test
+  void aSilentKdcGivesWayToNtlmAndIsAskedOnce() throws Exception {
+    String target = url;
+    Jvm jvm = client(Jvm.create(), kdc.kinit(Kdc.emptyCache()).toString());
+    try (TcpServer silent = TcpServer.start(Peer::readToEnd);
+        Squid both = Squids.ntlm(kdc.negotiate(Squid.builder())).start();
+        App app =
+            kdc.movedTo(silent.port(), jvm)
+                .proxy("http://localhost:" + both.port())
+                .env("PROXYAGENT_PROXY_USER", Squids.DOMAIN_LOGIN)
+                .option("connect-timeout", 10)
+                .open()) {
+      assertThat(app.call(() -> Requests.many(Api.NON_BLOCKING_CHANNEL, target, 12, 12)))
+          .containsOnly(Origin.HELLO);
+      // Waiting again for each of these would take longer than the harness allows a call.
+      assertThat(app.call(() -> Requests.many(Api.SOCKET, target, 40, 1)))
+          .containsOnly(Origin.HELLO);
+      both.awaitEntries(52, e -> e.status() == 200 && !e.user().equals(Kdc.PRINCIPAL));
+      app.child().awaitThat("a question to the KDC", () -> silent.connections() == 1);
     }
   }
 

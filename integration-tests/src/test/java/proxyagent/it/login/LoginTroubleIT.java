@@ -63,8 +63,10 @@ class LoginTroubleIT {
         assertThat(app.stderr()).hasLineCount(1).contains(refusal);
       }
       assertThat(outcomes + app.stderr()).doesNotContain("n0t-it");
-      squid.awaitEntries(3, e -> e.user().equals("ann"));
-      assertThat(squid.log().stream().filter(e -> e.user().equals("ann"))).hasSize(3);
+      // Of the site's two tries one is the unasked Basic, for which a Digest Squid logs no user.
+      int logged = scheme.equals("basic") ? 2 : 1;
+      squid.awaitEntries(logged, e -> e.user().equals("ann"));
+      assertThat(squid.log().stream().filter(e -> e.user().equals("ann"))).hasSize(logged);
     }
   }
 
@@ -76,7 +78,7 @@ class LoginTroubleIT {
         App app = withLogin(proxy).open()) {
       assertThat(app.call(() -> Requests.many(Api.SOCKET, target, 200, 20)))
           .allMatch(outcome -> outcome.contains("401"));
-      assertThat(proxy.requests()).hasSize(3).allMatch(r -> login(r).startsWith("Basic "));
+      assertThat(proxy.requests()).hasSize(2).allMatch(r -> login(r).startsWith("Basic "));
     }
   }
 
@@ -155,10 +157,11 @@ class LoginTroubleIT {
     String stale = challenge("Digest realm=r, nonce=n, stale=true", "Connection: close\r\n");
     try (TcpServer proxy = TcpServer.start(FakeProxy.answering(stale));
         App app = withLogin(proxy).flags("-Xmx32m").open()) {
+      assertThatThrownBy(() -> app.get(Api.SOCKET, url)).hasMessageContaining("still asks");
       for (Api api : BLOCKING_AND_NOT) {
-        assertThatThrownBy(() -> app.get(api, url)).hasMessageContaining("after 8 rounds");
+        assertThatThrownBy(() -> app.get(api, url)).hasMessageContaining("the next try is in");
       }
-      assertThat(proxy.requests()).hasSize(9 * BLOCKING_AND_NOT.size());
+      assertThat(proxy.requests()).filteredOn(request -> !login(request).isEmpty()).hasSize(3);
     }
   }
 
