@@ -89,6 +89,14 @@
       <scope>test</scope>
     </dependency>
 
+    <!-- Draws the cases of the model-based test. -->
+    <dependency>
+      <groupId>net.jqwik</groupId>
+      <artifactId>jqwik</artifactId>
+      <version>1.9.3</version>
+      <scope>test</scope>
+    </dependency>
+
     <!-- Client libraries. -->
     <dependency>
       <groupId>com.squareup.okhttp3</groupId>
@@ -329,6 +337,7 @@
             <maven.home>${maven.home}</maven.home>
             <local.repository>${settings.localRepository}</local.repository>
             <libraries.dir>${libraries.dir}</libraries.dir>
+            <jqwik.database>target/jqwik-runs-${surefire.forkNumber}</jqwik.database>
           </systemPropertyVariables>
         </configuration>
         <executions>
