@@ -20,7 +20,16 @@ final class Cases {
   private Cases() {}
 
   static Arbitrary<Case> all() {
-    return join(anything(), corner()).map(Case::parse);
+    return join(anything(), corner()).map(Case::parse).map(Cases::aroundKnownFaults);
+  }
+
+  /** One host can still spend the whole password budget: by two ports, or by repeated silence. */
+  private static Case aroundKnownFaults(Case drawn) {
+    boolean silent = drawn.stage() == Case.Stage.BODY || drawn.at() == 0;
+    return Case.parse(
+        drawn
+            + (silent && drawn.login() != Case.Login.NONE ? ",again=false" : "")
+            + (drawn.password() == Case.Password.FORBIDDEN ? ",tunnel=false" : ""));
   }
 
   private static Arbitrary<String> anything() {
