@@ -50,7 +50,15 @@ final class LoginAttempt implements Attempt {
     this.proxyCertificate = proxyCertificate;
     this.scheme = login.opening;
     this.password =
-        login.credentials == null ? null : new PasswordTry(login.guard, login.proxy, destination);
+        login.credentials == null ? null : new PasswordTry(login.guard, login.proxy, host());
+  }
+
+  /** A proxy forbids a host, whatever the scheme and port. */
+  private String host() {
+    int start = destination.lastIndexOf('/') + 1;
+    int colon = destination.lastIndexOf(':');
+    boolean hasPort = colon > start && !destination.endsWith("]");
+    return destination.substring(start, hasPort ? colon : destination.length());
   }
 
   @Override
@@ -215,7 +223,8 @@ final class LoginAttempt implements Attempt {
     choice.tried(current);
     if (challenges.isEmpty() && choice.anyOffered() && !(asked && sent.complete())) {
       // A wrong guess at the scheme says nothing about the password, but it has gone out.
-      if (current == AuthScheme.BASIC) {
+      if (current == AuthScheme.BASIC && password != null) {
+        password.wentUnchecked();
         setback();
       }
       login.opening = null;

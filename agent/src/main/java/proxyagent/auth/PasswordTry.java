@@ -44,6 +44,7 @@ public final class PasswordTry {
   /** Sends that failed, but count only if no later one of this request gets through. */
   private int setbacks;
 
+  private boolean unchecked;
   private String lastRefusal = "";
 
   /** The site is any name for the destination; a login that does not depend on it has just one. */
@@ -174,6 +175,13 @@ public final class PasswordTry {
     }
   }
 
+  /** The last send was in a scheme that the proxy does not offer. */
+  void wentUnchecked() {
+    synchronized (account) {
+      unchecked = true;
+    }
+  }
+
   /** The proxy asked for the password, and then let the request through. */
   public void proven() {
     synchronized (account) {
@@ -236,7 +244,9 @@ public final class PasswordTry {
   }
 
   private void countSetbacks(long now) {
-    for (int n = 0; n < setbacks && open; n++) {
+    // A send that nobody checked must not make one site spend the try that is kept for others.
+    int count = unchecked ? Math.min(setbacks, MAX_REFUSALS_AT_SITE) : setbacks;
+    for (int n = 0; n < count && open; n++) {
       // What a site or proxy is known to refuse says nothing new about the levels above it.
       boolean explained = false;
       for (int i = 0; i < levels.length; i++) {

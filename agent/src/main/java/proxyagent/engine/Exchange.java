@@ -262,13 +262,13 @@ final class Exchange {
 
   /** The link ended without a word: it was stale or, if it was new, this proxy is no use here. */
   private boolean triesAgainAfterSilence(Link link, Upstream to) {
-    requireNonNull(login).unanswered();
+    boolean mayLogIn = requireNonNull(login).unanswered();
     boolean anotherWay = link.replies > 0 || link.idleSince != 0;
     if (!anotherWay) {
       to.health.failedFor(call.destination);
       anotherWay = call.hops != null && ++silentProxies < call.hops.size();
     }
-    boolean again = anotherWay && mayResend(Cause.SILENCE);
+    boolean again = mayLogIn && anotherWay && mayResend(Cause.SILENCE);
     repeated |= sent() != Sent.NOTHING;
     return again;
   }

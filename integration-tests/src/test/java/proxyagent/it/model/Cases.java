@@ -20,16 +20,14 @@ final class Cases {
   private Cases() {}
 
   static Arbitrary<Case> all() {
-    return join(anything(), corner()).map(Case::parse).map(Cases::aroundKnownFaults);
+    return join(anything(), corner()).map(Case::parse).map(Cases::decidable);
   }
 
-  /** One host can still spend the whole password budget: by two ports, or by repeated silence. */
-  private static Case aroundKnownFaults(Case drawn) {
+  /** Three silent closes on a password, over two proxies, cannot be told from a wrong one. */
+  private static Case decidable(Case drawn) {
     boolean silent = drawn.stage() == Case.Stage.BODY || drawn.at() == 0;
-    return Case.parse(
-        drawn
-            + (silent && drawn.login() != Case.Login.NONE ? ",again=false" : "")
-            + (drawn.password() == Case.Password.FORBIDDEN ? ",tunnel=false" : ""));
+    boolean thrice = silent && drawn.spare() && drawn.login() != Case.Login.NONE;
+    return thrice ? Case.parse(drawn + ",again=false") : drawn;
   }
 
   private static Arbitrary<String> anything() {
