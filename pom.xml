@@ -127,7 +127,8 @@
                       <arg>-Werror</arg>
                       <arg>-XDcompilePolicy=simple</arg>
                       <arg>--should-stop=ifError=FLOW</arg>
-                      <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=proxyagent,java.proxyagent,sun.nio.ch.ProxyAgentNio,java.lang.ProxyAgentProcess</arg>
+                      <!-- The two checks that are off ask for syntax that Java 8 lacks. -->
+                      <arg>-Xplugin:ErrorProne -Xep:PatternMatchingInstanceof:OFF -Xep:StatementSwitchToExpressionSwitch:OFF -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=proxyagent,java.proxyagent,sun.nio.ch.ProxyAgentNio,java.lang.ProxyAgentProcess</arg>
                     </compilerArgs>
                     <annotationProcessorPaths>
                       <path>

@@ -1,14 +1,20 @@
 package proxyagent;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaFieldAccess;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import java.net.InetAddress;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -19,15 +25,28 @@ import proxyagent.log.Log;
 class LayoutTest {
   /** From top to bottom. */
   private static final List<List<String>> LAYERS =
-      List.of(
-          List.of("cli"),
-          List.of("start"),
-          List.of("instrument"),
-          List.of("engine"),
-          List.of("auth", "tls", "http", "names", "pac"),
-          List.of("rules", "config"),
-          List.of("log"),
-          List.of("jvm"));
+      Stream.of(
+              "cli",
+              "cli.attach cli.doctor",
+              "cli.common",
+              "start",
+              "instrument",
+              "instrument.library instrument.jdk instrument.child",
+              "instrument.route",
+              "instrument.socket instrument.weave",
+              "engine",
+              "engine.forward",
+              "engine.relay",
+              "engine.connect",
+              "io",
+              "auth tls http pac",
+              "names",
+              "rules",
+              "config",
+              "log",
+              "jvm")
+          .map(layer -> List.of(layer.split(" ")))
+          .toList();
 
   private static final JavaClasses AGENT =
       new ClassFileImporter()
@@ -56,12 +75,12 @@ class LayoutTest {
 
   @Test
   void packagesFormNoCycle() {
-    slices().matching("proxyagent.(*)..").should().beFreeOfCycles().check(AGENT);
+    slices().matching("proxyagent.(**)").should().beFreeOfCycles().check(AGENT);
   }
 
   @ParameterizedTest
   @CsvSource({
-    "net.bytebuddy.jar.asm.., proxyagent.instrument..",
+    "net.bytebuddy.jar.asm.., proxyagent.instrument.weave",
     "org.mozilla.., proxyagent.pac..",
     "org.slf4j.., proxyagent.log..",
     "picocli.., proxyagent.cli.."
@@ -74,6 +93,45 @@ class LayoutTest {
         .dependOnClassesThat()
         .resideInAPackage(library)
         .check(AGENT);
+  }
+
+  @Test
+  void everyPackageSaysWhatItDoes() {
+    for (String name : packages(0, LAYERS.size())) {
+      assertThat(Path.of("src/main/java", name.replace('.', '/'), "package-info.java")).exists();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "proxyagent.io, proxyagent.(auth|tls|http|pac|rules|config).*",
+    "proxyagent.instrument.weave, proxyagent.(?!log|instrument.weave).*|java.net.*",
+    "proxyagent.engine.*, proxyagent.engine.Engine"
+  })
+  void aPackageKnowsNothingOf(String name, String others) {
+    noClasses()
+        .that()
+        .resideInAPackage(name)
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(others)
+        .check(AGENT);
+  }
+
+  @Test
+  void anObjectChangesItsOwnState() {
+    assertThat(AGENT.that(resideInAnyPackage("..engine..", "..io", "..auth")))
+        .flatMap(JavaClass::getFieldAccessesToSelf)
+        .filteredOn(access -> access.getAccessType() == JavaFieldAccess.AccessType.SET)
+        .isNotEmpty()
+        .filteredOn(
+            access ->
+                !outermost(access.getOriginOwner()).equals(outermost(access.getTargetOwner())))
+        .isEmpty();
+  }
+
+  private static String outermost(JavaClass type) {
+    return type.getName().replaceFirst("\\$.*", "");
   }
 
   @Test
@@ -106,7 +164,7 @@ class LayoutTest {
   private static String[] packages(int fromLayer, int toLayer) {
     return LAYERS.subList(fromLayer, toLayer).stream()
         .flatMap(List::stream)
-        .map(name -> "proxyagent." + name + "..")
+        .map(name -> "proxyagent." + name)
         .toArray(String[]::new);
   }
 }

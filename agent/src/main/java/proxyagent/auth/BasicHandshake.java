@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.Credentials;
 
 /** Basic (RFC 7617). It holds nothing about a request, so one serves all requests to a proxy. */
-final class BasicHandshake implements Handshake {
+final class BasicHandshake implements LoginHandshake {
   private final Credentials credentials;
   private final String header;
 

@@ -7,7 +7,7 @@ import proxyagent.auth.DigestNonces.Nonce;
 import proxyagent.config.Credentials;
 
 /** Digest (RFC 7616): which nonce a request uses, and what a second challenge means. */
-final class DigestHandshake implements Handshake {
+final class DigestHandshake implements LoginHandshake {
   private final Credentials credentials;
   private final String target;
   private final DigestNonces nonces;

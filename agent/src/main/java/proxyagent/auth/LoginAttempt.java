@@ -1,12 +1,25 @@
 package proxyagent.auth;
 
+import static proxyagent.auth.ProxyLogin.CHALLENGES;
+import static proxyagent.auth.ProxyLogin.CLOSES_AFTER_CHALLENGE;
+import static proxyagent.auth.ProxyLogin.FORGETS_CONNECTIONS;
+import static proxyagent.auth.ProxyLogin.REFUSES_WITH_401;
+import static proxyagent.auth.ProxyLogin.SCOUTED;
+import static proxyagent.auth.ProxyLogin.WANTS_PASSWORD_UNASKED;
+import static proxyagent.auth.ProxyLogin.WENT_SILENT;
+
 import java.security.cert.X509Certificate;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.AuthScheme;
 
-/** Takes one request from scheme to scheme, and tells the account's guard how each send went. */
-final class LoginAttempt implements Attempt {
+/**
+ * The login of one request, over its 407 rounds. One thread uses it at a time.
+ *
+ * <p>Each round is {@link #delayNanos} until it is zero, a token if it {@link #needsToken}, {@link
+ * #authorization}, the send, and then one of the methods that take its outcome.
+ */
+public final class LoginAttempt {
   private final ProxyLogin login;
   private final String target;
   private final String destination;
@@ -16,7 +29,7 @@ final class LoginAttempt implements Attempt {
   /** What the next send uses; null for no login. */
   private @Nullable AuthScheme scheme;
 
-  private @Nullable Handshake handshake;
+  private @Nullable LoginHandshake handshake;
 
   /** Whether the scheme was taken from a 407 to this request, and not from memory. */
   private boolean asked;
@@ -48,7 +61,7 @@ final class LoginAttempt implements Attempt {
     this.destination = path < 0 ? target : target.substring(0, path);
     this.connectionLoggedIn = connectionLoggedIn;
     this.proxyCertificate = proxyCertificate;
-    this.scheme = login.opening;
+    this.scheme = login.opening();
     this.password =
         login.credentials == null ? null : new PasswordTry(login.guard, login.proxy, host());
   }
@@ -61,42 +74,45 @@ final class LoginAttempt implements Attempt {
     return destination.substring(start, hasPort ? colon : destination.length());
   }
 
-  @Override
+  /** If positive, wait so long and ask again: others are finding out if the password is right. */
   public long delayNanos() {
     if (!asked && handshake == null && scheme != null) {
       // While this request waited, another may have learned what the proxy wants.
-      scheme = login.opening;
+      scheme = login.opening();
     }
     boolean guess = !asked && scheme == AuthScheme.BASIC && login.allowed == AuthScheme.ANY;
-    if (guess && !login.scouted && login.awaitsScout(this)) {
+    if (guess && !login.has(SCOUTED) && login.awaitsScout(this)) {
       return PasswordTry.POLL_NANOS;
     }
     return Math.max(0, admit());
   }
 
-  @Override
+  /** Whether the next send needs a {@link ProxyLogin#kerberosToken}. */
   public boolean needsToken() {
     return scheme == AuthScheme.NEGOTIATE && !connectionLoggedIn && token == null;
   }
 
-  @Override
   public void useToken(byte[] token) {
     this.token = token;
   }
 
-  @Override
+  /** Whether there is a password that the proxy may take in place of a token. */
   public boolean canDoWithoutToken() {
     return password != null
         && login.allowed == AuthScheme.ANY
         && (!asked || choice().offersPasswordScheme());
   }
 
-  @Override
+  /** Moves on to the next scheme, and the round starts again. */
   public void doWithoutToken(LoginFailure why) throws LoginFailure {
     skip(AuthScheme.NEGOTIATE, why);
   }
 
-  @Override
+  /**
+   * The Proxy-Authorization value for one send, or null for none. Each char stands for one byte.
+   *
+   * @param method the request's method, or HEAD for a probe that is sent in its place
+   */
   public @Nullable String authorization(String method) throws LoginFailure {
     while (scheme != null && !connectionLoggedIn) {
       AuthScheme current = scheme;
@@ -138,17 +154,17 @@ final class LoginAttempt implements Attempt {
     if (password == null || !needsPassword() || rounds > 0 || handshake != null) {
       return false;
     } else if (paused) {
-      return !login.refusesWith401;
+      return !login.has(REFUSES_WITH_401);
     }
     return scheme != AuthScheme.NTLM
-        && !login.wantsPasswordUnasked
+        && !login.has(WANTS_PASSWORD_UNASKED)
         && !isKnownToNeedLogin(password)
-        && (login.wentSilent || password.isInDoubt());
+        && (login.has(WENT_SILENT) || password.isInDoubt());
   }
 
   /** An earlier 401 for this site is as good as a challenge, which such a proxy never sends. */
   private boolean isKnownToNeedLogin(PasswordTry sent) {
-    return login.refusesWith401 && sent.wasRefusedAtSite();
+    return login.has(REFUSES_WITH_401) && sent.wasRefusedAtSite();
   }
 
   /** Moves on from a scheme for which no message can be made, such as Kerberos with no ticket. */
@@ -157,24 +173,24 @@ final class LoginAttempt implements Attempt {
     if (asked || login.allowed != AuthScheme.ANY) {
       chooseNext();
     } else {
-      login.opening = null;
+      login.openWith(null);
       use(null);
     }
   }
 
-  @Override
+  /** Whether the last authorization only opens a handshake, so that a body would be wasted. */
   public boolean expectsChallenge() {
     return scheme == AuthScheme.NTLM && sending() && !complete();
   }
 
-  @Override
+  /** Whether no 407 that could be answered is to be expected for the last authorization. */
   public boolean settled() {
     if (connectionLoggedIn) {
       return true;
     }
-    boolean familiar = destination.equals(login.lastAccepted);
+    boolean familiar = login.isFamiliar(destination);
     if (handshake == null) {
-      return rounds == 0 && withheld == null && familiar && login.worked == null;
+      return rounds == 0 && withheld == null && familiar && login.worked() == null;
     }
     if (!handshake.decisive()) {
       return false;
@@ -184,14 +200,14 @@ final class LoginAttempt implements Attempt {
     }
     // Kerberos may yet give way to a password, and an unasked Basic to any scheme.
     return scheme == AuthScheme.NEGOTIATE
-        ? login.credentials == null || login.worked == scheme
-        : asked || (familiar && login.worked == scheme);
+        ? login.credentials == null || login.worked() == scheme
+        : asked || (familiar && login.worked() == scheme);
   }
 
-  @Override
+  /** Takes the headers of a 407, and returns if there is another round. It never blocks. */
   public void challenged(List<String> proxyAuthenticateValues) throws LoginFailure {
-    login.challenges |= handshake == null && !connectionLoggedIn;
-    login.closesAfterChallenge |= resent && scheme != AuthScheme.NTLM;
+    login.learn(CHALLENGES, handshake == null && !connectionLoggedIn);
+    login.learn(CLOSES_AFTER_CHALLENGE, resent && scheme != AuthScheme.NTLM);
     try {
       choice().offered(ChallengeParser.parse(proxyAuthenticateValues));
       rounds++;
@@ -203,15 +219,15 @@ final class LoginAttempt implements Attempt {
       release();
       throw e;
     } finally {
-      login.scouted = true;
+      login.note(SCOUTED, true);
     }
   }
 
   private void nextRound() throws LoginFailure {
     AuthScheme current = scheme;
-    Handshake sent = handshake;
+    LoginHandshake sent = handshake;
     if (connectionLoggedIn && current == AuthScheme.NEGOTIATE) {
-      login.forgetsConnections = true;
+      login.note(FORGETS_CONNECTIONS, true);
     }
     if (current == null || sent == null || connectionLoggedIn) {
       connectionLoggedIn = false;
@@ -227,7 +243,7 @@ final class LoginAttempt implements Attempt {
         password.wentUnchecked();
         setback();
       }
-      login.opening = null;
+      login.openWith(null);
       chooseNext();
       return;
     }
@@ -258,7 +274,7 @@ final class LoginAttempt implements Attempt {
       return;
     }
     // A stronger scheme may be checked elsewhere. It is worth a try if this one was only a guess.
-    choice().refused(current, !asked && login.worked != current);
+    choice().refused(current, !asked && login.worked() != current);
     if (choice().best() == null) {
       refused(407);
     } else {
@@ -274,8 +290,8 @@ final class LoginAttempt implements Attempt {
   }
 
   private void refused(int status) {
-    login.refusesWith401 = status == 401;
-    login.wantsPasswordUnasked = false;
+    login.note(REFUSES_WITH_401, status == 401);
+    login.note(WANTS_PASSWORD_UNASKED, false);
     if (password != null) {
       password.refused(status + "; " + choice().summary("tried"), login.now());
     }
@@ -291,7 +307,7 @@ final class LoginAttempt implements Attempt {
     use(best);
     // Kerberos is remembered only once it has worked, since there may be no ticket.
     if (best != AuthScheme.NEGOTIATE) {
-      login.opening = best;
+      login.openWith(best);
     }
   }
 
@@ -303,7 +319,7 @@ final class LoginAttempt implements Attempt {
     }
   }
 
-  @Override
+  /** The next send is on another, new connection. */
   public void reconnected(@Nullable X509Certificate proxyCertificate) {
     this.proxyCertificate = proxyCertificate;
     connectionLoggedIn = false;
@@ -312,30 +328,28 @@ final class LoginAttempt implements Attempt {
     }
   }
 
-  @Override
+  /** A final reply other than the proxy's own 407 came. */
   public void answered(int status) {
     boolean letThrough = wasLetThrough(status);
-    login.wantsPasswordUnasked |= (status == 401 || status == 403) && mayWantPassword();
-    login.lastAccepted = destination;
-    login.wentSilent = false;
-    login.closesAfterChallenge |= resent && scheme != AuthScheme.NTLM;
+    login.learn(WANTS_PASSWORD_UNASKED, (status == 401 || status == 403) && mayWantPassword());
+    login.answered(destination);
+    login.learn(CLOSES_AFTER_CHALLENGE, resent && scheme != AuthScheme.NTLM);
     if (password != null) {
       judge(password, letThrough);
     }
     if (handshake != null && sending() && complete()) {
       handshake.accepted();
       // An unasked Basic that passes may have gone to a site that needs no login.
-      if (letThrough && (asked || scheme == login.opening)) {
-        login.worked = scheme;
-        login.opening = scheme;
+      if (letThrough && (asked || scheme == login.opening())) {
+        login.took(scheme);
       }
       connectionLoggedIn = scheme == AuthScheme.NTLM || scheme == AuthScheme.NEGOTIATE;
     } else if (expectsChallenge()) {
       // No login is needed here, and more probes would reach the origin.
-      login.opening = null;
+      login.openWith(null);
       use(null);
     }
-    login.scouted = true;
+    login.note(SCOUTED, true);
   }
 
   /** A proxy makes many errors of its own before it looks at a login, or when it cannot. */
@@ -346,7 +360,7 @@ final class LoginAttempt implements Attempt {
 
   /** Whether the last send may have failed just because the password was kept from it. */
   private boolean mayWantPassword() {
-    return withheld != null && rounds == 0 && !login.challenges;
+    return withheld != null && rounds == 0 && !login.has(CHALLENGES);
   }
 
   private void judge(PasswordTry sent, boolean letThrough) {
@@ -359,40 +373,49 @@ final class LoginAttempt implements Attempt {
     }
   }
 
-  @Override
+  /**
+   * A 401 or 403 came for a CONNECT, which is how some proxies ask for a password or refuse it.
+   *
+   * @return whether there is another round
+   */
   public boolean turnedAway(int status) {
-    if (withheld != null && rounds == 0 && (status == 401 || !login.challenges)) {
+    if (withheld != null && rounds == 0 && (status == 401 || !login.has(CHALLENGES))) {
       rounds++;
       use(withheld);
       return true;
     } else if (status == 401 && scheme != null && carriesPassword()) {
       choice().tried(scheme);
       refused(401);
-      login.scouted = true;
+      login.note(SCOUTED, true);
     } else {
       answered(status);
     }
     return false;
   }
 
-  @Override
+  /**
+   * The connection ended without a word after a send.
+   *
+   * @param reused whether the proxy had answered on it before, and so may have closed it first
+   * @return whether the login may go on, on a new connection
+   */
   public boolean unanswered(boolean reused) {
     if (rounds == 0 && !reused) {
       // The proxy may be dead. Whether it is, a request with no password finds out for free.
-      login.wantsPasswordUnasked |= mayWantPassword();
-      login.wentSilent = carriesPassword();
+      login.learn(WANTS_PASSWORD_UNASKED, mayWantPassword());
+      login.note(WENT_SILENT, carriesPassword());
     }
     if (password == null || rounds == 0 || !carriesPassword()) {
       return true;
     }
     boolean again = !resent;
     resent = true;
-    if (again && reused && login.closesAfterChallenge && scheme != AuthScheme.NTLM) {
+    if (again && reused && login.has(CLOSES_AFTER_CHALLENGE) && scheme != AuthScheme.NTLM) {
       return true;
     }
-    if (login.wentSilent) {
+    if (login.has(WENT_SILENT)) {
       // It is alive, so the unasked password that it closed on counts too.
-      login.wentSilent = false;
+      login.note(WENT_SILENT, false);
       password.setback(PasswordTry.SILENCE);
     }
     if (!password.setback(PasswordTry.SILENCE) || !again) {
@@ -402,18 +425,18 @@ final class LoginAttempt implements Attempt {
     return true;
   }
 
-  @Override
+  /** After {@link #answered}: whether later requests on this connection need no login. */
   public boolean bindsConnection() {
     return connectionLoggedIn;
   }
 
-  @Override
+  /** The request ended with no verdict. Safe at any time, also twice. */
   public void abandon() {
     release();
-    login.scouted = true;
+    login.note(SCOUTED, true);
   }
 
-  @Override
+  /** For example "offered NTLM, Basic; used NTLM". */
   public String describe() {
     if (scheme != null && (handshake != null || connectionLoggedIn)) {
       choice().tried(scheme);

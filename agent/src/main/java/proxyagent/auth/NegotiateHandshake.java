@@ -5,7 +5,7 @@ import java.util.Base64;
 import org.jspecify.annotations.Nullable;
 
 /** Negotiate (RFC 4559) with Kerberos, which takes a single message. */
-final class NegotiateHandshake implements Handshake {
+final class NegotiateHandshake implements LoginHandshake {
   private final byte[] token;
 
   NegotiateHandshake(byte[] token) {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.Credentials;
 
 /** NTLM over HTTP: three messages, which must all cross one connection. */
-final class NtlmHandshake implements Handshake {
+final class NtlmHandshake implements LoginHandshake {
   private static final SecureRandom RANDOM = new SecureRandom();
 
   private final Credentials credentials;

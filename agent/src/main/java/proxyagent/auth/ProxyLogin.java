@@ -17,46 +17,43 @@ public final class ProxyLogin {
   /** How long the first unasked Basic goes alone, since it may be the wrong scheme. */
   static final long SCOUT_NANOS = 1_000_000_000L;
 
+  // What the proxy has shown, as bits: an enum would be one more class to load at start.
+  /** It wants a Kerberos token with every request. */
+  static final int FORGETS_CONNECTIONS = 1;
+
+  /** It answers a request that has no login with 407, as most proxies do. */
+  static final int CHALLENGES = 2;
+
+  /** It has failed such a request in a way that left no second round. */
+  static final int WANTS_PASSWORD_UNASKED = 4;
+
+  static final int REFUSES_WITH_401 = 8;
+
+  /** It has closed after a 407 with no notice, and then answered on a new connection. */
+  static final int CLOSES_AFTER_CHALLENGE = 16;
+
+  /** It closed without a word on the last unasked password. It may just be dead. */
+  static final int WENT_SILENT = 32;
+
+  /** A request has had its outcome. */
+  static final int SCOUTED = 64;
+
   final ProxyUrl proxy;
   final @Nullable Credentials credentials;
   final AuthScheme allowed;
   final PasswordGuard guard;
 
-  /** The scheme that a request starts with; null to wait for a challenge. */
-  volatile @Nullable AuthScheme opening;
-
-  /** The scheme that the proxy took last. */
-  volatile @Nullable AuthScheme worked;
-
-  /** Where the last accepted request went. Proxies often ask for a login for some sites only. */
-  volatile String lastAccepted = "";
-
-  /** Set once the proxy has shown that it wants a Kerberos token with every request. */
-  volatile boolean forgetsConnections;
-
-  /** Whether it has answered a request that had no login with 407, as most proxies do. */
-  volatile boolean challenges;
-
-  /** Whether it has failed such a request in a way that left no second round. */
-  volatile boolean wantsPasswordUnasked;
-
-  volatile boolean refusesWith401;
-
-  /** Whether it has closed after a 407 with no notice, and then answered on a new connection. */
-  volatile boolean closesAfterChallenge;
-
-  /** Whether it closed without a word on the last unasked password. It may just be dead. */
-  volatile boolean wentSilent;
-
-  /** Whether a request has had its outcome. */
-  volatile boolean scouted;
+  private volatile @Nullable AuthScheme opening;
+  private volatile @Nullable AuthScheme worked;
+  private volatile String lastAccepted = "";
+  private volatile int habits;
 
   private final Settings settings;
   private final @Nullable LongSupplier clock;
   private @Nullable BasicHandshake basic;
   private @Nullable DigestNonces nonces;
   private @Nullable Kerberos kerberos;
-  private @Nullable Attempt scout;
+  private @Nullable LoginAttempt scout;
   private long scoutSince;
 
   /** The guard is that of the proxy's account. */
@@ -87,10 +84,52 @@ public final class ProxyLogin {
    * @param connectionLoggedIn whether an earlier attempt bound the connection
    * @param proxyCertificate that of an https:// proxy, for channel binding
    */
-  public Attempt begin(
+  public LoginAttempt begin(
       String target, boolean connectionLoggedIn, @Nullable X509Certificate proxyCertificate) {
     return new LoginAttempt(
-        this, target, connectionLoggedIn && !forgetsConnections, proxyCertificate);
+        this, target, connectionLoggedIn && !has(FORGETS_CONNECTIONS), proxyCertificate);
+  }
+
+  boolean has(int habit) {
+    return (habits & habit) != 0;
+  }
+
+  synchronized void note(int habit, boolean shown) {
+    habits = shown ? habits | habit : habits & ~habit;
+  }
+
+  /** As {@link #note}, for a habit that stays known. */
+  synchronized void learn(int habit, boolean shown) {
+    habits |= shown ? habit : 0;
+  }
+
+  /** The scheme that a request starts with; null to wait for a challenge. */
+  @Nullable AuthScheme opening() {
+    return opening;
+  }
+
+  void openWith(@Nullable AuthScheme scheme) {
+    opening = scheme;
+  }
+
+  /** The scheme that the proxy took last. */
+  @Nullable AuthScheme worked() {
+    return worked;
+  }
+
+  void took(@Nullable AuthScheme scheme) {
+    worked = scheme;
+    opening = scheme;
+  }
+
+  /** Whether the last answered request went there. Proxies often ask for some sites only. */
+  boolean isFamiliar(String destination) {
+    return destination.equals(lastAccepted);
+  }
+
+  void answered(String destination) {
+    lastAccepted = destination;
+    note(WENT_SILENT, false);
   }
 
   boolean hasDomain() {
@@ -110,7 +149,7 @@ public final class ProxyLogin {
   }
 
   /** Whether this request should first see how another's guess at the scheme goes. */
-  synchronized boolean awaitsScout(Attempt attempt) {
+  synchronized boolean awaitsScout(LoginAttempt attempt) {
     if (scout == null) {
       scout = attempt;
       scoutSince = now();
@@ -119,8 +158,8 @@ public final class ProxyLogin {
   }
 
   /** Starts a password scheme, from its challenges if the proxy has sent any. */
-  synchronized Handshake handshake(AuthScheme scheme, String target, List<Challenge> challenges)
-      throws LoginFailure {
+  synchronized LoginHandshake handshake(
+      AuthScheme scheme, String target, List<Challenge> challenges) throws LoginFailure {
     if (credentials == null) {
       throw new IllegalStateException(scheme + " was chosen without a password");
     }

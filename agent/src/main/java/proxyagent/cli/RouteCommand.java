@@ -5,6 +5,12 @@ import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import proxyagent.cli.common.Address;
+import proxyagent.cli.common.Failure;
+import proxyagent.cli.common.Json;
+import proxyagent.cli.common.Plan;
+import proxyagent.cli.common.Subcommand;
+import proxyagent.cli.common.Terminal;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
@@ -48,7 +54,7 @@ final class RouteCommand extends Subcommand {
               "destination", address.toString(),
               "route", hops.get(0),
               "fallbacks", hops.subList(1, hops.size()),
-              "rule", route.rule(),
+              "rule", route.rule().number(),
               "reason", route.reason()));
     } else {
       Terminal.say(hops.get(0));

@@ -7,6 +7,10 @@ import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
+import proxyagent.cli.common.Failure;
+import proxyagent.cli.common.Signals;
+import proxyagent.cli.common.Subcommand;
+import proxyagent.cli.common.Terminal;
 import proxyagent.config.ChildEnvironment;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
@@ -33,7 +37,7 @@ final class RunCommand extends Subcommand {
   }
 
   @Override
-  CommandLine commandLine() {
+  public CommandLine commandLine() {
     return super.commandLine().setStopAtPositional(true);
   }
 

@@ -5,10 +5,12 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
+import proxyagent.engine.connect.AppSocket;
+import proxyagent.io.Wire;
 import proxyagent.names.OwnTraffic;
 
 /** Stands in where there is no app socket yet: the route ends in a new, non-blocking channel. */
-public class OwnSocket implements AppSocket, AppWatch, AutoCloseable {
+public class OwnSocket implements AppSocket, AutoCloseable {
   private @Nullable SocketChannel connected;
   private boolean closed;
 
@@ -63,11 +65,6 @@ public class OwnSocket implements AppSocket, AppWatch, AutoCloseable {
   @Override
   public @Nullable InetAddress boundAddress() {
     return null;
-  }
-
-  @Override
-  public AppWatch watch() {
-    return this;
   }
 
   @Override

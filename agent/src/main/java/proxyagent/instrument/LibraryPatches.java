@@ -1,6 +1,9 @@
 package proxyagent.instrument;
 
-import java.util.List;
+import static proxyagent.instrument.library.LibraryHandler.whenCalled;
+import static proxyagent.instrument.library.LibraryHandler.whenMade;
+
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.library.ApacheHook;
 import proxyagent.instrument.library.AwsHook;
@@ -12,24 +15,21 @@ import proxyagent.instrument.library.NettyTransportHook;
 import proxyagent.instrument.library.OkHttpHook;
 import proxyagent.instrument.library.ReactorHook;
 import proxyagent.instrument.library.VertxHook;
+import proxyagent.instrument.weave.Patch;
 
 /**
  * Recognises the classes of client libraries that need a hook. It goes by the end of the name, so
  * that a copy relocated into another jar is found too, and loads nothing more until one matches.
  */
-final class LibraryPatches {
-  private LibraryPatches() {}
-
-  static List<Patch> forClass(String name) {
+public final class LibraryPatches implements Function<String, @Nullable Patch> {
+  @Override
+  public @Nullable Patch apply(String name) {
     Patch patch = name.contains("netty/") ? forNetty(name) : null;
-    if (patch == null) {
-      patch = forClient(name);
+    patch = patch != null ? patch : forClient(name);
+    if (patch != null) {
+      LibraryHandler.install();
     }
-    if (patch == null) {
-      return List.of();
-    }
-    LibraryHandler.install();
-    return List.of(patch);
+    return patch;
   }
 
   private static @Nullable Patch forNetty(String name) {
@@ -52,28 +52,30 @@ final class LibraryPatches {
     } else if (name.endsWith("netty/handler/proxy/ProxyHandler")) {
       return NettyProxyHook.patch(name);
     } else if (name.endsWith("reactor/netty/http/client/UriEndpoint")) {
-      return ReactorHook.patch(name);
+      return whenMade(name, ReactorHook.TITLE);
     } else if (name.endsWith("/http/nio/netty/internal/SdkChannelPoolMap")) {
-      return AwsHook.poolPatch(name);
+      return whenCalled(name, AwsHook.POOLS, "get(", "$0");
     } else if (name.endsWith("/http/nio/netty/ProxyConfiguration")) {
-      return AwsHook.proxyPatch(name);
+      return whenCalled(name, AwsHook.PROXIES, "host()", "this");
     }
     return null;
   }
 
   private static @Nullable Patch forClient(String name) {
     if (name.endsWith("okhttp3/Route")) {
-      return OkHttpHook.patch(name);
+      return whenMade(name, OkHttpHook.TITLE);
     } else if (name.endsWith("/conn/routing/HttpRoute")
         || name.endsWith("/client5/http/HttpRoute")) {
-      return ApacheHook.patch(name);
+      return whenMade(name, ApacheHook.TITLE);
     } else if (name.endsWith("jetty/client/HttpDestination")
         || name.endsWith("jetty/client/transport/HttpDestination")) {
-      return JettyHook.patch(name);
+      return whenCalled(name, JettyHook.TITLE, "createConnection(", "this");
     } else if (name.endsWith("vertx/core/http/impl/EndpointKey")) {
-      return VertxHook.endpointPatch(name);
+      // Each request makes an {@code EndpointKey} to find its pool.
+      return whenMade(name, VertxHook.ENDPOINTS);
     } else if (name.endsWith("vertx/core/net/ProxyOptions")) {
-      return VertxHook.proxyPatch(name);
+      // Vert.x sends plain HTTP to a proxy without Netty's ProxyHandler, so that hook misses it.
+      return whenCalled(name, VertxHook.PROXIES, "getHost()", "this");
     } else if (name.endsWith("/utils/ProxyEnvironmentSetting")) {
       return AwsHook.variablePatch(name);
     }

@@ -8,8 +8,8 @@ import java.security.PrivilegedExceptionAction;
  * Keeps the agent's work from being charged to an app that has installed a security manager. The
  * JDK has checked the app's own connect, lookup or command before any hook runs.
  *
- * <p>A method that needs it starts by calling itself through {@link #call} if {@link #isNeeded}, so
- * that other JVMs never link the lambda.
+ * <p>Hooks come here through {@code Entry}. Other code asks {@link #isNeeded} first, so that other
+ * JVMs never link its lambda.
  */
 @SuppressWarnings("removal")
 public final class Privileged {
@@ -43,13 +43,5 @@ public final class Privileged {
     } finally {
       INSIDE.remove();
     }
-  }
-
-  public static void run(Runnable work) {
-    call(
-        () -> {
-          work.run();
-          return true;
-        });
   }
 }

@@ -32,13 +32,15 @@ final class LineLogger extends LegacyAbstractLogger {
     this.file = file;
   }
 
-  void log(Level level, String format, @Nullable Object[] arguments) {
+  /** Returns this, for a caller that must return something. */
+  LineLogger log(Level level, String format, @Nullable Object[] arguments) {
     switch (level) {
       case WARN -> warn(format, arguments);
       case INFO -> info(format, arguments);
       case DEBUG -> debug(format, arguments);
       case OFF -> {}
     }
+    return this;
   }
 
   @Override

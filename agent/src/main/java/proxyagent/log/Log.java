@@ -62,10 +62,8 @@ public final class Log {
   }
 
   private static void say(Level at, String format, @Nullable Object[] arguments) {
-    if (enabled(at) && Privileged.isNeeded()) {
-      Privileged.run(() -> say(at, format, arguments));
-    } else if (enabled(at)) {
-      new LineLogger(file).log(at, format, arguments);
+    if (enabled(at)) {
+      Privileged.call(() -> new LineLogger(file).log(at, format, arguments));
     }
   }
 }

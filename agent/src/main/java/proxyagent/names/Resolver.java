@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.net.InetAddress;
 import java.net.UnknownHostException;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
@@ -13,6 +14,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Hosts;
 
 /** Looks up names that a proxy could serve: locally with a bounded wait, else as a placeholder. */
 public final class Resolver implements AutoCloseable {
@@ -41,6 +43,16 @@ public final class Resolver implements AutoCloseable {
   public static InetAddress[] real(String name) throws UnknownHostException {
     try (OwnTraffic own = OwnTraffic.enter()) {
       return InetAddress.getAllByName(name);
+    }
+  }
+
+  /** The address that a host spells out, or null if it takes a lookup, as one with a zone does. */
+  public static @Nullable List<InetAddress> literal(String host) {
+    byte[] bytes = host.indexOf('%') < 0 ? Hosts.parseAddress(host) : null;
+    try {
+      return bytes == null ? null : List.of(InetAddress.getByAddress(bytes));
+    } catch (UnknownHostException wrongLength) {
+      throw new IllegalStateException(wrongLength);
     }
   }
 

@@ -1,2 +1,2 @@
-/** Proxy auto-config: fetching a PAC script, running it in a sandbox, and reading its answer. */
+/** Fetches a PAC script, runs it in a sandbox and reads its answer. Touches no proxy. */
 package proxyagent.pac;

@@ -17,12 +17,12 @@ public final class Route {
   }
 
   private final Kind kind;
-  private final int rule;
+  private final Rule rule;
   private final String reason;
   private final List<Hop> hops;
   private final @Nullable Scheme scheme;
 
-  Route(Kind kind, int rule, String reason, List<Hop> hops, @Nullable Scheme scheme) {
+  Route(Kind kind, Rule rule, String reason, List<Hop> hops, @Nullable Scheme scheme) {
     this.kind = kind;
     this.rule = rule;
     this.reason = reason;
@@ -34,18 +34,30 @@ public final class Route {
     return kind;
   }
 
-  /** The number of the rule that matched, from 1 to 8, as in docs/routing.md. */
-  public int rule() {
+  public Rule rule() {
     return rule;
   }
 
-  /** Why, in a few words. For rule 8 it also names the setting that would change the route. */
+  /**
+   * Why, in a few words. Where nothing applies, it also names the setting that would change the
+   * route.
+   */
   public String reason() {
     return reason;
   }
 
   public List<Hop> hops() {
     return hops;
+  }
+
+  /** What to try, in order, unless the PAC script decides. */
+  public List<Hop> tries() {
+    return kind == Kind.DIRECT ? List.of(Hop.DIRECT) : hops;
+  }
+
+  /** The destination with this route's scheme, as the PAC script is to see it. */
+  public Destination asKnown(Destination to) {
+    return new Destination(to.host(), to.port(), to.address(), scheme);
   }
 
   /** The scheme, known or guessed from the port; null for other TCP and for direct routes. */
@@ -60,6 +72,6 @@ public final class Route {
 
   @Override
   public String toString() {
-    return (kind == Kind.PROXY ? hops : kind) + " (rule " + rule + ": " + reason + ")";
+    return (kind == Kind.PROXY ? hops : kind) + " (rule " + rule.number() + ": " + reason + ")";
   }
 }

@@ -57,18 +57,18 @@ public final class Router {
     byte[] address = resolved != null ? resolved.getAddress() : Hosts.parseAddress(name);
     for (ProxyUrl proxy : proxies) {
       if (proxy.port() == to.port() && isHost(proxy.host(), name, address)) {
-        return direct(1, "it is the proxy itself");
+        return direct(Rule.PROXY_ITSELF, "it is the proxy itself");
       }
     }
     if (isAppsOwnProxy.test(to)) {
-      return direct(1, "it is a proxy that the app chose itself");
+      return direct(Rule.PROXY_ITSELF, "it is a proxy that the app chose itself");
     }
     String local = whyLocal(name, address);
     if (local != null) {
-      return direct(2, local);
+      return direct(Rule.LOCAL, local);
     }
     String excepted = whyExcepted(name, to.port());
-    return excepted != null ? direct(3, excepted) : chosen(to, address != null);
+    return excepted != null ? direct(Rule.NO_PROXY, excepted) : chosen(to, address != null);
   }
 
   /** Whether a lookup may end in a placeholder: a proxy would serve this name on some port. */
@@ -114,23 +114,23 @@ public final class Router {
       String word = word(scheme);
       ProxyList own = scheme == Scheme.HTTP ? settings.httpProxy() : settings.httpsProxy();
       if (pac || own != null) {
-        return to.scheme() != null
-            ? through(pac ? null : own, 4, "the scheme is " + word, scheme)
-            : through(
-                pac ? null : own, 5, "port " + to.port() + " is in " + word + "-ports", scheme);
+        boolean known = to.scheme() != null;
+        String why =
+            known ? "the scheme is " + word : "port " + to.port() + " is in " + word + "-ports";
+        return through(pac ? null : own, known ? Rule.KNOWN_SCHEME : Rule.WEB_PORT, why, scheme);
       }
     }
     if (settings.allProxy() != null) {
-      return through(settings.allProxy(), 6, "no other proxy is set for it", scheme);
+      return through(settings.allProxy(), Rule.ALL_PROXY, "no other proxy is set for it", scheme);
     }
     if (!resolves && settings.dns() != DnsMode.LOCAL && (pac || settings.httpsProxy() != null)) {
       String why =
           settings.dns() == DnsMode.PROXY
               ? "dns=proxy leaves the name to the proxy"
               : "the name does not resolve here";
-      return through(pac ? null : settings.httpsProxy(), 7, why, scheme);
+      return through(pac ? null : settings.httpsProxy(), Rule.UNRESOLVED_NAME, why, scheme);
     }
-    return direct(8, whyNoProxy(scheme, to.port()));
+    return direct(Rule.NOTHING_APPLIES, whyNoProxy(scheme, to.port()));
   }
 
   private @Nullable Scheme guessScheme(int port) {
@@ -218,13 +218,13 @@ public final class Router {
     return scheme == Scheme.HTTP ? "http" : "https";
   }
 
-  private static Route direct(int rule, String reason) {
+  private static Route direct(Rule rule, String reason) {
     return new Route(Route.Kind.DIRECT, rule, reason, List.of(), null);
   }
 
   /** The route by {@code list}, or by the PAC script if that is null. */
   private static Route through(
-      @Nullable ProxyList list, int rule, String why, @Nullable Scheme scheme) {
+      @Nullable ProxyList list, Rule rule, String why, @Nullable Scheme scheme) {
     if (list == null) {
       return new Route(
           Route.Kind.PAC, rule, why + ", so the PAC script decides", List.of(), scheme);

@@ -11,12 +11,14 @@ import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
-import proxyagent.instrument.ChildPatches;
-import proxyagent.instrument.NetworkPatches;
-import proxyagent.instrument.Patch;
-import proxyagent.instrument.Patcher;
-import proxyagent.instrument.Routing;
-import proxyagent.instrument.TrustPatches;
+import proxyagent.instrument.LibraryPatches;
+import proxyagent.instrument.child.ChildPatches;
+import proxyagent.instrument.jdk.NameHandler;
+import proxyagent.instrument.jdk.NetworkPatches;
+import proxyagent.instrument.jdk.TrustPatches;
+import proxyagent.instrument.route.Routing;
+import proxyagent.instrument.weave.Patch;
+import proxyagent.instrument.weave.Patcher;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
 import proxyagent.names.AgentThreads;
@@ -85,7 +87,8 @@ public final class Installation {
 
   /** The engine in use, or null if no proxy is set. */
   public static synchronized @Nullable Engine engine() {
-    return routes ? Routing.engine() : null;
+    Routing routing = routes ? Routing.current() : null;
+    return routing == null ? null : routing.engine;
   }
 
   /** Each hook by its title, with its state: "live", "ready" (not needed yet) or "failed: why". */
@@ -103,7 +106,7 @@ public final class Installation {
     }
     patcher.prove("");
     if (routes) {
-      Routing.forgetLookups();
+      NameHandler.clearJdkCache();
     }
     return patcher.problems();
   }
@@ -148,16 +151,16 @@ public final class Installation {
       trusts = true;
       patches.addAll(TrustPatches.patches());
     }
-    patcher.add(patches, routes);
+    patcher.add(patches, routes ? new LibraryPatches() : null);
   }
 
   private static void use(@Nullable Settings settings, File jar) {
     boolean replaces = inForce != null;
     inForce = settings;
     if (routes) {
-      Routing.use(settings != null && settings.hasProxy() ? settings : null);
+      NetworkPatches.apply(settings != null && settings.hasProxy() ? settings : null);
       if (replaces) {
-        Routing.forgetLookups();
+        NameHandler.clearJdkCache();
       }
     }
     if (trusts) {

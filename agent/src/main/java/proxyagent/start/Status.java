@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.Settings;
 import proxyagent.config.ShownSetting;
 import proxyagent.engine.Engine;
-import proxyagent.engine.Statistics;
+import proxyagent.log.Statistics;
 
 /** The agent's state, in the shape that {@code status --json} prints. It holds no secret. */
 final class Status {
@@ -32,12 +32,9 @@ final class Status {
     status.put("hooks", Installation.hooks());
     Engine engine = Installation.engine();
     if (engine != null) {
-      Statistics statistics = engine.statistics();
+      Statistics statistics = engine.statistics;
       status.put("connections", statistics.connections());
-      status.put(
-          "pool",
-          new TreeMap<>(
-              Map.of("idle", engine.idleConnections(), "maxIdle", engine.maxIdleConnections())));
+      status.put("pool", new TreeMap<>(engine.get().pool.status()));
       status.put("failures", statistics.failureCount());
       status.put("lastFailures", statistics.lastFailures().stream().map(Status::describe).toList());
     }

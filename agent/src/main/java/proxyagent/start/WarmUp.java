@@ -1,7 +1,7 @@
 package proxyagent.start;
 
-import proxyagent.instrument.Patcher;
-import proxyagent.instrument.Routing;
+import proxyagent.instrument.jdk.NameHandler;
+import proxyagent.instrument.weave.Patcher;
 import proxyagent.log.Log;
 
 /**
@@ -11,10 +11,11 @@ import proxyagent.log.Log;
 final class WarmUp implements Runnable {
   /** Loaded while the agent is installed, so none of them may name a hook class or a hooked one. */
   static final String EARLY =
-      "instrument.SocketPatches instrument.Patch instrument.Patch$Edit instrument.NamePatches"
-          + " instrument.ClientPatches instrument.LibraryPatches names.Placeholders names.OwnName"
-          + " engine.Engine engine.Statistics rules.Router instrument.Hints names.Resolver"
-          + " instrument.ClassWeaver instrument.MethodWeaver";
+      "instrument.jdk.SocketPatches instrument.weave.Patch instrument.weave.Patch$Edit"
+          + " instrument.jdk.NamePatches instrument.jdk.ClientPatches instrument.LibraryPatches"
+          + " names.Placeholders names.OwnName engine.Engine log.Statistics rules.Router"
+          + " instrument.route.Hints names.Resolver instrument.weave.ClassWeaver"
+          + " instrument.weave.MethodWeaver io.Workers io.EventLoop engine.connect.Upstreams";
 
   static final String ASM = "ClassReader ClassWriter SymbolTable MethodWriter Type Label";
 
@@ -22,14 +23,18 @@ final class WarmUp implements Runnable {
 
   /** On the way to a first tunnel, in order. */
   static final String LATE =
-      "rules.Scheme names.OwnTraffic names.Resolver$Query rules.Destination rules.Route rules.Hop"
-          + " rules.Route$Kind engine.Call instrument.DescriptorSocket instrument.Internals"
-          + " engine.Connecting engine.Opening engine.Waits engine.Upstream engine.Leg engine.Dial"
-          + " engine.Trace$Step engine.Link engine.ConnectHandshake engine.LoginRounds"
-          + " auth.ProxyLogin auth.PasswordGuard auth.LoginAttempt auth.BasicHandshake"
-          + " http.Request http.Head engine.ReplyReader http.HeadParser engine.Inbox"
-          + " engine.Buffers http.Reply engine.Handshake$Progress names.Placeholders$Entry"
-          + " auth.PasswordTry engine.Wire engine.WayLog engine.Health";
+      "rules.Scheme instrument.route.Entry instrument.jdk.NameHandler$1 names.OwnTraffic"
+          + " names.Resolver$Query rules.Destination instrument.jdk.SocketHandler$1 rules.Rule"
+          + " rules.Route rules.Hop rules.Route$Kind engine.connect.Call"
+          + " instrument.socket.DescriptorSocket instrument.socket.Internals"
+          + " engine.connect.Reporter engine.ConnectTask engine.connect.Failover io.Waits"
+          + " engine.connect.Upstream engine.connect.HopAttempt engine.connect.TcpConnect"
+          + " engine.connect.Trace$Step engine.connect.Link engine.connect.ConnectHandshake"
+          + " engine.connect.LoginRounds auth.ProxyLogin auth.PasswordGuard auth.LoginAttempt"
+          + " auth.BasicHandshake http.Request http.Head engine.connect.ReplyReader"
+          + " http.HeadParser io.Inbox io.Buffers http.Reply"
+          + " engine.connect.TunnelHandshake$Progress names.Placeholders$Entry auth.PasswordTry"
+          + " io.Wire engine.connect.Health";
 
   @Override
   public void run() {
@@ -42,7 +47,8 @@ final class WarmUp implements Runnable {
         patcher.prove("sun/net/", "java/net/Socks", "java/net/Proxy");
         load("proxyagent.", LATE);
         load("java.util.concurrent.", CONCURRENT);
-        Routing.prepareLookups();
+        // The slow part of a first lookup, which does not start the JDK's resolver.
+        NameHandler.nameService();
       }
     } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
       // A connection that needs the class will fail, and say why.

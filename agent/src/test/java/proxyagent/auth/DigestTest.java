@@ -86,7 +86,7 @@ class DigestTest {
 
   @Test
   void takesTheStrongestAlgorithmThatItKnows() throws Exception {
-    Attempt attempt = begin(login("ann", "digest"));
+    LoginAttempt attempt = begin(login("ann", "digest"));
     send(attempt);
     assertThat(answer(attempt, RFC_7616 + "MD5", RFC_7616 + "SHA-256", RFC_7616 + "SHA-9000"))
         .contains("algorithm=SHA-256,", "uri=\"a.test:443\"");
@@ -94,7 +94,7 @@ class DigestTest {
 
   @Test
   void signsTheWholeUrlOfAForwardedRequest() throws Exception {
-    Attempt attempt = login("ann", "digest").begin("http://a.test/x?y=1", false, null);
+    LoginAttempt attempt = login("ann", "digest").begin("http://a.test/x?y=1", false, null);
     send(attempt);
     assertThat(answer(attempt, DIGEST)).contains("uri=\"http://a.test/x?y=1\"");
   }
@@ -102,7 +102,7 @@ class DigestTest {
   @ParameterizedTest
   @ValueSource(strings = {"realm=r", "nonce=n, qop=auth-int", "nonce=n, algorithm=SHA-9000"})
   void passesOverAChallengeThatItCannotAnswer(String parameters) throws Exception {
-    Attempt attempt = begin(login("CORP\\ann", "any"));
+    LoginAttempt attempt = begin(login("CORP\\ann", "any"));
     send(attempt);
     assertThat(answer(attempt, "Digest " + parameters, Logins.BASIC)).startsWith("Basic ");
   }
@@ -110,7 +110,7 @@ class DigestTest {
   @Test
   void reusesANonceWithARisingCountButNeverForTwoRequestsAtOnce() throws Exception {
     ProxyLogin login = loggedIn();
-    Attempt second = begin(login);
+    LoginAttempt second = begin(login);
     assertThat(send(second)).contains("nonce=\"n1\"", "nc=00000002");
     assertThat(second.settled()).as("the nonce may be stale").isFalse();
     assertThat(send(begin(login))).isNull();
@@ -120,14 +120,14 @@ class DigestTest {
 
   @Test
   void goesOnCountingWhenTheSameNonceIsGivenAgain() throws Exception {
-    Attempt attempt = begin(loggedIn());
+    LoginAttempt attempt = begin(loggedIn());
     send(attempt);
     assertThat(answer(attempt, DIGEST + ", stale=true")).contains("nc=00000003");
   }
 
   @Test
   void answersAStaleOrForgottenNonceButTakesARepeatForARefusal() throws Exception {
-    Attempt attempt = begin(loggedIn());
+    LoginAttempt attempt = begin(loggedIn());
     send(attempt);
     assertThat(answer(attempt, digest("n2"))).contains("nonce=\"n2\"", "nc=00000001");
     assertThat(answer(attempt, digest("n3") + ", stale=TRUE")).contains("nonce=\"n3\"");
@@ -138,7 +138,7 @@ class DigestTest {
 
   @Test
   void endlessStaleNoncesEndAtTheBound() throws Exception {
-    Attempt attempt = begin(login("ann", "digest"));
+    LoginAttempt attempt = begin(login("ann", "digest"));
     send(attempt);
     for (int round = 0; round < PasswordTry.MAX_REFUSALS; round++) {
       assertThat(answer(attempt, digest("n" + round) + ", stale=true")).contains("n" + round);
@@ -149,7 +149,7 @@ class DigestTest {
 
   private static ProxyLogin loggedIn() throws LoginFailure {
     ProxyLogin login = login("ann", "digest");
-    Attempt first = begin(login);
+    LoginAttempt first = begin(login);
     assertThat(send(first)).isNull();
     assertThat(answer(first, DIGEST)).contains("nc=00000001");
     first.answered(200);

@@ -30,7 +30,7 @@ public final class LoginFuzz {
     Map<String, String> options =
         Map.of("proxy", "http://ann:" + PASSWORD + "@proxy.test", "proxy-auth", scheme);
     Settings settings = Settings.load(options, Map.of(), new Properties());
-    Attempt attempt =
+    LoginAttempt attempt =
         new ProxyLogin(settings.proxies().get(0), settings, new PasswordGuard())
             .begin("origin.test:443", false, null);
     try {

@@ -53,11 +53,11 @@ final class Logins {
     }
   }
 
-  static Attempt begin(ProxyLogin login) {
+  static LoginAttempt begin(ProxyLogin login) {
     return login.begin("a.test:443", false, null);
   }
 
-  static String send(Attempt attempt) throws LoginFailure {
+  static String send(LoginAttempt attempt) throws LoginFailure {
     if (attempt.needsToken()) {
       attempt.doWithoutToken(new LoginFailure("no ticket"));
     }
@@ -65,7 +65,7 @@ final class Logins {
   }
 
   /** Gives a 407, and returns the next send's value. */
-  static String answer(Attempt attempt, String... challenges) throws LoginFailure {
+  static String answer(LoginAttempt attempt, String... challenges) throws LoginFailure {
     attempt.challenged(List.of(challenges));
     return send(attempt);
   }

@@ -96,7 +96,7 @@ class NtlmTest {
   void bindsTheAnswerToTheCertificateOfTheConnection(String key, String signature, String hash)
       throws Exception {
     X509Certificate certificate = certificate(key, signature);
-    Attempt attempt = begin(login("CORP\\ann", "ntlm"));
+    LoginAttempt attempt = begin(login("CORP\\ann", "ntlm"));
     attempt.reconnected(certificate);
     send(attempt);
     byte[] message = decode(answer(attempt, "NTLM " + NTLM_CHALLENGE));
@@ -120,7 +120,7 @@ class NtlmTest {
   @Test
   void logsInOncePerConnection() throws Exception {
     ProxyLogin login = login("CORP\\ann", "any");
-    Attempt first = begin(login);
+    LoginAttempt first = begin(login);
     assertThat(send(first)).isNull();
     assertThat(ntlmType(answer(first, "NTLM", Logins.BASIC))).isEqualTo(1);
     assertThat(first.expectsChallenge()).isTrue();
@@ -132,7 +132,7 @@ class NtlmTest {
     assertThat(first.bindsConnection()).isTrue();
     assertThat(first.describe()).isEqualTo("offered NTLM, Basic; used NTLM");
 
-    Attempt sameConnection = login.begin("http://a.test/", true, null);
+    LoginAttempt sameConnection = login.begin("http://a.test/", true, null);
     assertThat(send(sameConnection)).isNull();
     assertThat(sameConnection.settled()).isTrue();
     assertThat(ntlmType(answer(sameConnection, "NTLM"))).as("login forgotten").isEqualTo(1);
@@ -141,7 +141,7 @@ class NtlmTest {
 
   @Test
   void startsAgainIfTheConnectionClosesMidway() throws Exception {
-    Attempt attempt = begin(login("ann", "ntlm"));
+    LoginAttempt attempt = begin(login("ann", "ntlm"));
     send(attempt);
     attempt.challenged(List.of("NTLM " + NTLM_CHALLENGE));
     attempt.reconnected(null);
@@ -152,7 +152,7 @@ class NtlmTest {
   @Test
   void aSuccessForTheFirstMessageEndsTheHandshake() throws Exception {
     ProxyLogin login = login("ann", "ntlm");
-    Attempt attempt = begin(login);
+    LoginAttempt attempt = begin(login);
     send(attempt);
     attempt.answered(200);
     assertThat(attempt.bindsConnection()).isFalse();
@@ -166,7 +166,7 @@ class NtlmTest {
     byte[] whole = decode(NTLM_CHALLENGE);
     for (int length = 1; length < whole.length; length++) {
       String cut = Base64.getEncoder().encodeToString(Arrays.copyOf(whole, length));
-      Attempt attempt = begin(login("CORP\\ann", "any"));
+      LoginAttempt attempt = begin(login("CORP\\ann", "any"));
       assertThatThrownBy(
               () -> {
                 send(attempt);
@@ -193,7 +193,7 @@ class NtlmTest {
                 }
               }
             });
-    Attempt attempt = begin(login(new Credentials("CORP\\ann", password), "ntlm", () -> 0));
+    LoginAttempt attempt = begin(login(new Credentials("CORP\\ann", password), "ntlm", () -> 0));
     String challenge =
         Base64.getEncoder().encodeToString(server.evaluateResponse(decode(send(attempt))));
     server.evaluateResponse(decode(answer(attempt, "NTLM " + challenge)));

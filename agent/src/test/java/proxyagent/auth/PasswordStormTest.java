@@ -26,7 +26,7 @@ import proxyagent.config.Credentials;
  * "site" or "site@proxy". Sites named "open" need no login, and one named by a status gets that.
  */
 class PasswordStormTest {
-  private record Request(String target, Attempt attempt) {}
+  private record Request(String target, LoginAttempt attempt) {}
 
   private final List<String> failures = new ArrayList<>();
   private final PasswordGuard guard = new PasswordGuard();
@@ -198,7 +198,7 @@ class PasswordStormTest {
   @Test
   void aDeadProxyCostsTheAccountNothing() throws Exception {
     for (String site : sites(12)) {
-      Attempt attempt = begin(site + "@dead").attempt();
+      LoginAttempt attempt = begin(site + "@dead").attempt();
       send(attempt);
       attempt.unanswered(false);
       attempt.abandon();
@@ -229,7 +229,7 @@ class PasswordStormTest {
   @Test
   void aProxyThatKnowsOnly401IsGivenThePasswordAndSpared() throws Exception {
     for (String site : sites(3)) {
-      Attempt attempt = begin(site).attempt();
+      LoginAttempt attempt = begin(site).attempt();
       while (send(attempt) == null) {
         assertThat(attempt.turnedAway(401)).isTrue();
       }
@@ -243,7 +243,7 @@ class PasswordStormTest {
   @Test
   void anAbandonedRequestFreesItsPlaceOnce() {
     inTurn("403");
-    Attempt first = admitted(3).get(0);
+    LoginAttempt first = admitted(3).get(0);
     first.abandon();
     first.abandon();
     assertThat(admitted(200)).hasSize(1);
@@ -262,7 +262,7 @@ class PasswordStormTest {
     return new Request(target, login.begin(parts[0] + ":443", false, null));
   }
 
-  private List<Attempt> admitted(int count) {
+  private List<LoginAttempt> admitted(int count) {
     return sites(count).stream()
         .map(site -> begin(site).attempt())
         .filter(attempt -> attempt.delayNanos() == 0)
@@ -292,7 +292,7 @@ class PasswordStormTest {
 
   /** One send and its reply; returns whether that ended the request. */
   private boolean step(Request request) {
-    Attempt attempt = request.attempt();
+    LoginAttempt attempt = request.attempt();
     try {
       if (attempt.needsToken()) {
         attempt.doWithoutToken(new LoginFailure("no ticket"));

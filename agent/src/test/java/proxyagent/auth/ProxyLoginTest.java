@@ -46,12 +46,12 @@ class ProxyLoginTest {
   @Test
   void basicIsComposedOnceTheProxyAsksForUtf8() throws Exception {
     ProxyLogin login = login(new Credentials("ann", "e\u0301"), "any", () -> 0);
-    Attempt attempt = begin(login);
+    LoginAttempt attempt = begin(login);
     String challenge = BASIC + ", charset=\"utf-8\"";
     assertThat(send(attempt)).isEqualTo(basic("ann:e\u0301"));
     assertThat(answer(attempt, challenge)).isEqualTo(basic("ann:\u00e9"));
     attempt.answered(200);
-    Attempt next = begin(login);
+    LoginAttempt next = begin(login);
     assertThat(send(next)).isEqualTo(basic("ann:\u00e9"));
     assertThatThrownBy(() -> answer(next, challenge)).hasMessageContaining("refused");
   }
@@ -68,7 +68,7 @@ class ProxyLoginTest {
   void takesTheStrongestUsableSchemeAndRemembersIt(String user, String offer, String expected)
       throws Exception {
     ProxyLogin login = login(user, "any");
-    Attempt attempt = begin(login);
+    LoginAttempt attempt = begin(login);
     send(attempt);
     assertThat(answer(attempt, offer)).startsWith(expected + " ");
     if (attempt.expectsChallenge()) {
@@ -81,11 +81,11 @@ class ProxyLoginTest {
   @Test
   void followsAProxyThatChangesItsScheme() throws Exception {
     ProxyLogin login = login("ann", "any");
-    Attempt first = begin(login);
+    LoginAttempt first = begin(login);
     send(first);
     answer(first, DIGEST);
     first.answered(200);
-    Attempt second = begin(login);
+    LoginAttempt second = begin(login);
     assertThat(send(second)).startsWith("Digest ");
     assertThat(answer(second, BASIC)).startsWith("Basic ");
   }
@@ -93,7 +93,7 @@ class ProxyLoginTest {
   @Test
   void stopsSendingBasicToAProxyThatDoesNotTakeIt() throws Exception {
     ProxyLogin login = login("ann", "any");
-    Attempt attempt = begin(login);
+    LoginAttempt attempt = begin(login);
     send(attempt);
     assertThatThrownBy(() -> answer(attempt, "Bearer"))
         .hasMessage(
@@ -105,7 +105,7 @@ class ProxyLoginTest {
   @ParameterizedTest
   @ValueSource(strings = {"digest", "ntlm"})
   void aPinnedSchemeIsTheOnlyOneSent(String scheme) throws Exception {
-    Attempt attempt = begin(login("ann", scheme));
+    LoginAttempt attempt = begin(login("ann", scheme));
     assertThat(String.valueOf(send(attempt))).doesNotContain("Basic");
     assertThatThrownBy(() -> answer(attempt, BASIC))
         .hasMessageContainingAll("offered Basic", "proxy-auth allows only " + scheme);
@@ -113,7 +113,7 @@ class ProxyLoginTest {
 
   @Test
   void aRefusedPasswordIsNotSentAgainInAWeakerForm() throws Exception {
-    Attempt attempt = begin(login("CORP\\ann", "any"));
+    LoginAttempt attempt = begin(login("CORP\\ann", "any"));
     send(attempt);
     answer(attempt, "NTLM", BASIC);
     answer(attempt, "NTLM " + NTLM_CHALLENGE);
@@ -126,7 +126,7 @@ class ProxyLoginTest {
 
   @Test
   void withNoPasswordTheFirstChallengeIsTheEnd() throws Exception {
-    Attempt attempt = begin(login(null, "any"));
+    LoginAttempt attempt = begin(login(null, "any"));
     send(attempt);
     assertThatThrownBy(() -> attempt.challenged(List.of(BASIC)))
         .hasMessage(
@@ -136,7 +136,7 @@ class ProxyLoginTest {
 
   @Test
   void a407WithNoChallengeRefusesThePasswordThatWasSent() throws Exception {
-    Attempt attempt = begin(login("ann", "any"));
+    LoginAttempt attempt = begin(login("ann", "any"));
     send(attempt);
     assertThatThrownBy(() -> attempt.challenged(List.of()))
         .hasMessageStartingWith("the proxy refused the login of user ann (407; tried Basic)");
@@ -144,7 +144,7 @@ class ProxyLoginTest {
 
   @Test
   void onlyKerberosNeedsATokenAndWithoutATicketItSaysSo() throws Exception {
-    Attempt attempt = begin(login(null, "any"));
+    LoginAttempt attempt = begin(login(null, "any"));
     assertThat(attempt.needsToken()).isFalse();
     send(attempt);
     attempt.challenged(List.of("Negotiate"));
@@ -164,12 +164,12 @@ class ProxyLoginTest {
   @Test
   void anUnaskedBasicIsSettledOnlyWhereItHasPassed() throws Exception {
     ProxyLogin login = login("ann", "any");
-    Attempt first = login.begin("http://a.test/1", false, null);
+    LoginAttempt first = login.begin("http://a.test/1", false, null);
     send(first);
     assertThat(first.settled()).isFalse();
     first.answered(200);
-    Attempt same = login.begin("http://a.test/2", false, null);
-    Attempt other = login.begin("http://b.test/2", false, null);
+    LoginAttempt same = login.begin("http://a.test/2", false, null);
+    LoginAttempt other = login.begin("http://b.test/2", false, null);
     send(same);
     send(other);
     assertThat(same.settled()).isTrue();
@@ -180,7 +180,7 @@ class ProxyLoginTest {
   @ValueSource(strings = {BASIC, "Digest nonce=n", "Digest nonce=n, charset=UTF-8", "NTLM"})
   void aUserNameCannotAddAHeaderOrAParameter(String challenge) throws Exception {
     for (String user : List.of("C\\a\r\nX-Evil: 1", "C\\a\nb\0", "C\\a\", uri=\"x", "C\\\u010a")) {
-      Attempt attempt = begin(login(user, "any"));
+      LoginAttempt attempt = begin(login(user, "any"));
       send(attempt);
       String header = answer(attempt, challenge);
       if (attempt.expectsChallenge()) {
@@ -198,7 +198,7 @@ class ProxyLoginTest {
 
   @Test
   void aTokenInPlaceOfTheUserNameIsNotShown() throws Exception {
-    Attempt attempt = begin(login(new Credentials("t0ken", ""), "any", () -> 0));
+    LoginAttempt attempt = begin(login(new Credentials("t0ken", ""), "any", () -> 0));
     send(attempt);
     assertThatThrownBy(() -> answer(attempt, BASIC))
         .hasMessageContaining("refused")

@@ -95,7 +95,7 @@ class RouterTest {
         route.kind() == Route.Kind.PROXY
             ? route.hops().stream().map(Hop::toString).collect(Collectors.joining(" "))
             : route.kind().name();
-    assertThat(route.rule() + " " + found + (route.plainHttp() ? " plain" : ""))
+    assertThat(route.rule().number() + " " + found + (route.plainHttp() ? " plain" : ""))
         .isEqualTo(rule + " " + way);
   }
 

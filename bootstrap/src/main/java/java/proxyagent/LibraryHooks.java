@@ -27,28 +27,27 @@ public final class LibraryHooks {
     Object watchLookup(Object promise, Object resolver, @Nullable String name, String answer);
   }
 
-  public static volatile @Nullable Handler handler;
+  @SuppressWarnings("NullAway.Init") // It is set before any class is patched to come here.
+  public static volatile Handler handler;
 
   private LibraryHooks() {}
 
   /** A library is about to connect, and {@code subject} tells with which scheme or proxy. */
   public static void learn(String library, Object subject) {
-    Handler current = handler;
-    if (current != null) {
-      current.learn(library, subject);
-    }
+
+    handler.learn(library, subject);
   }
 
   /** The AWS SDK reads a proxy variable; returns what it is to see, or null for the real value. */
   public static @Nullable Object awsVariable() {
-    Handler current = handler;
-    return current == null ? null : current.awsVariable();
+
+    return handler.awsVariable();
   }
 
   /** Returns the destination that a library is to name to a proxy of the app's own. */
   public static SocketAddress forOwnProxy(SocketAddress destination) {
-    Handler current = handler;
-    return current == null ? destination : current.forOwnProxy(destination);
+
+    return handler.forOwnProxy(destination);
   }
 
   /** A native Netty channel connects; returns true if the agent has taken the promise over. */
@@ -58,28 +57,26 @@ public final class LibraryHooks {
       SocketAddress remote,
       @Nullable SocketAddress local,
       Object promise) {
-    Handler current = handler;
-    return current != null && current.connect(transport, channel, remote, local, promise);
+
+    return handler.connect(transport, channel, remote, local, promise);
   }
 
   /** A native Netty channel is given a datagram; throws if it must not be sent. */
   public static void datagram(String transport, Object message) throws Exception {
-    Handler current = handler;
-    if (current != null) {
-      current.datagram(transport, message);
-    }
+
+    handler.datagram(transport, message);
   }
 
   /** Netty's resolver is asked for a name; returns true if the agent answers in its place. */
   public static boolean skipLookup(@Nullable String name, Object promise, String answer) {
-    Handler current = handler;
-    return current != null && current.skipLookup(name, promise, answer);
+
+    return handler.skipLookup(name, promise, answer);
   }
 
   /** Netty's resolver looks a name up; returns the promise that it is to complete. */
   public static Object watchLookup(
       Object promise, Object resolver, @Nullable String name, String answer) {
-    Handler current = handler;
-    return current == null ? promise : current.watchLookup(promise, resolver, name, answer);
+
+    return handler.watchLookup(promise, resolver, name, answer);
   }
 }

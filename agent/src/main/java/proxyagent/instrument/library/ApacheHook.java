@@ -1,18 +1,12 @@
 package proxyagent.instrument.library;
 
-import proxyagent.instrument.Hints;
-import proxyagent.instrument.Patch;
+import proxyagent.instrument.route.Hints;
 
 /** Apache HttpClient 4 and 5, classic and async, which all plan an {@code HttpRoute} first. */
 public final class ApacheHook {
-  static final String TITLE = "Apache HttpClient";
+  public static final String TITLE = "Apache HttpClient";
 
   private ApacheHook() {}
-
-  public static Patch patch(String className) {
-    return new Patch(className, TITLE)
-        .onReturn("<init>(", LibraryHandler.LEARN, "'" + TITLE, "this");
-  }
 
   static void learn(Object route) {
     Object proxy = Members.call(route, "getProxyHost");

@@ -3,24 +3,15 @@ package proxyagent.instrument.library;
 import java.net.URI;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import proxyagent.instrument.Hints;
-import proxyagent.instrument.Patch;
+import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.weave.Patch;
 
 /** The AWS SDK 2. Its Apache and URLConnection clients are covered by the hooks for those. */
 public final class AwsHook {
-  static final String POOLS = "the AWS SDK's Netty client";
-  static final String PROXIES = "the AWS SDK's ProxyConfiguration";
+  public static final String POOLS = "the AWS SDK's Netty client";
+  public static final String PROXIES = "the AWS SDK's ProxyConfiguration";
 
   private AwsHook() {}
-
-  public static Patch poolPatch(String className) {
-    return new Patch(className, POOLS).onEntry("get(", LibraryHandler.LEARN, "'" + POOLS, "$0");
-  }
-
-  public static Patch proxyPatch(String className) {
-    return new Patch(className, PROXIES)
-        .onEntry("host()", LibraryHandler.LEARN, "'" + PROXIES, "this");
-  }
 
   public static Patch variablePatch(String className) {
     return new Patch(className, "the AWS SDK's proxy variables")

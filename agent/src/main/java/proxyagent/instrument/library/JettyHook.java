@@ -1,18 +1,12 @@
 package proxyagent.instrument.library;
 
-import proxyagent.instrument.Hints;
-import proxyagent.instrument.Patch;
+import proxyagent.instrument.route.Hints;
 
 /** Jetty's HttpClient 9 to 12, where an {@code HttpDestination} opens each connection. */
 public final class JettyHook {
-  static final String TITLE = "Jetty HttpClient";
+  public static final String TITLE = "Jetty HttpClient";
 
   private JettyHook() {}
-
-  public static Patch patch(String className) {
-    return new Patch(className, TITLE)
-        .onEntry("createConnection(", LibraryHandler.LEARN, "'" + TITLE, "this");
-  }
 
   static void learn(Object destination) {
     Object proxy = Members.call(destination, "getProxy");

@@ -5,8 +5,8 @@ import java.net.SocketAddress;
 import java.net.UnknownHostException;
 import java.proxyagent.LibraryHooks;
 import org.jspecify.annotations.Nullable;
-import proxyagent.instrument.Hints;
-import proxyagent.jvm.Privileged;
+import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.weave.Patch;
 import proxyagent.log.Log;
 
 /** Takes each call of a patched library to the class that knows that library. */
@@ -22,6 +22,16 @@ public final class LibraryHandler implements LibraryHooks.Handler {
   /** Switches the hooks on. They stay on, and do nothing while the agent is detached. */
   public static void install() {
     LibraryHooks.handler = INSTANCE;
+  }
+
+  /** Shows each new object of a class to {@link #learn}. */
+  public static Patch whenMade(String className, String title) {
+    return new Patch(className, title).onReturn("<init>(", LEARN, "'" + title, "this");
+  }
+
+  /** Shows it a value at each call of a method. */
+  public static Patch whenCalled(String className, String title, String method, String value) {
+    return new Patch(className, title).onEntry(method, LEARN, "'" + title, value);
   }
 
   static void warnOfMisfit(String title, Throwable cause) {
@@ -68,9 +78,7 @@ public final class LibraryHandler implements LibraryHooks.Handler {
       SocketAddress remote,
       @Nullable SocketAddress local,
       Object promise) {
-    if (Privileged.isNeeded()) {
-      return Privileged.call(() -> connect(transport, channel, remote, local, promise));
-    }
+
     // Netty refuses unresolved addresses itself, and Unix sockets are never proxied.
     return isResolved(remote)
         && (local == null || isResolved(local))

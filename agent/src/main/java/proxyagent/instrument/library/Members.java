@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
-import proxyagent.instrument.Patcher;
+import proxyagent.instrument.weave.Patcher;
 import proxyagent.jvm.Privileged;
 
 /**

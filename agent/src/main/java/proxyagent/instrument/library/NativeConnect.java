@@ -16,9 +16,9 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
-import proxyagent.instrument.Hints;
-import proxyagent.instrument.Lookups;
-import proxyagent.instrument.StandInSocket;
+import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.route.Lookups;
+import proxyagent.instrument.route.Routing;
 import proxyagent.names.AgentThreads;
 
 /**
@@ -85,6 +85,9 @@ final class NativeConnect {
     } catch (IOException e) {
       fail(e);
       return true;
+    } catch (Misfit e) {
+      Members.call(promise, "tryFailure", misfit(transport, remote, e));
+      return true;
     }
     PENDING.add(channel.identity());
     Object closeListener =
@@ -98,7 +101,7 @@ final class NativeConnect {
   /** The placeholder has outlived a detach. The lookup blocks, so it has a thread of its own. */
   private void resolveAgain() {
     try {
-      InetSocketAddress real = StandInSocket.realAddress(remote);
+      InetSocketAddress real = Routing.real(remote);
       finishOnLoop(null, () -> channel.connect(real, local, promise));
     } catch (IOException e) {
       finishOnLoop(e, () -> {});
@@ -111,7 +114,7 @@ final class NativeConnect {
           promise,
           () -> {
             if (Members.call(promise, "cause") instanceof SocketException) {
-              StandInSocket.failedDirect(remote);
+              Routing.explainFailure(remote);
             }
           });
     }

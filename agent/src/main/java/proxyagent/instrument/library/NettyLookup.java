@@ -10,7 +10,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
-import proxyagent.instrument.Lookups;
+import proxyagent.instrument.route.Lookups;
 
 /** One lookup by Netty's resolver of a name that a proxy could serve. Nothing here blocks. */
 final class NettyLookup {

@@ -2,9 +2,9 @@ package proxyagent.instrument.library;
 
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
-import proxyagent.instrument.Hints;
-import proxyagent.instrument.Lookups;
-import proxyagent.instrument.Patch;
+import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.route.Lookups;
+import proxyagent.instrument.weave.Patch;
 
 /** Netty's handlers for HTTP and SOCKS proxies, on which Reactor Netty, gRPC and others build. */
 public final class NettyProxyHook {

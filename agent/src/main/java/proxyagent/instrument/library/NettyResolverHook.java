@@ -1,7 +1,7 @@
 package proxyagent.instrument.library;
 
-import proxyagent.instrument.Lookups;
-import proxyagent.instrument.Patch;
+import proxyagent.instrument.route.Lookups;
+import proxyagent.instrument.weave.Patch;
 
 /**
  * Netty's own DNS client. It is asked first, since an app may have given it name servers that the

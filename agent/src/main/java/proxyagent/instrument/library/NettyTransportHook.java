@@ -1,12 +1,14 @@
 package proxyagent.instrument.library;
 
+import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.channels.ConnectionPendingException;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
-import proxyagent.instrument.Lookups;
-import proxyagent.instrument.Patch;
+import proxyagent.instrument.route.Entry;
+import proxyagent.instrument.route.Lookups;
+import proxyagent.instrument.weave.Patch;
 
 /** Netty's native transports, which connect with system calls of their own. */
 public final class NettyTransportHook {
@@ -56,8 +58,8 @@ public final class NettyTransportHook {
       } else if (NativeConnect.isPending(channel)) {
         throw new ConnectionPendingException();
       }
-      return new NativeConnect(transport, channel, remote, local, promise).start();
-    } catch (UnknownHostException | ConnectionPendingException e) {
+      return Entry.call(new NativeConnect(transport, channel, remote, local, promise)::start);
+    } catch (IOException | ConnectionPendingException e) {
       Members.call(promise, "tryFailure", e);
     } catch (Misfit e) {
       // The route is unknown, and may not be direct.

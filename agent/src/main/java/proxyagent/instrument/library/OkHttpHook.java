@@ -2,19 +2,13 @@ package proxyagent.instrument.library;
 
 import java.net.InetSocketAddress;
 import java.net.Proxy;
-import proxyagent.instrument.Hints;
-import proxyagent.instrument.Patch;
+import proxyagent.instrument.route.Hints;
 
 /** OkHttp 3 to 5, which makes a {@code Route} for each address that it is going to try. */
 public final class OkHttpHook {
-  static final String TITLE = "OkHttp";
+  public static final String TITLE = "OkHttp";
 
   private OkHttpHook() {}
-
-  public static Patch patch(String className) {
-    return new Patch(className, TITLE)
-        .onReturn("<init>(", LibraryHandler.LEARN, "'" + TITLE, "this");
-  }
 
   static void learn(Object route) {
     if (Members.ask(Proxy.class, route, "proxy").address() instanceof InetSocketAddress proxy) {

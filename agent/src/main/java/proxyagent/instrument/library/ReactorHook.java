@@ -1,18 +1,12 @@
 package proxyagent.instrument.library;
 
-import proxyagent.instrument.Hints;
-import proxyagent.instrument.Patch;
+import proxyagent.instrument.route.Hints;
 
 /** Reactor Netty, which makes a {@code UriEndpoint} for each request and each redirect. */
 public final class ReactorHook {
-  static final String TITLE = "Reactor Netty";
+  public static final String TITLE = "Reactor Netty";
 
   private ReactorHook() {}
-
-  public static Patch patch(String className) {
-    return new Patch(className, TITLE)
-        .onReturn("<init>(", LibraryHandler.LEARN, "'" + TITLE, "this");
-  }
 
   static void learn(Object endpoint) {
     if (Members.get(endpoint, "host") instanceof String host) {

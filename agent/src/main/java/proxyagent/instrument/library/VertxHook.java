@@ -1,30 +1,17 @@
 package proxyagent.instrument.library;
 
 import java.util.List;
-import proxyagent.instrument.Hints;
-import proxyagent.instrument.Patch;
+import proxyagent.instrument.route.Hints;
 
 /** Vert.x 4 and 5. */
 public final class VertxHook {
-  static final String ENDPOINTS = "Vert.x HttpClient";
-  static final String PROXIES = "Vert.x ProxyOptions";
+  public static final String ENDPOINTS = "Vert.x HttpClient";
+  public static final String PROXIES = "Vert.x ProxyOptions";
 
   /** Where the versions keep the host; which of them is set depends on the request. */
   private static final List<String> ADDRESS_FIELDS = List.of("authority", "server", "serverAddr");
 
   private VertxHook() {}
-
-  /** Each request makes an {@code EndpointKey} to find its pool. */
-  public static Patch endpointPatch(String className) {
-    return new Patch(className, ENDPOINTS)
-        .onReturn("<init>(", LibraryHandler.LEARN, "'" + ENDPOINTS, "this");
-  }
-
-  /** Vert.x sends plain HTTP to a proxy without Netty's ProxyHandler, so that hook misses it. */
-  public static Patch proxyPatch(String className) {
-    return new Patch(className, PROXIES)
-        .onEntry("getHost()", LibraryHandler.LEARN, "'" + PROXIES, "this");
-  }
 
   static void learnScheme(Object key) {
     String scheme = Members.get(Boolean.class, key, "ssl") ? "https" : "http";

@@ -1,0 +1,38 @@
+package proxyagent.cli.common;
+
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.DnsMode;
+import proxyagent.config.Settings;
+import proxyagent.names.OwnName;
+import proxyagent.names.Placeholders;
+import proxyagent.names.Resolver;
+import proxyagent.rules.Destination;
+import proxyagent.rules.Route;
+import proxyagent.rules.Router;
+
+/** The route that an app would get: its lookup, and then the rules. */
+public record Plan(Destination destination, Route route) {
+  public static Plan of(Address address, Settings settings) {
+    Router router = new Router(settings, appsOwnProxy -> false, new OwnName());
+    InetAddress resolved = lookUp(address.host(), settings, router);
+    Destination to = new Destination(address.host(), address.port(), resolved, address.scheme());
+    return new Plan(to, router.route(to));
+  }
+
+  public String why() {
+    return "rule " + route.rule().number() + ": " + route.reason();
+  }
+
+  private static @Nullable InetAddress lookUp(String host, Settings settings, Router router) {
+    Placeholders placeholders = new Placeholders();
+    try (Resolver resolver = new Resolver(placeholders, settings.dns() != DnsMode.PROXY)) {
+      InetAddress address =
+          (router.couldProxy(host) ? resolver.resolve(host) : Resolver.real(host))[0];
+      return placeholders.contains(address) ? null : address;
+    } catch (UnknownHostException e) {
+      return null;
+    }
+  }
+}

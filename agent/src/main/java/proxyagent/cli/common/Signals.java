@@ -1,0 +1,89 @@
+package proxyagent.cli.common;
+
+import java.io.IOException;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandleProxies;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.reflect.InvocationTargetException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import proxyagent.log.Log;
+
+/** Passes this process's signals on to a child, which alone decides when both end. */
+public final class Signals {
+  /** The JVM keeps QUIT and USR2 for itself. */
+  private static final List<String> PASSED = List.of("TERM", "INT", "HUP", "USR1");
+
+  private final CompletableFuture<ProcessHandle> child = new CompletableFuture<>();
+
+  private Signals() {}
+
+  /** Starts catching. A signal that comes before {@link #passTo} is held until then. */
+  public static Signals catchAll() {
+    Signals signals = new Signals();
+    for (String name : PASSED) {
+      try {
+        handle(name, () -> pass(name, signals.child.join()));
+      } catch (InvocationTargetException e) {
+        Log.debug("SIG{} cannot be caught here", name);
+      } catch (ReflectiveOperationException e) {
+        // This runtime lacks jdk.unsupported. At least leave no orphan behind.
+        Runtime.getRuntime().addShutdownHook(new Thread(signals::endChild));
+        break;
+      }
+    }
+    return signals;
+  }
+
+  public void passTo(ProcessHandle process) {
+    child.complete(process);
+  }
+
+  /** Sends a signal, for which Java has no call. */
+  public static void send(String name, long pid) throws IOException {
+    new ProcessBuilder("/bin/sh", "-c", "kill -s " + name + " " + pid)
+        .redirectError(ProcessBuilder.Redirect.DISCARD)
+        .start()
+        .onExit()
+        .join();
+  }
+
+  private static void pass(String name, ProcessHandle process) {
+    // A terminal sends Ctrl-C to the child too, and many programs take a second one as "abort".
+    if (!process.isAlive() || (name.equals("INT") && Terminal.isTerminal(Terminal.STDIN))) {
+      return;
+    }
+    try {
+      send(name, process.pid());
+    } catch (IOException noShell) {
+      if (!name.equals("USR1")) {
+        process.destroy();
+      }
+    }
+  }
+
+  private void endChild() {
+    ProcessHandle process = child.getNow(null);
+    if (process != null && process.destroy()) {
+      process.onExit().join();
+    }
+  }
+
+  /** By reflection, since the module that holds {@code sun.misc.Signal} may be absent. */
+  private static void handle(String name, Runnable action) throws ReflectiveOperationException {
+    Class<?> signal = Class.forName("sun.misc.Signal");
+    Class<?> handler = Class.forName("sun.misc.SignalHandler");
+    MethodHandle run =
+        MethodHandles.publicLookup()
+            .findVirtual(Runnable.class, "run", MethodType.methodType(void.class))
+            .bindTo(action);
+    signal
+        .getMethod("handle", signal, handler)
+        .invoke(
+            null,
+            signal.getConstructor(String.class).newInstance(name),
+            MethodHandleProxies.asInterfaceInstance(
+                handler, MethodHandles.dropArguments(run, 0, signal)));
+  }
+}

@@ -1,0 +1,99 @@
+package proxyagent.cli.common;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.OptionSpec;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Option;
+import proxyagent.config.Settings;
+import proxyagent.start.Preflight;
+
+/** What all commands share: {@code --help}, and the agent's options as {@code --name value}. */
+@Command(sortOptions = false, usageHelpWidth = 100)
+public abstract class Subcommand implements Callable<Integer> {
+  private final Map<Option, OptionSpec> options = new LinkedHashMap<>();
+
+  @CommandLine.Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      description = "Show this help.")
+  boolean help;
+
+  public CommandLine commandLine() {
+    CommandLine line = new CommandLine(this);
+    for (Option option : Option.values()) {
+      String[] words = describe(option).split(" ", 2);
+      String byDefault = option.defaultValue();
+      OptionSpec spec =
+          OptionSpec.builder("--" + option.key())
+              .type(String.class)
+              .paramLabel(words[0])
+              .description(words[1] + (byDefault == null ? "" : " Default: " + byDefault + "."))
+              .hidden(!usesOptions())
+              .build();
+      options.put(option, spec);
+      line.getCommandSpec().addOption(spec);
+    }
+    return line;
+  }
+
+  /** Whether the agent's options mean anything to this command. */
+  protected boolean usesOptions() {
+    return true;
+  }
+
+  /** The agent's options that were given, by name. */
+  protected final Map<String, String> given() {
+    Map<String, String> given = new LinkedHashMap<>();
+    for (Map.Entry<Option, OptionSpec> option : options.entrySet()) {
+      String value = option.getValue().getValue();
+      if (value != null) {
+        given.put(option.getKey().key(), value);
+      }
+    }
+    return given;
+  }
+
+  /** The settings of the calling shell and the command line, checked as at an agent's start. */
+  protected final Settings settings() throws ConfigException {
+    Settings settings = Settings.load(given(), System.getenv(), System.getProperties());
+    Preflight.check(settings);
+    return settings;
+  }
+
+  /** Many shells have SSL_CERT_FILE, which must not hide that the proxy was forgotten. */
+  protected static boolean asksForSomething(Settings settings) {
+    return settings.hasProxy()
+        || (settings.active() && settings.standardVariable(Option.CACERT) == null);
+  }
+
+  /** The value's label, and then its description. */
+  private static String describe(Option option) {
+    return switch (option) {
+      case PROXY -> "URL The proxy for http and https. Several are tried in order.";
+      case ALL_PROXY -> "URL The proxy for all other TCP.";
+      case NOPROXY -> "LIST Hosts that go direct.";
+      case PROXY_USER ->
+          "USER:PASSWORD The login. Other users can read a command line: prefer PROXYAGENT_PROXY_USER.";
+      case PROXY_AUTH -> "SCHEME any, basic, digest, ntlm or negotiate.";
+      case PROXY_CACERT -> "PATH Extra roots for an https:// proxy.";
+      case PROXY_CERT -> "FILE A client certificate for the proxy, PEM or PKCS#12.";
+      case PROXY_KEY -> "FILE That certificate's key.";
+      case PROXY_PASS -> "PASSWORD That key's password.";
+      case CACERT -> "PATH Extra roots for the app's own TLS, such as an inspecting proxy's.";
+      case PAC -> "PATH|URL A proxy auto-config script.";
+      case DNS -> "MODE Who resolves names: auto, proxy or local.";
+      case HTTP_PORTS -> "LIST Ports that carry http.";
+      case HTTPS_PORTS -> "LIST Ports that carry https.";
+      case PROXY_LOCAL -> "true|false Proxy loopback and link-local addresses too.";
+      case CHILDREN -> "true|false Give the agent to JVMs that the app starts.";
+      case CONNECT_TIMEOUT -> "SECONDS The time for opening a route.";
+      case LOG -> "LEVEL off, warn, info or debug.";
+      case LOG_FILE -> "FILE Append the log here, not to stderr.";
+      case CONFIG -> "FILE A file of name=value lines with these options.";
+    };
+  }
+}

@@ -1,0 +1,2 @@
+/** What the commands share: options, output and signals. Knows no command. */
+package proxyagent.cli.common;

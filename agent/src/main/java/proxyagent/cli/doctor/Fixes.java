@@ -1,0 +1,224 @@
+package proxyagent.cli.doctor;
+
+import java.io.IOException;
+import java.security.GeneralSecurityException;
+import java.security.cert.X509Certificate;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import proxyagent.cli.common.Plan;
+import proxyagent.cli.common.Terminal;
+import proxyagent.config.Credentials;
+import proxyagent.config.Hosts;
+import proxyagent.config.NoProxy;
+import proxyagent.config.Option;
+import proxyagent.config.ProxyUrl;
+import proxyagent.config.Settings;
+import proxyagent.engine.Engine;
+import proxyagent.engine.connect.RouteFailure;
+import proxyagent.engine.connect.Trace;
+import proxyagent.rules.Route;
+import proxyagent.rules.Rule;
+
+/**
+ * The doctor's fixes, as lines for a POSIX shell. One that changes a proxy's URL edits the variable
+ * in place, so that it is ready to paste and still shows no password.
+ */
+final class Fixes {
+  private static final String EXAMPLE = "http://USER:PASSWORD@PROXY:PORT";
+
+  private final Plan plan;
+  private final Settings settings;
+  private final Engine engine;
+  private final Probes probes;
+
+  Fixes(Plan plan, Settings settings, Engine engine) {
+    this.plan = plan;
+    this.settings = settings;
+    this.engine = engine;
+    this.probes = new Probes(plan, settings, engine);
+  }
+
+  static String export(Option option, String value) {
+    return "export " + option.variable() + "=" + Terminal.quote(value);
+  }
+
+  static List<String> forRemark(String remark) {
+    Matcher command = Pattern.compile("unset \\w+$").matcher(remark);
+    return command.find() ? List.of(command.group()) : List.of();
+  }
+
+  static List<String> forUnreadableEntries(NoProxy list) {
+    return List.of("# Without what cannot be read:", set(list.setting(), list.readable()));
+  }
+
+  static List<String> forMalformedProxy(String message) {
+    String setting = message.substring(0, message.indexOf(' '));
+    return List.of(set(setting, isVariable(setting) ? EXAMPLE : "PROXY"));
+  }
+
+  /** May make one more connection to the proxy, to tell two causes apart. */
+  List<String> of(RouteFailure failure) {
+    ProxyUrl proxy = firstProxy();
+    if (failure.step() == Trace.Step.PAC) {
+      return List.of("# Correct the script, or name another:", export(Option.PAC, "PATH-OR-URL"));
+    } else if (proxy == null) {
+      return forDirect();
+    }
+    String message = String.valueOf(failure.getMessage());
+    return switch (failure.step()) {
+      case NAME, TCP ->
+          List.of(
+              "# Nothing answers at " + proxy + ". Is the VPN up? Or correct the address:",
+              set(proxy.setting(), isVariable(proxy.setting()) ? EXAMPLE : "http://PROXY:PORT"));
+      case TLS -> forTls(proxy, message);
+      case LOGIN -> forLogin(proxy, message);
+      default -> forRefusal(proxy, failure.status());
+    };
+  }
+
+  /** Takes the destination out of the proxy's hands. */
+  List<String> bypass() {
+    String variable = settings.standardVariable(Option.NOPROXY);
+    String old = settings.get(Option.NOPROXY);
+    String host = plan.destination().host();
+    String line;
+    if (variable != null) {
+      line = "export " + variable + "=\"$" + variable + "," + host + "\"";
+    } else {
+      line =
+          old == null
+              ? set("no_proxy", host)
+              : set("noproxy", settings.exceptions().get(0).readable() + "," + host);
+    }
+    return List.of("# If " + host + " is inside your network, go direct:", line);
+  }
+
+  private List<String> forDirect() {
+    Route route = plan.route();
+    int port = plan.destination().port();
+    if (route.rule() == Rule.NO_PROXY) {
+      return List.of("# If it is outside your network, remove the entry: " + route.reason());
+    } else if (route.rule() != Rule.NOTHING_APPLIES) {
+      return List.of();
+    } else if (settings.httpsProxy() == null) {
+      return List.of("export https_proxy=" + EXAMPLE, "export http_proxy=\"$https_proxy\"");
+    }
+    String https = settings.httpsProxy().setting();
+    return route.reason().contains("http_proxy")
+        ? List.of("export http_proxy=" + (isVariable(https) ? "\"$" + https + "\"" : EXAMPLE))
+        : List.of(
+            "# To tunnel this port through the proxy:",
+            export(Option.HTTPS_PORTS, httpsPorts() + "," + port));
+  }
+
+  private String httpsPorts() {
+    String given = settings.get(Option.HTTPS_PORTS);
+    return given == null || given.equalsIgnoreCase("none")
+        ? String.valueOf(Option.HTTPS_PORTS.defaultValue())
+        : given;
+  }
+
+  private List<String> forTls(ProxyUrl proxy, String message) {
+    if (message.contains("does not speak TLS") || message.contains("speaks plain HTTP")) {
+      return changeScheme(proxy, "http");
+    } else if (message.contains("client certificate")) {
+      return List.of(
+          export(Option.PROXY_CERT, "/path/to/client.pem"),
+          export(Option.PROXY_KEY, "/path/to/client.key"));
+    } else if (!message.contains("proxy-cacert")) {
+      return List.of();
+    }
+    List<String> lines =
+        new ArrayList<>(
+            List.of("# Get the certificate of the proxy's CA from your administrator."));
+    List<X509Certificate> chain = probes.chainOf(proxy);
+    try {
+      if (!chain.isEmpty()) {
+        OriginCertificate.identify(chain).lines().forEach(line -> lines.add("# " + line));
+      }
+    } catch (GeneralSecurityException e) {
+      lines.add("# It has no fingerprint: " + e.getMessage());
+    }
+    lines.add(export(Option.PROXY_CACERT, "/path/to/proxy-ca.pem"));
+    return lines;
+  }
+
+  private List<String> forLogin(ProxyUrl proxy, String message) {
+    Credentials login = proxy.credentials();
+    String user = login == null || login.password().isEmpty() ? "USER" : login.user();
+    String password = export(Option.PROXY_USER, user + ":PASSWORD");
+    Matcher scheme =
+        Pattern.compile("proxy-auth=(any|basic|digest|ntlm|negotiate)").matcher(message);
+    if (message.contains("kinit")) {
+      return message.contains("proxy-user")
+          ? List.of("kinit", "# Or log in by password:", password)
+          : List.of("kinit");
+    }
+    List<String> lines =
+        new ArrayList<>(
+            List.of(
+                "# With the right login, in single quotes if it has special characters:",
+                password));
+    if (scheme.find() && !scheme.group(1).equalsIgnoreCase(settings.proxyAuth().name())) {
+      lines.add(
+          "# If the login is right, try another scheme: "
+              + export(Option.PROXY_AUTH, scheme.group(1)));
+    }
+    return lines;
+  }
+
+  private List<String> forRefusal(ProxyUrl proxy, int status) {
+    int port = plan.destination().port();
+    if (status == 0 && proxy.kind() == ProxyUrl.Kind.HTTP && !probes.chainOf(proxy).isEmpty()) {
+      return changeScheme(proxy, "https");
+    }
+    List<String> lines = new ArrayList<>();
+    if ((status == 403 || status == 405) && port != 443 && probes.allowsUsualPort()) {
+      lines.add(
+          "# The proxy refuses CONNECT to port " + port + ", though not to port 443 of this host.");
+      lines.add("# Ask its administrator to allow the port. In Squid: acl SSL_ports port " + port);
+    } else if (status == 403) {
+      lines.add("# The proxy refuses this host or this user. Ask its administrator to allow it.");
+    }
+    lines.addAll(bypass());
+    return lines;
+  }
+
+  private static List<String> changeScheme(ProxyUrl proxy, String scheme) {
+    String name = proxy.setting();
+    String why = "# That port speaks " + (scheme.equals("http") ? "plain HTTP:" : "TLS:");
+    if (isVariable(name)) {
+      return List.of(why, "export " + name + "=\"" + scheme + "://${" + name + "#*://}\"");
+    }
+    String login = proxy.credentials() == null ? "" : "USER:PASSWORD@";
+    String url = scheme + "://" + login + Hosts.authority(proxy.host(), proxy.port());
+    return List.of(why, set(name, url));
+  }
+
+  /** How to give a variable, an option or a property another value. */
+  private static String set(String setting, String value) {
+    String quoted = Terminal.quote(value);
+    if (isVariable(setting)) {
+      return "export " + setting + "=" + quoted;
+    } else if (setting.equals("pac")) {
+      return "# The PAC script names this proxy; it should give " + value;
+    }
+    return setting.contains("Host") ? "-D" + setting + "=" + quoted : "--" + setting + " " + quoted;
+  }
+
+  private static boolean isVariable(String setting) {
+    return setting.toLowerCase(Locale.ROOT).endsWith("_proxy");
+  }
+
+  private @Nullable ProxyUrl firstProxy() {
+    try {
+      return engine.hops(plan.destination(), plan.route()).get(0).proxy();
+    } catch (IOException scriptFailed) {
+      return null;
+    }
+  }
+}

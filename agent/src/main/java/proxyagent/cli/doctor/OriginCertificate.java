@@ -1,0 +1,123 @@
+package proxyagent.cli.doctor;
+
+import java.io.File;
+import java.io.IOException;
+import java.net.Socket;
+import java.security.GeneralSecurityException;
+import java.security.MessageDigest;
+import java.security.cert.X509Certificate;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+import proxyagent.cli.common.Address;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Option;
+import proxyagent.config.Settings;
+import proxyagent.tls.Roots;
+
+/** The doctor's step for TLS with the origin, where an inspecting proxy shows. */
+final class OriginCertificate {
+  private static final String STEP = "certificate";
+
+  /** Companies often put their CA here, where Java does not look. */
+  private static final List<String> SYSTEM_BUNDLES =
+      List.of(
+          "/etc/ssl/certs/ca-certificates.crt",
+          "/etc/pki/tls/certs/ca-bundle.crt",
+          "/etc/ssl/cert.pem");
+
+  private final Address address;
+  private final Settings settings;
+  private final boolean proxied;
+  private final Report report;
+
+  OriginCertificate(Address address, Settings settings, boolean proxied, Report report) {
+    this.address = address;
+    this.settings = settings;
+    this.proxied = proxied;
+    this.report = report;
+  }
+
+  /** Returns the TLS socket, or null after reporting why there is none. */
+  @Nullable Socket verify(Socket tcp) {
+    try {
+      ChainWitness witness = new ChainWitness(Roots.ofApp(settings));
+      try {
+        Socket tls = witness.handshake(tcp, address.host(), address.port());
+        X509Certificate own = witness.chain().get(0);
+        report.pass(
+            STEP, own.getSubjectX500Principal() + ", issued by " + own.getIssuerX500Principal());
+        return tls;
+      } catch (IOException e) {
+        explain(witness, e);
+      }
+    } catch (GeneralSecurityException e) {
+      report.fail(STEP, "this JVM cannot set up TLS (" + e + "); check its trust store", List.of());
+    }
+    return null;
+  }
+
+  private void explain(ChainWitness witness, IOException failure) throws GeneralSecurityException {
+    List<X509Certificate> chain = witness.chain();
+    if (chain.isEmpty()) {
+      report.fail(
+          STEP,
+          "no TLS handshake (" + failure.getMessage() + "); check the URL's scheme and port",
+          List.of());
+      return;
+    }
+    Instant now = Instant.now();
+    Instant from = chain.get(0).getNotBefore().toInstant();
+    Instant to = chain.get(0).getNotAfter().toInstant();
+    if (now.isBefore(from) || now.isAfter(to)) {
+      String why = "the certificate is valid only from " + from + " to " + to;
+      report.fail(STEP, why + "; check this machine's clock, or tell the site's owner", List.of());
+    } else if (witness.trusted() || !Roots.isUnknownIssuer(failure)) {
+      report.fail(STEP, "TLS with the origin failed: " + failure.getMessage(), List.of());
+    } else {
+      String guess =
+          proxied
+              ? "the proxy seems to inspect TLS, or else the site has a private CA"
+              : "the site has a private CA, or something on the way inspects TLS";
+      report.fail(STEP, "the issuer is not trusted: " + guess + "\n" + identify(chain), fix(chain));
+    }
+  }
+
+  /** The issuer at the top of a chain, and a fingerprint to compare with a known one. */
+  static String identify(List<X509Certificate> chain) throws GeneralSecurityException {
+    X509Certificate top = chain.get(chain.size() - 1);
+    byte[] hash = MessageDigest.getInstance("SHA-256").digest(top.getEncoded());
+    return "issuer: "
+        + top.getIssuerX500Principal()
+        + "\nSHA-256 fingerprint of "
+        + top.getSubjectX500Principal()
+        + ":\n"
+        + HexFormat.ofDelimiter(":").withUpperCase().formatHex(hash);
+  }
+
+  private static List<String> fix(List<X509Certificate> chain) {
+    for (String bundle : SYSTEM_BUNDLES) {
+      if (new File(bundle).isFile() && vouches(bundle, chain)) {
+        return List.of(
+            "# This machine already trusts that issuer. As cacert, Java does too:",
+            Fixes.export(Option.CACERT, bundle));
+      }
+    }
+    return List.of(
+        "# Get that issuer's certificate from your administrator, and name it as cacert:",
+        Fixes.export(Option.CACERT, "/path/to/company-ca.pem"));
+  }
+
+  private static boolean vouches(String bundle, List<X509Certificate> chain) {
+    try {
+      Roots.ofApp(Settings.load(Map.of("cacert", bundle), Map.of(), new Properties()))
+          .checkServerTrusted(chain.toArray(X509Certificate[]::new), "UNKNOWN");
+      return true;
+    } catch (ConfigException | GeneralSecurityException e) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Reads and checks the settings. Touches users' files, and never the network. */
+package proxyagent.config;

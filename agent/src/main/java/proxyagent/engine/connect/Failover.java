@@ -1,0 +1,167 @@
+package proxyagent.engine.connect;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ProxyUrl;
+import proxyagent.engine.connect.RouteFailure.Kind;
+import proxyagent.engine.connect.Trace.Step;
+import proxyagent.io.Waits;
+import proxyagent.rules.Hop;
+
+/** Opens a link by the first hop of a route that answers, within the call's timeout. */
+public final class Failover {
+  /** The most that one proxy gets while others are left to try. */
+  private static final long HOP_NANOS = 10_000_000_000L;
+
+  /** A proxy that had less time than this is not blamed for a timeout. */
+  private static final long FAIR_NANOS = 2_000_000_000L;
+
+  /** Finds an idle link to a proxy. */
+  public interface IdleLinks {
+    @Nullable Link to(Upstream proxy);
+  }
+
+  public final List<Hop> listed;
+  private final Call call;
+  private final Reporter reporter;
+  private final Upstreams upstreams;
+  private final List<Hop> hops;
+  private final @Nullable IdleLinks pooled;
+  private final @Nullable AppSocket app;
+  private final long deadline;
+  private final List<RouteFailure> failures = new ArrayList<>();
+  private @Nullable HopAttempt attempt;
+  private long attemptNanos;
+  private long attemptDeadline;
+  private boolean probed;
+
+  /**
+   * With {@code pooled} the link is for absolute-form. It is opened on the app's socket if it can
+   * be.
+   */
+  public Failover(
+      Call call,
+      Reporter reporter,
+      Upstreams upstreams,
+      List<Hop> listed,
+      @Nullable IdleLinks pooled,
+      @Nullable AppSocket app,
+      long deadline) {
+    this.call = call;
+    this.reporter = reporter;
+    this.upstreams = upstreams;
+    this.listed = listed;
+    this.hops = listed.size() == 1 ? listed : livingFirst();
+    this.pooled = pooled;
+    this.app = app;
+    this.deadline = deadline;
+  }
+
+  /** Returns the link, which the caller then owns, or null while it waits. */
+  public @Nullable Link advance(Waits waits) throws IOException {
+
+    while (true) {
+      ProxyUrl url = hops.get(failures.size()).proxy();
+      int left = hops.size() - failures.size();
+      if (attempt == null) {
+        Upstream proxy = url == null ? null : upstreams.of(url);
+        Link idle = pooled == null || proxy == null ? null : pooled.to(proxy);
+        if (idle != null) {
+          return idle;
+        }
+        long now = System.nanoTime();
+        attemptNanos = left == 1 ? deadline - now : Math.min((deadline - now) / left, HOP_NANOS);
+        attemptDeadline = now + attemptNanos;
+        probed = hops.size() == 1 || reporter.isTraced();
+        attempt = new HopAttempt(call, reporter, upstreams.workers, proxy, pooled != null, app);
+      }
+      RouteFailure failure;
+      try {
+        if (System.nanoTime() - attemptDeadline < 0) {
+          return tryHop(attempt, waits);
+        }
+        failure =
+            Failures.timedOut(
+                call, url, attempt.step(), left == 1 ? call.timeoutNanos : attemptNanos);
+      } catch (IOException e) {
+        failure = Failures.of(call, url, attempt.step(), e);
+      }
+      failed(attempt, failure, left == 1, waits);
+    }
+  }
+
+  /** Frees all that an unfinished failover holds. */
+  public void abandon() {
+    if (attempt != null) {
+      attempt.abandon();
+    }
+    attempt = null;
+  }
+
+  private @Nullable Link tryHop(HopAttempt current, Waits waits) throws IOException {
+    Link link = current.advance(waits);
+    if (link == null) {
+      Upstream proxy = current.proxy;
+      if (!probed && proxy != null && waits.hasReached(attemptDeadline - attemptNanos / 2)) {
+        probed = true;
+        if (proxy.health.beginProbe()) {
+          HopAttempt own = new HopAttempt(call, reporter, upstreams.workers, proxy, true, null);
+          upstreams.loop.start(new HealthProbe(proxy, own, Math.max(attemptNanos / 2, FAIR_NANOS)));
+        }
+      }
+      waits.until(attemptDeadline);
+      return null;
+    }
+    attempt = null;
+    if (current.proxy != null) {
+      current.proxy.health.answered();
+    }
+    return link;
+  }
+
+  private void failed(HopAttempt current, RouteFailure failure, boolean last, Waits waits)
+      throws IOException {
+    attempt = null;
+    current.abandon(waits);
+    if (app != null && !app.isOpen()) {
+      // The app closed its socket under us, which says nothing about the proxy.
+      throw failure;
+    }
+    reporter.stepFailed(failure);
+    boolean refused = failure.kind == Kind.REFUSED && current.proxy != null;
+    if (current.proxy != null && !refused && isProxysFault(failure)) {
+      current.proxy.died();
+    } else if (current.proxy != null && !refused) {
+      current.proxy.health.failedFor(call.destination);
+    }
+    if (last || refused) {
+      throw failures.isEmpty() ? failure : Failures.after(failures, failure);
+    }
+    reporter.note(failure.getMessage(), "; trying the next in the list");
+    failures.add(failure);
+  }
+
+  /**
+   * Once it knows the site, its silence may be the site's. An app's binding may be at fault too.
+   */
+  private boolean isProxysFault(RouteFailure failure) {
+    return failure.step().compareTo(Step.TLS) <= 0
+        && call.localAddress == null
+        && (failure.kind != Kind.TIMED_OUT || attemptNanos >= FAIR_NANOS);
+  }
+
+  /** A proxy that lately gave no answer goes to the end: it is tried only if all else fails. */
+  private List<Hop> livingFirst() {
+    List<Hop> living = new ArrayList<>();
+    List<Hop> skipped = new ArrayList<>();
+    for (Hop hop : listed) {
+      ProxyUrl url = hop.proxy();
+      (url != null && upstreams.of(url).health.isSkipped(call.destination) ? skipped : living)
+          .add(hop);
+    }
+    living.addAll(skipped);
+    return living;
+  }
+}

@@ -1,0 +1,140 @@
+package proxyagent.engine.connect;
+
+import java.io.IOException;
+import java.nio.channels.SocketChannel;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ProxyUrl.Kind;
+import proxyagent.engine.connect.Trace.Step;
+import proxyagent.engine.connect.TunnelHandshake.Progress;
+import proxyagent.io.TlsWire;
+import proxyagent.io.Waits;
+import proxyagent.io.Wire;
+import proxyagent.io.Workers;
+import proxyagent.log.Log;
+
+/** Tries one hop of a route, in named steps: TCP, TLS, tunnel. */
+final class HopAttempt {
+  /** Null for a direct hop. */
+  final @Nullable Upstream proxy;
+
+  private final Call call;
+  private final Reporter reporter;
+  private final Workers workers;
+  private final boolean forwards;
+  private final @Nullable AppSocket lender;
+  private TcpConnect tcp;
+  private @Nullable SocketChannel channel;
+  private @Nullable TlsConnect tls;
+  private @Nullable Link link;
+  private @Nullable TunnelHandshake handshake;
+
+  /** With {@code forward}, an HTTP proxy is only reached, and not asked for a tunnel. */
+  HopAttempt(
+      Call call,
+      Reporter reporter,
+      Workers workers,
+      @Nullable Upstream proxy,
+      boolean forward,
+      @Nullable AppSocket app) {
+    this.call = call;
+    this.proxy = proxy;
+    this.reporter = reporter;
+    this.workers = workers;
+    this.forwards = forward && proxy != null && !proxy.url.isSocks();
+    // The app keeps its own socket wherever no byte has to change.
+    this.lender =
+        app != null && app.lends() && (proxy == null || proxy.tls == null) && !forwards
+            ? app
+            : null;
+    this.tcp = new TcpConnect(call, reporter, workers, proxy, lender);
+  }
+
+  Step step() {
+    if (channel == null) {
+      return tcp.step();
+    }
+    return handshake == null || link == null ? Step.TLS : handshake.step();
+  }
+
+  /** Returns the open link, which the caller then owns, or null while it waits. */
+  @Nullable Link advance(Waits waits) throws IOException {
+    while (true) {
+      Link reached = reach(waits);
+      if (reached == null || proxy == null || forwards) {
+        return reached;
+      }
+      handshake = handshake != null ? handshake : handshake(call, reporter, proxy);
+      Progress progress = handshake.advance(reached, waits);
+      if (progress != Progress.REDIAL) {
+        return progress == Progress.OPEN ? reached : null;
+      }
+      hangUp(waits);
+      tcp = new TcpConnect(call, reporter, workers, proxy, lender);
+    }
+  }
+
+  static TunnelHandshake handshake(Call call, Reporter reporter, Upstream proxy)
+      throws RouteFailure {
+    if (!proxy.url.isSocks()) {
+      return new ConnectHandshake(call, reporter, proxy);
+    }
+    boolean old = proxy.url.kind() == Kind.SOCKS4 || proxy.url.kind() == Kind.SOCKS4A;
+    return old ? new Socks4(call, reporter, proxy.url) : new Socks5(call, reporter, proxy);
+  }
+
+  void abandon(Waits waits) throws IOException {
+    if (handshake != null) {
+      handshake.abandon();
+    }
+    hangUp(waits);
+  }
+
+  /** The same where no loop has it, or its loop is about to select again. */
+  void abandon() {
+    try {
+      abandon(new Waits(null));
+    } catch (IOException e) {
+      Log.debug("closing a connection to {} failed: {}", call.destination, e.toString());
+    }
+  }
+
+  /** Goes no further than TCP and TLS. The link stays the attempt's. */
+  @Nullable Link reach(Waits waits) throws IOException {
+    link = link != null ? link : connect(waits);
+    return link;
+  }
+
+  private @Nullable Link connect(Waits waits) throws IOException {
+    if (channel == null) {
+      channel = tcp.advance(waits);
+      if (channel == null) {
+        return null;
+      }
+    }
+    if (proxy == null || proxy.tls == null) {
+      return new Link(new Wire(channel), proxy, lender != null, forwards, call);
+    }
+    if (tls == null) {
+      tls = new TlsConnect(call, proxy, proxy.tls, channel);
+    }
+    TlsWire wire = tls.advance(waits);
+    if (wire != null && reporter.isTraced()) {
+      reporter.passed(Step.TLS, wire.describe());
+    }
+    return wire == null ? null : new Link(wire, proxy, false, forwards, call);
+  }
+
+  private void hangUp(Waits waits) throws IOException {
+    tcp.close(waits);
+    if (link != null) {
+      link.wire.close();
+    }
+    if (channel != null) {
+      channel.close();
+      waits.forget(channel);
+    }
+    channel = null;
+    tls = null;
+    link = null;
+  }
+}

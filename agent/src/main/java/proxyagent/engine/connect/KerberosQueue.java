@@ -1,0 +1,105 @@
+package proxyagent.engine.connect;
+
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+import proxyagent.auth.LoginAttempt;
+import proxyagent.auth.LoginFailure;
+import proxyagent.auth.ProxyLogin;
+import proxyagent.io.BlockingStep;
+import proxyagent.io.Waits;
+
+/**
+ * Makes one proxy's Kerberos tokens in turn, so that a silent KDC holds one worker however many
+ * connects wait. The JDK gives such a KDC 90 s, and cannot be interrupted.
+ */
+final class KerberosQueue implements Executor {
+  /** The longest wait for a token where a password would do too. */
+  private static final long PATIENCE_NANOS = 3_000_000_000L;
+
+  private final ProxyLogin login;
+  private final Executor workers;
+  private final Queue<Runnable> waiting = new ArrayDeque<>();
+  private boolean busy;
+
+  /** Whether a token was given up on, and none has been made since. */
+  private volatile boolean stalled;
+
+  KerberosQueue(ProxyLogin login, Executor workers) {
+    this.login = login;
+    this.workers = workers;
+  }
+
+  Order order(long timeoutNanos) {
+    // A quarter leaves time for the other scheme, also in one proxy's share of a failover list.
+    return new Order(stalled ? 0 : Math.min(PATIENCE_NANOS, timeoutNanos / 4));
+  }
+
+  @Override
+  public synchronized void execute(Runnable order) {
+    if (busy) {
+      waiting.add(order);
+    } else {
+      workers.execute(() -> drain(order));
+      busy = true;
+    }
+  }
+
+  private byte[] makeToken() throws LoginFailure {
+    byte[] token = login.kerberosToken();
+    stalled = false;
+    return token;
+  }
+
+  private void drain(Runnable first) {
+    for (Runnable order = first; order != null; order = next()) {
+      order.run();
+    }
+  }
+
+  private synchronized @Nullable Runnable next() {
+    Runnable order = waiting.poll();
+    busy = order != null;
+    return order;
+  }
+
+  /** One request's wait for one token. */
+  final class Order {
+    private final BlockingStep<byte[]> step =
+        new BlockingStep<>(KerberosQueue.this, KerberosQueue.this::makeToken);
+    private final long deadline;
+
+    private Order(long patience) {
+
+      deadline = System.nanoTime() + patience;
+    }
+
+    /** Returns true once the attempt has its token, or has been told why there is none. */
+    boolean deliver(LoginAttempt attempt, Waits waits) throws IOException {
+      if (step.isDone(waits)) {
+        try {
+          attempt.useToken(step.result());
+        } catch (LoginFailure none) {
+          attempt.doWithoutToken(none);
+        }
+        return true;
+      } else if (!attempt.canDoWithoutToken() || !waits.hasReached(deadline)) {
+        return false;
+      }
+      stalled = true;
+      cancel();
+      attempt.doWithoutToken(
+          new LoginFailure("Kerberos gave no ticket in time: check that the KDC can be reached"));
+      return true;
+    }
+
+    /** One that has begun runs on, and so finds out when the KDC is back. */
+    void cancel() {
+      synchronized (KerberosQueue.this) {
+        waiting.remove(step);
+      }
+    }
+  }
+}

@@ -1,0 +1,79 @@
+package proxyagent.engine.connect;
+
+import org.jspecify.annotations.Nullable;
+import proxyagent.engine.connect.Trace.Step;
+import proxyagent.log.Level;
+import proxyagent.log.Log;
+import proxyagent.log.Statistics;
+import proxyagent.rules.Destination;
+
+/** Tells the log, {@code status} and the doctor how one connection fares. */
+public final class Reporter {
+  private final Destination destination;
+  private final Statistics statistics;
+  private final @Nullable Trace trace;
+  private String way = Statistics.DIRECT;
+  private String reason;
+  private @Nullable String told;
+
+  public Reporter(Call call, Statistics statistics, @Nullable Trace trace) {
+    this.destination = call.destination;
+    this.reason = call.route.reason();
+    this.statistics = statistics;
+    this.trace = trace;
+  }
+
+  /** Whether {@link #passed} is heard, and its detail worth making. */
+  public boolean isTraced() {
+    return trace != null;
+  }
+
+  public void passed(Step step, String detail) {
+    if (trace != null) {
+      trace.passed(step, detail);
+    }
+  }
+
+  RouteFailure stepFailed(RouteFailure failure) {
+    if (trace != null) {
+      trace.failed(failure);
+    }
+    return failure;
+  }
+
+  /** Records a failure, with what {@code follows} from it. */
+  public void note(@Nullable String message, String follows) {
+    statistics.failed(String.valueOf(message));
+    Log.info("{}{}", message, follows);
+  }
+
+  /** Tells of a failure that no exception can carry to the app, once for each {@code kind}. */
+  public void warn(String kind, RouteFailure failure) {
+    statistics.failed(String.valueOf(stepFailed(failure).getMessage()));
+    if (trace == null) {
+      Log.warnOnce(kind, "{}", failure.getMessage());
+    }
+  }
+
+  /** The app's bytes have shown that the route does not apply. */
+  public synchronized void overrule(String why) {
+    reason = why;
+  }
+
+  /** Notes the way that a link leads, and returns this for {@link #tellWay}. */
+  public synchronized Reporter took(Link link) {
+    way = link.proxy == null ? Statistics.DIRECT : link.proxy.way(link.forwards);
+    return this;
+  }
+
+  /** Tells which way the connection goes, and again if that has changed. */
+  public synchronized void tellWay() {
+    if (!way.equals(told)) {
+      told = way;
+      statistics.connected(way);
+      if (Log.enabled(Level.INFO)) {
+        Log.info("{} {}: {}", destination, way, reason);
+      }
+    }
+  }
+}

@@ -1,0 +1,206 @@
+package proxyagent.engine.connect;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.util.List;
+import java.util.Locale;
+import proxyagent.auth.PasswordTry;
+import proxyagent.config.AuthScheme;
+import proxyagent.config.Credentials;
+import proxyagent.config.ProxyUrl;
+import proxyagent.config.Settings;
+import proxyagent.engine.connect.Trace.Step;
+
+/** SOCKS 5 (RFC 1928), with user and password (RFC 1929). */
+final class Socks5 extends SocksHandshake {
+  private static final byte NO_LOGIN = 0;
+  private static final byte PASSWORD = 2;
+  private static final byte IPV4 = 1;
+  private static final byte NAME = 3;
+  private static final byte IPV6 = 4;
+  private static final int MAX_TEXT = 255;
+  private static final List<String> REFUSALS =
+      List.of(
+          "general failure",
+          "not allowed by its rules",
+          "network unreachable",
+          "host unreachable",
+          "connection refused",
+          "timed out",
+          "command not supported",
+          "address type not supported");
+
+  private enum Awaiting {
+    METHOD,
+    LOGIN,
+    VERDICT,
+    ADDRESS_TYPE,
+    REST
+  }
+
+  private final Settings settings;
+  private final PasswordTry password;
+  private Awaiting awaiting = Awaiting.METHOD;
+
+  Socks5(Call call, Reporter reporter, Upstream upstream) {
+    super(call, reporter, upstream.url);
+    this.settings = upstream.settings;
+    // The login comes before the destination, so all of a proxy's connects are one site.
+    this.password = new PasswordTry(upstream.guard, proxy, "");
+  }
+
+  /** SOCKS sends a password in the clear, which a named scheme rules out for proxy-user's. */
+  @SuppressWarnings("ReferenceEquality") // An equal login in the URL itself is meant for SOCKS.
+  private boolean keepsPasswordSecret() {
+
+    return settings.proxyAuth() != AuthScheme.ANY
+        && settings.proxyAuth() != AuthScheme.BASIC
+        && proxy.credentials() == settings.proxyUser();
+  }
+
+  @Override
+  long delayNanos() throws RouteFailure {
+    long verdict = awaiting == Awaiting.LOGIN ? password.ask(System.nanoTime()) : 0;
+    if (verdict < 0) {
+      throw Failures.refused(
+          call, proxy, Step.LOGIN, password.heldBack(proxy, verdict).getMessage());
+    }
+    return verdict;
+  }
+
+  @Override
+  void unanswered() {
+    if (awaiting == Awaiting.LOGIN) {
+      password.unanswered(System.nanoTime());
+    }
+  }
+
+  @Override
+  public void abandon() {
+    password.end(System.nanoTime());
+  }
+
+  @Override
+  void begin() {
+    boolean hasLogin = proxy.credentials() != null && !keepsPasswordSecret();
+    ask(hasLogin ? new byte[] {5, 2, NO_LOGIN, PASSWORD} : new byte[] {5, 1, NO_LOGIN}, 2);
+  }
+
+  @Override
+  boolean answered(byte[] bytes) throws IOException {
+    if (bytes[0] != 5 && (awaiting == Awaiting.METHOD || awaiting == Awaiting.VERDICT)) {
+      throw new ProtocolException("it is not a SOCKS 5 answer");
+    }
+    boolean open = awaiting == Awaiting.REST;
+    switch (awaiting) {
+      case METHOD -> useMethod(bytes[1]);
+      case LOGIN -> {
+        if (bytes[1] != 0) {
+          password.refused("SOCKS 5", System.nanoTime());
+          throw refusedPassword();
+        }
+        password.proven();
+        reporter.passed(Step.LOGIN, "SOCKS user and password");
+        connect();
+      }
+      case VERDICT -> {
+        if (bytes[1] != 0) {
+          throw refusal(bytes[1] & 0xff);
+        }
+        expect(Awaiting.ADDRESS_TYPE, new byte[0], 3);
+      }
+      case ADDRESS_TYPE -> expect(Awaiting.REST, new byte[0], restOfAddress(bytes[1], bytes[2]));
+      case REST -> {}
+    }
+    return open;
+  }
+
+  private void useMethod(byte method) throws IOException {
+    Credentials credentials = proxy.credentials();
+    if (method == NO_LOGIN) {
+      connect();
+    } else if (credentials == null) {
+      throw refused(
+          Step.LOGIN,
+          "the proxy wants a login; put user:password@ in "
+              + proxy.setting()
+              + " or set proxy-user");
+    } else if (keepsPasswordSecret()) {
+      throw refused(
+          Step.LOGIN,
+          "the proxy wants a login, but SOCKS would send the password in the clear, and"
+              + " proxy-auth allows only "
+              + settings.proxyAuth().name().toLowerCase(Locale.ROOT)
+              + "; use an HTTP proxy, or set proxy-auth to any");
+    } else if (method != PASSWORD) {
+      throw refused(Step.LOGIN, "the proxy takes no passwords; check " + proxy.setting());
+    } else {
+      ByteArrayOutputStream out = new ByteArrayOutputStream();
+      out.write(1);
+      text(out, credentials.user(), "user name");
+      text(out, credentials.password(), "password");
+      expect(Awaiting.LOGIN, out.toByteArray(), 2);
+    }
+  }
+
+  private void connect() throws IOException {
+    byte[] address = address(proxy.kind() == ProxyUrl.Kind.SOCKS5H);
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    out.writeBytes(new byte[] {5, 1, 0});
+    if (address == null) {
+      out.write(NAME);
+      text(out, call.safeHost(), "host name");
+    } else {
+      out.write(address.length == 4 ? IPV4 : IPV6);
+      out.writeBytes(address);
+    }
+    out.write(call.destination.port() >> 8);
+    out.write(call.destination.port());
+    expect(Awaiting.VERDICT, out.toByteArray(), 2);
+  }
+
+  /** What is left of the proxy's own address and port, once its first byte is read. */
+  private static int restOfAddress(byte type, byte first) throws ProtocolException {
+    return switch (type) {
+      case IPV4 -> 3 + 2;
+      case IPV6 -> 15 + 2;
+      case NAME -> (first & 0xff) + 2;
+      default -> throw new ProtocolException("its address is of an unknown type");
+    };
+  }
+
+  private void expect(Awaiting next, byte[] request, int answerLength) {
+    awaiting = next;
+    ask(request, answerLength);
+  }
+
+  private void text(ByteArrayOutputStream out, String text, String what) throws RouteFailure {
+    byte[] bytes = text.getBytes(UTF_8);
+    if (bytes.length > MAX_TEXT) {
+      throw refused(Step.LOGIN, "the " + what + " is longer than SOCKS 5's 255 bytes");
+    }
+    out.write(bytes.length);
+    out.writeBytes(bytes);
+  }
+
+  private RouteFailure refusedPassword() {
+    return refused(
+        Step.LOGIN,
+        "the proxy refused the login; check the user and password in "
+            + PasswordTry.passwordSettings(proxy));
+  }
+
+  private RouteFailure refusal(int code) {
+    String reason = code <= REFUSALS.size() ? REFUSALS.get(code - 1) : "unknown reason";
+    return refused(
+        Step.TUNNEL,
+        "the proxy answered \""
+            + reason
+            + "\" (SOCKS 5 code "
+            + code
+            + "); check name and port, or add the host to no_proxy");
+  }
+}

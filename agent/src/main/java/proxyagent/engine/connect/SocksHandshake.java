@@ -1,0 +1,99 @@
+package proxyagent.engine.connect;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.Hosts;
+import proxyagent.config.ProxyUrl;
+import proxyagent.engine.connect.Trace.Step;
+import proxyagent.io.Waits;
+import proxyagent.io.Wire;
+
+/** What the SOCKS versions share: a series of requests, each with an answer of a known size. */
+abstract class SocksHandshake implements TunnelHandshake {
+  final Call call;
+  final Reporter reporter;
+  final ProxyUrl proxy;
+  private @Nullable ByteBuffer request;
+  private @Nullable ByteBuffer answer;
+
+  SocksHandshake(Call call, Reporter reporter, ProxyUrl proxy) {
+    this.reporter = reporter;
+    this.call = call;
+    this.proxy = proxy;
+  }
+
+  /** Makes the first {@link #ask}. */
+  abstract void begin() throws IOException;
+
+  /** Takes an answer: returns true if the tunnel is open, and otherwise asks again. */
+  abstract boolean answered(byte[] bytes) throws IOException;
+
+  /** If positive, the request is not sent yet, and this is asked again after so many ns. */
+  long delayNanos() throws IOException {
+    return 0;
+  }
+
+  /** The connection ended while an answer was due. */
+  void unanswered() {}
+
+  final void ask(byte[] bytes, int answerLength) {
+    request = ByteBuffer.wrap(bytes);
+    answer = ByteBuffer.allocate(answerLength);
+  }
+
+  @Override
+  public Step step() {
+    return Step.TUNNEL;
+  }
+
+  @Override
+  public final Progress advance(Link link, Waits waits) throws IOException {
+    while (true) {
+      if (request == null || answer == null) {
+        begin();
+        continue;
+      }
+      long delay = delayNanos();
+      if (delay > 0) {
+        waits.until(System.nanoTime() + delay);
+        return Progress.WAITING;
+      } else if (!link.wire.write(request)) {
+        waits.toWrite(link.wire);
+        return Progress.WAITING;
+      } else if (!read(link.wire, answer)) {
+        waits.toRead(link.wire);
+        return Progress.WAITING;
+      } else if (answered(answer.array())) {
+        reporter.passed(Step.TUNNEL, "SOCKS to " + call.authority());
+        return Progress.OPEN;
+      }
+    }
+  }
+
+  private boolean read(Wire wire, ByteBuffer into) throws IOException {
+    try {
+      if (wire.read(into) < 0) {
+        throw new EOFException("it closed the connection");
+      }
+      return !into.hasRemaining();
+    } catch (IOException e) {
+      unanswered();
+      throw e;
+    }
+  }
+
+  /** The address to give the proxy, or null if it is to get the name. */
+  final byte @Nullable [] address(boolean proxyResolves) throws RouteFailure {
+    InetAddress resolved = call.destination.address();
+    return proxyResolves || resolved == null
+        ? Hosts.parseAddress(call.safeHost())
+        : resolved.getAddress();
+  }
+
+  final RouteFailure refused(Step step, String why) {
+    return Failures.refused(call, proxy, step, why);
+  }
+}

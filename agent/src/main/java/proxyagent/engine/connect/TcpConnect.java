@@ -1,0 +1,176 @@
+package proxyagent.engine.connect;
+
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.SocketException;
+import java.net.StandardSocketOptions;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.SocketChannel;
+import java.nio.channels.UnsupportedAddressTypeException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.Hosts;
+import proxyagent.engine.connect.Trace.Step;
+import proxyagent.io.BlockingStep;
+import proxyagent.io.Waits;
+import proxyagent.io.Workers;
+import proxyagent.io.Workers.Kind;
+import proxyagent.names.OwnTraffic;
+import proxyagent.names.Resolver;
+
+/**
+ * Makes one TCP connection, to a proxy or else to the destination, trying each of its addresses.
+ */
+final class TcpConnect {
+  /** How long one address gets while others are left. */
+  private static final long ADDRESS_NANOS = 2_000_000_000L;
+
+  private final Call call;
+  private final Reporter reporter;
+  private final Workers workers;
+  private final @Nullable Upstream proxy;
+  private final @Nullable AppSocket lender;
+  private final String host;
+  private final int port;
+  private @Nullable BlockingStep<List<InetAddress>> lookup;
+  private @Nullable List<InetAddress> addresses;
+  private int tried;
+  private @Nullable SocketChannel channel;
+  private long moveOnAt;
+
+  /** With a lender, the connection is made on the app's own socket. */
+  TcpConnect(
+      Call call,
+      Reporter reporter,
+      Workers workers,
+      @Nullable Upstream proxy,
+      @Nullable AppSocket lender) {
+    this.reporter = reporter;
+    this.workers = workers;
+    this.call = call;
+    this.proxy = proxy;
+    this.lender = lender;
+    this.host = proxy != null ? proxy.url.host() : call.destination.host();
+    this.port = proxy != null ? proxy.url.port() : call.destination.port();
+  }
+
+  Step step() {
+    return addresses == null ? Step.NAME : Step.TCP;
+  }
+
+  /** Returns the connected channel, which the caller then owns, or null while it waits. */
+  @Nullable SocketChannel advance(Waits waits) throws IOException {
+    if (addresses == null) {
+      addresses = findAddresses(waits);
+      if (addresses == null) {
+        return null;
+      }
+      if (reporter.isTraced()) {
+        reporter.passed(Step.NAME, host + " is " + addresses.get(0).getHostAddress());
+      }
+    }
+    while (true) {
+      boolean last = tried == addresses.size() - 1;
+      try {
+        SocketChannel made = connect(addresses.get(tried), last, waits);
+        if (made != null) {
+          succeeded(addresses);
+        }
+        return made;
+      } catch (IOException e) {
+        close(waits);
+        if (last) {
+          throw e;
+        }
+        tried++;
+      }
+    }
+  }
+
+  void close(Waits waits) throws IOException {
+    if (channel != null) {
+      channel.close();
+      waits.forget(channel);
+      channel = null;
+    }
+  }
+
+  private @Nullable List<InetAddress> findAddresses(Waits waits) throws IOException {
+    if (lookup == null) {
+      List<InetAddress> known = proxy != null ? proxy.addresses() : destinationAddress();
+      if (known != null) {
+        return known;
+      }
+      lookup =
+          new BlockingStep<>(
+              workers.of(proxy != null ? Kind.PROXY_LOOKUP : Kind.LOOKUP), this::lookUp);
+    }
+    return lookup.isDone(waits) ? lookup.result() : null;
+  }
+
+  private List<InetAddress> lookUp() throws IOException {
+    List<InetAddress> found = List.of(Resolver.real(host));
+    if (proxy != null) {
+      proxy.remember(found);
+    }
+    return found;
+  }
+
+  private @Nullable List<InetAddress> destinationAddress() {
+    InetAddress given = call.destination.address();
+    return given != null ? List.of(given) : Resolver.literal(host);
+  }
+
+  @SuppressWarnings("try")
+  private @Nullable SocketChannel connect(InetAddress address, boolean last, Waits waits)
+      throws IOException {
+    SocketChannel made = channel;
+    try (OwnTraffic own = OwnTraffic.enter()) {
+      if (made == null) {
+        made = lender != null ? lender.lend() : SocketChannel.open();
+        channel = made;
+        if (lender == null) {
+          configure(made);
+        }
+        moveOnAt = System.nanoTime() + ADDRESS_NANOS;
+        made.connect(new InetSocketAddress(address, port));
+      }
+      if (made.finishConnect()) {
+        channel = null;
+        return made;
+      }
+    } catch (UnsupportedAddressTypeException e) {
+      throw new SocketException("its address is IPv6, and the socket is IPv4 only");
+    }
+    if (!last && waits.hasReached(moveOnAt)) {
+      throw new ConnectException("timed out");
+    }
+    waits.on(made, SelectionKey.OP_CONNECT);
+    return null;
+  }
+
+  private void configure(SocketChannel own) throws IOException {
+    own.configureBlocking(false);
+    // The app's socket has already decided when its bytes go, and its probes end at the relay.
+    own.setOption(StandardSocketOptions.TCP_NODELAY, true);
+    own.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
+    if (call.localAddress != null) {
+      own.bind(new InetSocketAddress(call.localAddress, 0));
+    }
+  }
+
+  private void succeeded(List<InetAddress> all) {
+    if (reporter.isTraced()) {
+      reporter.passed(Step.TCP, Hosts.authority(all.get(tried).getHostAddress(), port));
+    }
+    if (proxy != null && tried > 0) {
+      List<InetAddress> reordered = new ArrayList<>(all);
+      Collections.rotate(reordered, -tried);
+      proxy.remember(reordered);
+    }
+  }
+}

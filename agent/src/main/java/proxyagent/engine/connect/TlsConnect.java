@@ -1,0 +1,52 @@
+package proxyagent.engine.connect;
+
+import java.io.IOException;
+import java.nio.channels.SocketChannel;
+import javax.net.ssl.SSLEngine;
+import org.jspecify.annotations.Nullable;
+import proxyagent.engine.connect.Trace.Step;
+import proxyagent.io.BlockingStep;
+import proxyagent.io.TlsWire;
+import proxyagent.io.Waits;
+import proxyagent.io.Workers.Kind;
+import proxyagent.tls.ProxyTls;
+
+/** Turns a TCP connection to an {@code https://} proxy into a verified TLS one. */
+final class TlsConnect {
+  private final Call call;
+  private final Upstream proxy;
+  private final ProxyTls tls;
+
+  private final SocketChannel channel;
+  private @Nullable BlockingStep<SSLEngine> loading;
+  private @Nullable TlsWire wire;
+
+  TlsConnect(Call call, Upstream proxy, ProxyTls tls, SocketChannel channel) {
+    this.tls = tls;
+
+    this.call = call;
+    this.proxy = proxy;
+    this.channel = channel;
+  }
+
+  @Nullable TlsWire advance(Waits waits) throws IOException {
+    SSLEngine engine = wire == null ? newEngine(waits) : null;
+    wire = engine != null ? new TlsWire(channel, engine) : wire;
+    return wire != null && wire.handshake(waits, proxy.workers.of(Kind.TLS)) ? wire : null;
+  }
+
+  private @Nullable SSLEngine newEngine(Waits waits) throws RouteFailure {
+
+    try {
+      if (loading == null) {
+        if (tls.ready()) {
+          return tls.newEngine(proxy.url);
+        }
+        loading = new BlockingStep<>(proxy.workers.of(Kind.TLS), () -> tls.newEngine(proxy.url));
+      }
+      return loading.isDone(waits) ? loading.result() : null;
+    } catch (IOException e) {
+      throw Failures.refused(call, proxy.url, Step.TLS, e.getMessage());
+    }
+  }
+}

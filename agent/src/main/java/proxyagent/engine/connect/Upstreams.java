@@ -1,0 +1,47 @@
+package proxyagent.engine.connect;
+
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import proxyagent.auth.PasswordGuard;
+import proxyagent.config.Credentials;
+import proxyagent.config.ProxyUrl;
+import proxyagent.config.Settings;
+import proxyagent.io.EventLoop;
+import proxyagent.io.Workers;
+import proxyagent.tls.ProxyTls;
+
+/** The proxies that have been used, and what they share. */
+public final class Upstreams {
+  /** A PAC script could name any number. */
+  private static final int MAX = 256;
+
+  final Workers workers;
+  final EventLoop loop;
+  private final Settings settings;
+  private final Map<ProxyUrl, Upstream> known = new HashMap<>();
+  private final Map<@Nullable Credentials, PasswordGuard> guards = new HashMap<>();
+  private @Nullable ProxyTls tls;
+
+  public Upstreams(Settings settings, Workers workers, EventLoop loop) {
+    this.settings = settings;
+    this.workers = workers;
+    this.loop = loop;
+  }
+
+  synchronized Upstream of(ProxyUrl url) {
+    Upstream upstream = known.get(url);
+    if (upstream == null) {
+      if (known.size() == MAX) {
+        known.clear();
+      }
+      PasswordGuard guard = guards.getOrDefault(url.credentials(), new PasswordGuard());
+      guards.put(url.credentials(), guard);
+      boolean secure = url.kind() == ProxyUrl.Kind.HTTPS;
+      tls = secure && tls == null ? new ProxyTls(settings) : tls;
+      upstream = new Upstream(url, settings, guard, secure ? tls : null, workers);
+      known.put(url, upstream);
+    }
+    return upstream;
+  }
+}

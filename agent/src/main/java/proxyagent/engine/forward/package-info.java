@@ -1,0 +1,2 @@
+/** Absolute-form requests and their pool. Touches {@code relay} and {@code connect}. */
+package proxyagent.engine.forward;

@@ -1,0 +1,122 @@
+package proxyagent.engine.relay;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.SocketChannel;
+import proxyagent.engine.connect.AppSocket;
+import proxyagent.io.Waits;
+import proxyagent.io.Wire;
+
+/**
+ * The agent's end of a relayed socket. The app's close never fails a read or write here, since what
+ * it wrote before that has still to be delivered.
+ */
+public class AppWire extends Wire {
+  private static final long POLL_NANOS = 1_000_000_000L;
+
+  /** A reply that nobody reads is not fetched beyond this. */
+  private static final int MAX_DROPPED = 256 * 1024;
+
+  /** How long Nagle's algorithm may keep the app's last bytes in its socket. */
+  private static final long NAGLE_NANOS = 50_000_000;
+
+  final AppSocket app;
+  private long received;
+  private long sent;
+  private long dropped;
+  private boolean reset;
+  private boolean appSpokeLast;
+  private long lastHeard;
+
+  public AppWire(SocketChannel channel, AppSocket app) {
+    super(channel);
+    this.app = app;
+  }
+
+  /** A reset counts as the end; see {@link #wasReset}. */
+  @Override
+  public int read(ByteBuffer into) {
+    int count;
+    try {
+      count = channel.read(into);
+    } catch (IOException e) {
+      reset = true;
+      count = -1;
+    }
+    if (count != 0) {
+      appSpokeLast = count > 0;
+      received += Math.max(count, 0);
+      lastHeard = System.nanoTime();
+    }
+    return count;
+  }
+
+  /** A byte sent to a closed socket would reset it, and so destroy what it has yet to send. */
+  @Override
+  public boolean write(ByteBuffer... from) {
+    if (isEmpty(from)) {
+      return true;
+    }
+    try {
+      if (!isClosed()) {
+        sent += channel.write(from);
+        appSpokeLast = false;
+        return isEmpty(from);
+      }
+    } catch (IOException e) {
+      reset = true;
+    }
+    for (ByteBuffer buffer : from) {
+      dropped += buffer.remaining();
+      buffer.position(buffer.limit());
+    }
+    return true;
+  }
+
+  @Override
+  public boolean shutdownOutput() {
+    try {
+      channel.shutdownOutput();
+    } catch (IOException e) {
+      reset = true;
+    }
+    return true;
+  }
+
+  /** How many bytes have come through the channel. */
+  public long received() {
+    return received;
+  }
+
+  /** How many bytes have gone through the channel. */
+  public long sent() {
+    return sent;
+  }
+
+  /** Whether the app's stream ended in a reset, and so may lack its end. */
+  boolean wasReset() {
+    return reset;
+  }
+
+  /** Whether the app has closed its socket. A half-close looks the same on the channel. */
+  public boolean isClosed() {
+    return reset || !app.isOpen();
+  }
+
+  /**
+   * Whether the app has closed its socket, and the remote side has had its time to take the app's
+   * last bytes. A close any earlier could make a proxy, or the kernel, throw them away.
+   */
+  public boolean isDeserted(long deadline, Waits waits) {
+    long now = System.nanoTime();
+    boolean closed = isClosed();
+    waits.until(closed ? deadline : now + POLL_NANOS);
+    return closed && (now - deadline >= 0 || dropped > MAX_DROPPED);
+  }
+
+  /** Whether bytes that the app wrote before that time may not have reached the channel yet. */
+  boolean mayLag(long time) {
+    long now = System.nanoTime();
+    return appSpokeLast && now - lastHeard < NAGLE_NANOS && now - time < NAGLE_NANOS;
+  }
+}

@@ -1,0 +1,126 @@
+package proxyagent.engine.relay;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+import proxyagent.io.Inbox;
+import proxyagent.io.TlsWire;
+import proxyagent.io.Waits;
+import proxyagent.io.Wire;
+
+/** Copies bytes both ways between the app and a tunnel. It reads only as fast as it can write. */
+public final class Pipe implements RelayService {
+  /** Buffers that one direction may move before other connections get a turn. */
+  private static final int TURN = 16;
+
+  /** How long the remote side gets to end the tunnel itself, once the app has closed it. */
+  private static final long LINGER_NANOS = 1_000_000_000L;
+
+  private final AppWire app;
+  private final Wire remote;
+  private final Flow up;
+  private final Flow down;
+
+  /** Set once the remote side takes no more. */
+  private @Nullable Discard discard;
+
+  /** {@code first} goes to the remote side before anything from the app's inbox. */
+  public Pipe(AppWire app, Inbox inbox, Wire remote, ByteBuffer first) {
+    this.app = app;
+    this.remote = remote;
+    this.up = new Flow(inbox, remote, first);
+    this.down = new Flow(new Inbox(remote), app, ByteBuffer.allocate(0));
+  }
+
+  @Override
+  public boolean advance(Waits waits) throws IOException {
+    if (discard == null && !up.pump(waits)) {
+      discard = Discard.briefly();
+    }
+    down.pump(waits);
+    if (discard != null) {
+      // The remote side's last bytes still reach the app, but its end must not look clean.
+      if (down.from.ended()) {
+        throw new HangUp("the remote side takes no more");
+      }
+      discard.drain(up.from, waits);
+      return false;
+    }
+    return up.done && (down.done || app.isDeserted(up.doneAt + LINGER_NANOS, waits));
+  }
+
+  @Override
+  public boolean hasUnsent() {
+    return up.behind && discard == null;
+  }
+
+  @Override
+  public void end(@Nullable IOException failure) {
+    if (failure == null) {
+      remote.close();
+    } else {
+      remote.abort();
+    }
+  }
+
+  /** One direction. */
+  private final class Flow {
+    final Inbox from;
+    private final Wire to;
+    private final ByteBuffer first;
+
+    /** Whether it has stopped with bytes, or their end, still to send. */
+    boolean behind;
+
+    boolean done;
+    long doneAt;
+
+    Flow(Inbox from, Wire to, ByteBuffer first) {
+      this.from = from;
+      this.to = to;
+      this.first = first;
+    }
+
+    /** Returns false if a write failed. */
+    boolean pump(Waits waits) throws IOException {
+      for (int i = 0; i < TURN && !done; i++) {
+        try {
+          behind = !to.write(first, from.bytes()) || (from.ended() && !finish());
+        } catch (HangUp e) {
+          throw e;
+        } catch (IOException e) {
+          return false;
+        }
+        if (behind) {
+          waits.toWrite(to);
+          return true;
+        } else if (!done && !from.readMore(waits) && !(from.ended() && discard == null)) {
+          return true;
+        }
+      }
+      if (!done) {
+        behind = true;
+        waits.again();
+      }
+      return true;
+    }
+
+    /** Passes the end on; returns whether it has gone. */
+    private boolean finish() throws IOException {
+      if (to == remote && app.wasReset()) {
+        throw new HangUp("the app reset the connection");
+      }
+      try {
+        done = to.shutdownOutput();
+      } catch (IOException e) {
+        // A peer that has said all and closed may refuse our goodbye; nothing is lost by that.
+        done = remote instanceof TlsWire;
+        if (!done) {
+          throw e;
+        }
+      }
+      doneAt = System.nanoTime();
+      return done;
+    }
+  }
+}

@@ -1,0 +1,133 @@
+package proxyagent.instrument.child;
+
+import java.io.File;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ChildEnvironment;
+import proxyagent.config.ConfigException;
+import proxyagent.log.Log;
+
+/**
+ * The command and environment of one new process, with the agent added. It works on copies, so the
+ * app's {@link ProcessBuilder} stays as it was.
+ */
+final class ChildLaunch {
+  private final ChildEnvironment handOver;
+  private final File jar;
+  private final String[] command;
+  private final @Nullable String directory;
+  private final ChildProgram program;
+  private final List<String> options;
+
+  ChildLaunch(ChildEnvironment handOver, File jar, String[] command, @Nullable String directory) {
+    this.handOver = handOver;
+    this.jar = jar;
+    this.command = command;
+    this.directory = directory;
+    this.program = new ChildProgram(command[0], directory);
+    if (program.isJava()) {
+      options = List.of(command).subList(1, ChildOptions.endOfOptions(List.of(command)));
+    } else {
+      options = program.isJdkTool() ? ChildOptions.ofTool(command) : List.of();
+    }
+  }
+
+  /** Null means to inherit, which also passes on what native code has set since the JVM started. */
+  @Nullable Map<String, String> environment(@Nullable Map<String, String> given) {
+    Map<String, String> environment = copy(given);
+    try {
+      if (!canHaveAgent()) {
+        handOver.removeInheritedAgent(environment);
+      } else if (takesFlag()) {
+        handOver.addSettings(environment);
+        handOver.removeInheritedAgent(environment);
+      } else if (!handOver.isRestricted(environment) || program.isShellOrScript()) {
+        // Any program may start a JVM. But one that the app keeps settings from gets no password.
+        handOver.prepare(environment);
+      }
+    } catch (ConfigException e) {
+      warn(e.getMessage());
+    }
+    return given == null && environment.equals(copy(null)) ? null : environment;
+  }
+
+  /** The command, given the child's final environment. */
+  String[] command(Map<String, String> environment) {
+    String prefix = program.isJava() ? "" : "-J";
+    if (!takesFlag() || !canHaveAgent() || handOver.listsAgent(environment) || listsAgent()) {
+      return command;
+    }
+    try {
+      List<String> words = new ArrayList<>(List.of(command));
+      words.add(1, prefix + ChildEnvironment.flag(jarForCommand()));
+      return words.toArray(new String[0]);
+    } catch (ConfigException e) {
+      warn(e.getMessage());
+      return command;
+    }
+  }
+
+  /** On the command line, the flag causes no "Picked up JAVA_TOOL_OPTIONS" on stderr. */
+  private boolean takesFlag() {
+    return program.isJava() || program.isJdkTool();
+  }
+
+  /** Warns if not. The flag is left out then, since it could keep the child from starting. */
+  private boolean canHaveAgent() {
+    String obstacle =
+        options.stream()
+            .filter(option -> ChildOptions.conflicts(option) && !listsAgent())
+            .map(option -> "with " + option + " a -javaagent could keep it from starting")
+            .findFirst()
+            .orElse(program.obstacle());
+    if (obstacle != null) {
+      Log.warnOnce("child " + command[0], "the child {} is not proxied: {}", command[0], obstacle);
+      return false;
+    }
+    if (!jar.isFile()) {
+      warn(jar + " is gone; keep it in place while the program runs");
+      return false;
+    }
+    return true;
+  }
+
+  private static void warn(@Nullable String cause) {
+    Log.warnOnce("children", "JVMs that this program starts may not be proxied: {}", cause);
+  }
+
+  /** A miss is harmless, since the agent installs itself only once. */
+  private boolean listsAgent() {
+    return options.stream().anyMatch(handOver::isAgent);
+  }
+
+  /** The flag cannot hold a '=', as in a CI folder "os=linux"; a relative path may avoid it. */
+  private File jarForCommand() {
+    if (!jar.getPath().contains("=")) {
+      return jar;
+    }
+    try {
+      File from = new File(directory == null ? "" : directory).getCanonicalFile();
+      return from.toPath().relativize(jar.getCanonicalFile().toPath()).toFile();
+    } catch (IOException | IllegalArgumentException e) {
+      return jar;
+    }
+  }
+
+  /**
+   * Copies into the JDK's own kind of map, which it insists on. Inherited entries are kept, not put
+   * again, since only they remember bytes that the locale cannot decode.
+   */
+  private static Map<String, String> copy(@Nullable Map<String, String> given) {
+    Map<String, String> copy = new ProcessBuilder().environment();
+    if (given != null) {
+      Map<String, String> missing = new HashMap<>(given);
+      copy.entrySet().removeIf(entry -> !missing.remove(entry.getKey(), entry.getValue()));
+      copy.putAll(missing);
+    }
+    return copy;
+  }
+}

@@ -1,0 +1,61 @@
+package proxyagent.instrument.child;
+
+import java.io.File;
+import java.proxyagent.ChildHooks;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.ChildEnvironment;
+import proxyagent.config.Settings;
+import proxyagent.instrument.route.Entry;
+import proxyagent.instrument.weave.Patch;
+
+/**
+ * Hands the agent on to child JVMs. {@code Runtime.exec}, {@code ProcessBuilder.start} and
+ * pipelines all end in {@code ProcessImpl.start}, which has one signature on every platform.
+ */
+public final class ChildPatches implements ChildHooks.Handler {
+  private static final String START =
+      "start([Ljava/lang/String;Ljava/util/Map;Ljava/lang/String;"
+          + "[Ljava/lang/ProcessBuilder$Redirect;Z)Ljava/lang/Process;";
+
+  private final Settings settings;
+  private final File jar;
+
+  /** A copy, because Gradle's daemon rewrites its environment for each build. */
+  private final Map<String, String> own = new HashMap<>(System.getenv());
+
+  private ChildPatches(Settings settings, File jar) {
+    this.settings = settings;
+    this.jar = jar.getAbsoluteFile();
+  }
+
+  public static List<Patch> patches() {
+    return List.of(
+        new Patch("java/lang/ProcessBuilder", "child processes")
+            .replaceCall("start([", START, "java/lang/ProxyAgentProcess." + START));
+  }
+
+  /** Sets what children get from now on; null leaves them alone. */
+  public static void apply(@Nullable Settings settings, File agentJar) {
+    ChildHooks.handler =
+        settings != null && settings.children() ? new ChildPatches(settings, agentJar) : null;
+  }
+
+  @Override
+  public ChildHooks.Child prepare(
+      String[] command, @Nullable Map<String, String> environment, @Nullable String directory) {
+    ChildHooks.Child unchanged = new ChildHooks.Child(List.of(command), environment);
+    return Entry.callOr(unchanged, () -> withAgent(command, environment, directory));
+  }
+
+  private ChildHooks.Child withAgent(
+      String[] command, @Nullable Map<String, String> environment, @Nullable String directory) {
+    ChildLaunch launch =
+        new ChildLaunch(new ChildEnvironment(settings, own, jar), jar, command, directory);
+    Map<String, String> variables = launch.environment(environment);
+    return new ChildHooks.Child(
+        List.of(launch.command(variables == null ? System.getenv() : variables)), variables);
+  }
+}

@@ -1,0 +1,143 @@
+package proxyagent.instrument.child;
+
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Properties;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What can be told about the program of a new process without running it. */
+final class ChildProgram {
+  private static final int OLDEST_JAVA = 17;
+  private static final boolean WINDOWS = File.separatorChar == '\\';
+  private static final Set<String> JAVA = Set.of("java", "javaw");
+  private static final Set<String> JDK_TOOLS =
+      Set.of(
+          "jar",
+          "jarsigner",
+          "javac",
+          "javadoc",
+          "javap",
+          "jcmd",
+          "jdeps",
+          "jlink",
+          "jmod",
+          "jpackage",
+          "jps",
+          "jshell",
+          "jstack",
+          "keytool");
+  private static final Set<String> SHELLS =
+      Set.of("sh", "ash", "bash", "dash", "ksh", "zsh", "fish", "cmd", "powershell", "pwsh");
+
+  private final String name;
+  private final @Nullable File file;
+
+  /** The {@code release} file of the Java runtime that the program is part of, or empty. */
+  private final Properties release;
+
+  ChildProgram(String program, @Nullable String directory) {
+    String path = WINDOWS ? program.replace("\"", "") : program;
+    name = new File(path).getName().toLowerCase(Locale.ROOT).replaceFirst("\\.exe$", "");
+    file = locate(path, directory);
+    release = readRelease(file);
+  }
+
+  /** Whether this is the {@code java} launcher, or a wrapper that goes by its name. */
+  boolean isJava() {
+    return JAVA.contains(name);
+  }
+
+  /** Whether this is a JDK tool, which takes JVM options behind {@code -J}. */
+  boolean isJdkTool() {
+    return JDK_TOOLS.contains(name) && release.containsKey("JAVA_VERSION");
+  }
+
+  boolean isShellOrScript() {
+    if (SHELLS.contains(name) || name.endsWith(".bat") || name.endsWith(".cmd")) {
+      return true;
+    }
+    if (file == null || WINDOWS) {
+      return false;
+    }
+    // Text, with or without "#!": the JDK gives a file without it to /bin/sh.
+    try (InputStream in = new FileInputStream(file)) {
+      for (byte b : in.readNBytes(128)) {
+        if (b == 0) {
+          return false;
+        }
+      }
+      return true;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  /**
+   * Why the program's runtime cannot run the agent; null if it can, or if we cannot tell. Before
+   * Java 8, or without {@code java.instrument}, the flag would keep the JVM from starting.
+   */
+  @Nullable String obstacle() {
+    String version = value("JAVA_VERSION");
+    String major = version.replaceFirst("\\D.*", "");
+    if (major.matches("\\d{1,2}") && Integer.parseInt(major) < OLDEST_JAVA) {
+      return "it is Java " + version + ", and the agent needs " + OLDEST_JAVA + " or newer";
+    }
+    String modules = value("MODULES");
+    if (!modules.isEmpty() && !Arrays.asList(modules.split(" ")).contains("java.instrument")) {
+      return "its runtime lacks the module java.instrument; add that with jlink";
+    }
+    return null;
+  }
+
+  private String value(String key) {
+    return release.getProperty(key, "").replace("\"", "");
+  }
+
+  private static @Nullable File locate(String program, @Nullable String directory) {
+    File given = new File(program);
+    String path = System.getenv("PATH");
+    List<String> folders =
+        given.getParent() != null || path == null
+            ? List.of("")
+            : List.of(path.split(File.pathSeparator, -1));
+    for (String folder : folders) {
+      File candidate = folder.isEmpty() ? given : new File(folder, program);
+      // Unix changes to the child's directory before it looks for the program; Windows after.
+      if (!candidate.isAbsolute() && directory != null && !WINDOWS) {
+        candidate = new File(directory, candidate.getPath());
+      }
+      if (WINDOWS && !candidate.isFile()) {
+        candidate = new File(candidate + ".exe");
+      }
+      if (candidate.isFile() && candidate.canExecute()) {
+        return candidate;
+      }
+    }
+    return null;
+  }
+
+  private static Properties readRelease(@Nullable File program) {
+    Properties release = new Properties();
+    try {
+      File bin = program == null ? null : program.getCanonicalFile().getParentFile();
+      File home = bin != null && bin.getName().equals("bin") ? bin.getParentFile() : null;
+      if (home != null && home.getName().equals("jre") && !new File(home, "release").exists()) {
+        home = home.getParentFile(); // Up to Java 8, a JDK has a JRE inside.
+      }
+      if (home != null && new File(home, "release").isFile()) {
+        try (InputStream in = new FileInputStream(new File(home, "release"))) {
+          release.load(in);
+        }
+      }
+      return release;
+    } catch (IOException | IllegalArgumentException e) {
+      return new Properties(); // Not a runtime that we can read: treat it as any other program.
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Gives child JVMs the agent. Touches the settings, and never the engine. */
+package proxyagent.instrument.child;

@@ -1,0 +1,32 @@
+package proxyagent.instrument.jdk;
+
+import java.io.File;
+import java.proxyagent.NameHooks;
+import java.proxyagent.SocketHooks;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.Settings;
+import proxyagent.instrument.route.Routing;
+import proxyagent.instrument.weave.Patch;
+
+/** All the patches to the JDK that routing needs. */
+public final class NetworkPatches {
+
+  private NetworkPatches() {}
+
+  public static List<Patch> patches() {
+    List<Patch> patches = SocketPatches.patches(File.separatorChar == '\\');
+    patches.addAll(NamePatches.patches());
+    patches.addAll(ClientPatches.patches());
+    return patches;
+  }
+
+  /** Routes new connections by these settings; with null, they go direct. */
+  public static void apply(@Nullable Settings settings) {
+    Routing.use(settings);
+    if (settings != null && !(SocketHooks.active instanceof SocketHandler)) {
+      SocketHooks.active = new SocketHandler();
+      NameHooks.active = new NameHandler();
+    }
+  }
+}

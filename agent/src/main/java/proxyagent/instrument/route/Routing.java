@@ -1,0 +1,114 @@
+package proxyagent.instrument.route;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.DnsMode;
+import proxyagent.config.Settings;
+import proxyagent.engine.Engine;
+import proxyagent.engine.connect.Call;
+import proxyagent.instrument.socket.Internals;
+import proxyagent.log.Level;
+import proxyagent.log.Log;
+import proxyagent.log.Statistics;
+import proxyagent.names.OwnName;
+import proxyagent.names.OwnTraffic;
+import proxyagent.names.Placeholders;
+import proxyagent.names.Resolver;
+import proxyagent.rules.Destination;
+import proxyagent.rules.Route;
+import proxyagent.rules.Router;
+import proxyagent.rules.Rule;
+
+/** The rules and the engine that the network hooks use at present. */
+public final class Routing {
+  /** They outlive any settings, since the app may hold a placeholder for as long as it likes. */
+  public static final Placeholders PLACEHOLDERS = new Placeholders();
+
+  private static volatile @Nullable Routing current;
+
+  final Settings settings;
+  public final Engine engine;
+  public final Router router;
+  public final Resolver resolver;
+
+  private Routing(Settings settings) {
+    this.settings = settings;
+    this.engine = new Engine(settings);
+    this.router = new Router(settings, new Hints(), new OwnName());
+    this.resolver = new Resolver(PLACEHOLDERS, settings.dns() != DnsMode.PROXY);
+  }
+
+  /** Routes new connections by these settings; with null, they go direct. */
+  public static synchronized void use(@Nullable Settings settings) {
+    Routing old = current;
+    current = settings == null ? null : new Routing(settings);
+
+    if (old != null) {
+      old.engine.close();
+      old.resolver.close();
+    }
+  }
+
+  public static @Nullable Routing current() {
+    return current;
+  }
+
+  /** As {@link #current}, but null for the agent's own traffic. */
+  public static @Nullable Routing ofApp() {
+    return OwnTraffic.isEntered() ? null : current;
+  }
+
+  /** The address itself or, for a placeholder that has outlived a detach, a real one. May block. */
+  public static InetSocketAddress real(InetSocketAddress remote) throws UnknownHostException {
+    InetAddress address = remote.getAddress();
+    return PLACEHOLDERS.contains(address)
+        ? new InetSocketAddress(PLACEHOLDERS.resolveAgain(address), remote.getPort())
+        : remote;
+  }
+
+  /** The engine's job for a connect, or null if the socket can simply connect by itself. */
+  public @Nullable Call plan(InetSocketAddress remote, long timeoutNanos)
+      throws UnknownHostException {
+    Destination to = destination(remote);
+    Route route = router.route(to);
+    if (route.kind() != Route.Kind.DIRECT || PLACEHOLDERS.contains(remote.getAddress())) {
+      return engine.call(to, route, timeoutNanos);
+    }
+    engine.statistics.connected(Statistics.DIRECT);
+    if (Log.enabled(Level.INFO)) {
+      Log.info("{} direct: {}", to, route.reason());
+    }
+    return null;
+  }
+
+  /** Says, once, why a connection that has failed did not take the proxy. */
+  public static void explainFailure(InetSocketAddress remote) {
+    Routing routing = ofApp();
+    if (routing != null && !remote.isUnresolved()) {
+      Entry.callOr(false, () -> routing.explain(destination(remote)));
+    }
+  }
+
+  private boolean explain(Destination to) {
+    Route route = router.route(to);
+    if (route.rule() == Rule.NOTHING_APPLIES) {
+      Log.warnOnce("direct", "the connection to {} went direct and failed: {}", to, route.reason());
+    }
+    return true;
+  }
+
+  private static Destination destination(InetSocketAddress remote) throws UnknownHostException {
+    InetAddress address = remote.getAddress();
+    String host;
+    if (PLACEHOLDERS.contains(address)) {
+      host = PLACEHOLDERS.nameOf(address);
+      address = PLACEHOLDERS.realAddress(host);
+    } else {
+      host = Internals.givenHost(address);
+      Hints.carryOver(remote.getHostString(), host, remote.getPort());
+    }
+    return new Destination(host, remote.getPort(), address, Hints.schemeOf(host, remote.getPort()));
+  }
+}

@@ -1,0 +1,2 @@
+/** What all hooks share: their entry, the hints, and the rules and engine in force. */
+package proxyagent.instrument.route;

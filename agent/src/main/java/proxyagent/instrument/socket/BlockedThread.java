@@ -1,0 +1,29 @@
+package proxyagent.instrument.socket;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.channels.SocketChannel;
+import proxyagent.io.CallingThread;
+
+/** An app thread inside a blocking socket call. */
+final class BlockedThread extends CallingThread {
+  private final DescriptorSocket socket;
+
+  BlockedThread(DescriptorSocket socket) {
+    this.socket = socket;
+  }
+
+  @Override
+  public void park(SocketChannel channel, int operations, long nanos) throws IOException {
+    Internals.park(channel, operations, nanos);
+  }
+
+  /** An interrupt closes a channel by itself. The JDK turns this exception into a Socket's. */
+  @Override
+  protected void check() throws IOException {
+    socket.checkOpen();
+    if (Thread.currentThread().isInterrupted() && Internals.onVirtualThread()) {
+      throw new InterruptedIOException();
+    }
+  }
+}

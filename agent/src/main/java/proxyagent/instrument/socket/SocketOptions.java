@@ -1,0 +1,59 @@
+package proxyagent.instrument.socket;
+
+import java.io.FileDescriptor;
+import java.io.IOException;
+import java.net.ProtocolFamily;
+import java.net.SocketOption;
+import java.net.StandardSocketOptions;
+import java.nio.channels.SocketChannel;
+import org.jspecify.annotations.Nullable;
+
+/** Gives a new socket the options of the app's, for when it has to take that one's place. */
+public final class SocketOptions {
+  private SocketOptions() {}
+
+  public static SocketChannel open(@Nullable ProtocolFamily family) throws IOException {
+    return family == null ? SocketChannel.open() : SocketChannel.open(family);
+  }
+
+  /** A channel on the same socket as {@code fd}. Closing it leaves that socket open. */
+  public static SocketChannel twin(FileDescriptor fd, @Nullable ProtocolFamily family)
+      throws IOException {
+    SocketChannel twin = open(family);
+    try {
+      Internals.NIO.duplicate(fd, Internals.descriptor(twin));
+      return twin;
+    } catch (IOException | RuntimeException e) {
+      twin.close();
+      throw e;
+    }
+  }
+
+  /** The kernel changes the buffer sizes of a socket that is not {@code unused}: those are left. */
+  public static void copy(SocketChannel from, SocketChannel to, boolean unused) {
+    for (SocketOption<?> option : from.supportedOptions()) {
+      if (unused || !isBufferSize(option)) {
+        copy(option, from, to);
+      }
+    }
+  }
+
+  private static boolean isBufferSize(SocketOption<?> option) {
+    return option == StandardSocketOptions.SO_SNDBUF || option == StandardSocketOptions.SO_RCVBUF;
+  }
+
+  private static <T> void copy(SocketOption<T> option, SocketChannel from, SocketChannel to) {
+    try {
+      set(to, option, from.getOption(option));
+    } catch (IOException | UnsupportedOperationException e) {
+      // The option can be read but not set.
+    }
+  }
+
+  static <T> void set(SocketChannel to, SocketOption<T> option, T value) throws IOException {
+    // Setting a buffer size, even to the default, turns off the kernel's tuning of it.
+    if (!value.equals(to.getOption(option))) {
+      to.setOption(option, value);
+    }
+  }
+}

@@ -1,0 +1,216 @@
+package proxyagent.instrument.weave;
+
+import java.lang.instrument.ClassFileTransformer;
+import java.lang.instrument.Instrumentation;
+import java.lang.instrument.UnmodifiableClassException;
+import java.security.ProtectionDomain;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import proxyagent.log.Log;
+
+/** Applies patches to classes as they load, and to those that were loaded before. */
+public final class Patcher implements ClassFileTransformer {
+  public static final String LIVE = "live";
+
+  /** The state of a hook whose class the app has not needed so far. */
+  public static final String READY = "ready";
+
+  private static final String FAILED = "failed: ";
+
+  private static volatile @Nullable Patcher started;
+
+  private final Instrumentation instrumentation;
+  private final Map<String, Patch> jdkPatches = new ConcurrentHashMap<>();
+  private final Map<Patch, String> jdkStates = new ConcurrentHashMap<>();
+  private final Map<String, String> libraryStates = new ConcurrentHashMap<>();
+  private volatile @Nullable Function<String, @Nullable Patch> libraries;
+
+  private Patcher(Instrumentation instrumentation) {
+    this.instrumentation = instrumentation;
+  }
+
+  /** Starts listening, with nothing to patch yet. The hook classes must be defined already. */
+  public static Patcher start(Instrumentation instrumentation) {
+    Patcher patcher = new Patcher(instrumentation);
+    started = patcher;
+    instrumentation.addTransformer(patcher, true);
+    return patcher;
+  }
+
+  /** Lets the agent reach the private members of a class in a named module. */
+  public static void open(Class<?> type) {
+    Patcher patcher = started;
+    if (patcher != null && type.getModule().isNamed()) {
+      Map<String, Set<Module>> opens =
+          Map.of(type.getPackageName(), Set.of(Patcher.class.getModule()));
+      patcher.instrumentation.redefineModule(
+          type.getModule(), Set.of(), Map.of(), opens, Set.of(), Map.of());
+    }
+  }
+
+  /** Proves some patches, and tells whether none under {@code prefix} has failed so far. */
+  public static boolean fits(String toProve, String prefix) {
+    Patcher patcher = started;
+    if (patcher == null) {
+      return false;
+    }
+    patcher.prove(toProve);
+    for (Map.Entry<Patch, String> hook : patcher.jdkStates.entrySet()) {
+      if (hook.getKey().className.startsWith(prefix) && hook.getValue().startsWith(FAILED)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Adds the patches that are not in force yet and, by class name, those for the app's. */
+  public synchronized void add(
+      List<Patch> patches, @Nullable Function<String, @Nullable Patch> forApp) {
+    Set<String> added = ConcurrentHashMap.newKeySet();
+    for (Patch patch : patches) {
+      if (jdkPatches.putIfAbsent(patch.className, patch) == null) {
+        jdkStates.putIfAbsent(patch, READY);
+        added.add(patch.className.replace('/', '.'));
+      }
+    }
+    boolean addLibraries = forApp != null && libraries == null;
+    libraries = addLibraries ? forApp : libraries;
+    if (added.isEmpty() && !addLibraries) {
+      return;
+    }
+    for (Class<?> loaded : instrumentation.getAllLoadedClasses()) {
+      String name = loaded.getName();
+      Patch patch = added.contains(name) ? jdkPatches.get(name.replace('.', '/')) : null;
+      if (patch == null && addLibraries && isApps(loaded.getClassLoader())) {
+        patch =
+            instrumentation.isModifiableClass(loaded) ? forLibrary(name.replace('.', '/')) : null;
+      }
+      if (patch != null) {
+        retransform(loaded, patch);
+      }
+    }
+  }
+
+  /** Loads the JDK classes whose names start so, which proves their patches now and not later. */
+  public void prove(String... prefixes) {
+    for (Patch patch : jdkPatches.values()) {
+      for (String prefix : prefixes) {
+        if (patch.className.startsWith(prefix)) {
+          prove(patch);
+        }
+      }
+    }
+  }
+
+  /** Each hook's state by its title: {@link #LIVE}, {@link #READY}, or what is wrong. */
+  public Map<String, String> states() {
+    Map<String, String> states = new TreeMap<>(libraryStates);
+    jdkStates.forEach((patch, state) -> states.merge(patch.title, state, Patcher::worse));
+    return states;
+  }
+
+  /** The hooks that do not fit, each with its fault. */
+  public List<String> problems() {
+    List<String> problems = new ArrayList<>();
+    jdkStates.forEach(
+        (patch, state) -> {
+          if (state.startsWith(FAILED)) {
+            problems.add(patch.title + ": " + state);
+          }
+        });
+    return problems;
+  }
+
+  @Override
+  public byte @Nullable [] transform(
+      @Nullable Module module,
+      @Nullable ClassLoader loader,
+      @Nullable String name,
+      @Nullable Class<?> redefined,
+      @Nullable ProtectionDomain domain,
+      byte[] original) {
+    if (name == null) {
+      return null;
+    }
+    Patch patch = jdkPatches.get(name);
+    patch = patch == null && isApps(loader) ? forLibrary(name) : patch;
+    return patch == null ? null : weave(original, patch);
+  }
+
+  private @Nullable Patch forLibrary(String name) {
+    Function<String, @Nullable Patch> known = libraries;
+    return known == null ? null : known.apply(name);
+  }
+
+  private static boolean isApps(@Nullable ClassLoader loader) {
+    return loader != null && loader != Patcher.class.getClassLoader();
+  }
+
+  private static String worse(String one, String other) {
+    return one.equals(READY) || (one.equals(LIVE) && !other.equals(READY)) ? other : one;
+  }
+
+  private byte @Nullable [] weave(byte[] original, Patch patch) {
+    try {
+      byte[] woven = ClassWeaver.weave(original, patch);
+      record(patch, LIVE);
+      return woven;
+    } catch (RuntimeException | LinkageError e) {
+      // The JVM would swallow this, and connections would go direct unnoticed.
+      misfit(patch, e instanceof IllegalStateException ? "" + e.getMessage() : e.toString());
+      return null;
+    }
+  }
+
+  private void retransform(Class<?> loaded, Patch patch) {
+    try {
+      instrumentation.retransformClasses(loaded);
+    } catch (UnmodifiableClassException | RuntimeException | LinkageError e) {
+      misfit(patch, e.toString());
+    }
+  }
+
+  private void prove(Patch patch) {
+    String name = patch.className.replace('/', '.');
+    try {
+      Class<?> loaded = Class.forName(name, false, ClassLoader.getPlatformClassLoader());
+      if (READY.equals(jdkStates.get(patch))) {
+        // Another thread was loading it just as its patch was added.
+        retransform(loaded, patch);
+      }
+      if (READY.equals(jdkStates.get(patch))) {
+        misfit(patch, "it was loaded without the hook");
+      }
+    } catch (ClassNotFoundException e) {
+      // A runtime may lack another module, but not a class of java.base.
+      if (!name.startsWith("jdk.")) {
+        misfit(patch, "the class does not exist");
+      }
+    }
+  }
+
+  private void misfit(Patch patch, String why) {
+    record(patch, FAILED + why);
+    Log.warnOnce(
+        patch.title,
+        "the hook for {} does not fit this version of {} ({}), so its connections may MISS the"
+            + " proxy; use a newer proxyagent, or a version listed in its compatibility table",
+        patch.title,
+        patch.className.replace('/', '.'),
+        why);
+  }
+
+  private void record(Patch patch, String state) {
+    if (jdkPatches.get(patch.className) == patch) {
+      jdkStates.put(patch, state);
+    } else if (!state.equals(LIVE) || !libraryStates.containsKey(patch.title)) {
+      libraryStates.put(patch.title, state);
+    }
+  }
+}

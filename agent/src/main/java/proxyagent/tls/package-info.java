@@ -1,0 +1,2 @@
+/** Certificates, keys and trust. Touches files and the settings, and no socket. */
+package proxyagent.tls;
