@@ -35,6 +35,7 @@ class LayoutTest {
               "instrument.route",
               "instrument.socket instrument.weave",
               "engine",
+              "engine.intercept",
               "engine.forward",
               "engine.relay",
               "engine.connect",

@@ -12,6 +12,9 @@ import proxyagent.engine.forward.Forwarder;
 import proxyagent.engine.forward.InPlace;
 import proxyagent.engine.forward.MemoryWire;
 import proxyagent.engine.forward.Pool;
+import proxyagent.engine.intercept.Dialled;
+import proxyagent.engine.intercept.Interceptor;
+import proxyagent.engine.intercept.Planner;
 import proxyagent.engine.relay.AppWire;
 import proxyagent.engine.relay.LoopbackListener;
 import proxyagent.engine.relay.Pipe;
@@ -50,7 +53,8 @@ public final class Dispatcher {
       throws IOException {
     pool.give(link, null);
     MemoryWire wire = new MemoryWire(listener.pair(app), app);
-    Forwarder forwarder = new Forwarder(call, reporter, upstreams, hops, pool, wire);
+    Forwarder forwarder =
+        new Forwarder(call, reporter, upstreams, hops, pool, wire, new Inbox(wire));
     RelayedSocket socket = new RelayedSocket(call, reporter, wire, forwarder);
     if (app instanceof InPlace.Host && ((InPlace.Host) app).worksInPlace()) {
       new InPlace(wire, forwarder, socket, (InPlace.Host) app).start(loop);
@@ -65,6 +69,14 @@ public final class Dispatcher {
     RelayService pipe = new Pipe(wire, new Inbox(wire), tunnel.wire, ByteBuffer.allocate(0));
     RelayedSocket socket = new RelayedSocket(call, reporter, wire, pipe);
     socket.start(nextPipeLoop(), socket);
+  }
+
+  /** The app takes the agent for its proxy. */
+  void intercept(Call call, Reporter reporter, Planner planner, AppSocket app) throws IOException {
+    AppWire wire = new AppWire(listener.pair(app), app);
+    RelayedSocket socket =
+        new RelayedSocket(call, reporter, wire, new Interceptor(new Dialled(call, planner), wire));
+    socket.start(loop, socket);
   }
 
   /**

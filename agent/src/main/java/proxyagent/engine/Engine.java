@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.engine.connect.AppSocket;
 import proxyagent.engine.connect.Call;
@@ -13,15 +14,18 @@ import proxyagent.engine.connect.PacQuery;
 import proxyagent.engine.connect.Reporter;
 import proxyagent.engine.connect.Trace;
 import proxyagent.engine.connect.Upstreams;
+import proxyagent.engine.intercept.Planner;
 import proxyagent.io.CallingThread;
 import proxyagent.io.EventLoop;
 import proxyagent.io.Machine;
 import proxyagent.io.Workers;
 import proxyagent.log.Statistics;
+import proxyagent.names.Placeholders;
 import proxyagent.pac.PacScript;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Hop;
 import proxyagent.rules.Route;
+import proxyagent.rules.Router;
 
 /**
  * Opens routes for one set of settings, and owns what they share. Threads start on first use, so a
@@ -32,13 +36,22 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
   public final Workers workers = new Workers();
   private final EventLoop loop = new EventLoop("loop");
   private final Settings settings;
+  private final @Nullable Router router;
+  private final Placeholders placeholders;
   private final Upstreams upstreams;
   private @Nullable Dispatcher dispatcher;
   private @Nullable PacScript pac;
   private boolean closed;
 
   public Engine(Settings settings) {
+    this(settings, null, new Placeholders());
+  }
+
+  /** With a router, it also answers an app that dials one of the proxies. */
+  public Engine(Settings settings, @Nullable Router router, Placeholders placeholders) {
     this.settings = settings;
+    this.router = router;
+    this.placeholders = placeholders;
     this.upstreams = new Upstreams(settings, workers, loop);
   }
 
@@ -107,6 +120,19 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
       @Nullable Consumer<@Nullable IOException> done) {
     Call call = planned.from(app.boundAddress());
     Reporter reporter = new Reporter(call, statistics, trace);
+    if (call.route.dialled() != null && router != null) {
+      PacScript script = settings.get(Option.PAC) != null ? pac() : null;
+      Planner planner =
+          new Planner(
+              router,
+              placeholders,
+              script,
+              upstreams,
+              get().pool,
+              statistics,
+              settings.connectTimeoutNanos());
+      return new InterceptTask(call, reporter, planner, get(), app, done);
+    }
     PacQuery query =
         call.route.kind() == Route.Kind.PAC ? new PacQuery(call, reporter, pac()) : null;
     return new ConnectTask(call, reporter, query, upstreams, this, app, done);

@@ -17,6 +17,22 @@ public final class Head {
     this.startLine = startLine;
   }
 
+  void add(String name, String value) {
+    names.add(name);
+    values.add(value);
+  }
+
+  /** A copy that lacks one field, and has this start line. */
+  Head without(String name, String newStartLine) {
+    Head copy = new Head(newStartLine);
+    for (int i = 0; i < names.size(); i++) {
+      if (!names.get(i).equalsIgnoreCase(name)) {
+        copy.add(names.get(i), values.get(i));
+      }
+    }
+    return copy;
+  }
+
   /** The values of every field with this name. */
   public List<String> all(String name) {
     List<String> found = new ArrayList<>();

@@ -123,8 +123,7 @@ public final class HeadParser {
       throw new BadMessage("a line in its head is not a header field");
     }
 
-    head.names.add(name);
-    head.values.add(trim(text.substring(colon + 1)));
+    head.add(name, trim(text.substring(colon + 1)));
   }
 
   /** Unlike String.trim, keeps control characters, which must not hide a field's true value. */

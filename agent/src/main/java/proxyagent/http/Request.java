@@ -35,10 +35,16 @@ public final class Request {
   private final List<String> connection;
   private final boolean chunked;
   private final long length;
+  private final boolean keepsUrl;
 
   /** Refuses all that two parsers could read in two ways (RFC 9112 §6.3, §11.2). */
   public Request(Head head) throws BadMessage {
+    this(head, false);
+  }
+
+  private Request(Head head, boolean keepsUrl) throws BadMessage {
     this.head = head;
+    this.keepsUrl = keepsUrl;
     String line = head.startLine;
     int first = line.indexOf(' ');
     int last = line.lastIndexOf(' ');
@@ -138,6 +144,54 @@ public final class Request {
         || (path > 0 && !same(target.substring(target.indexOf("://") + 3, path), authority));
   }
 
+  /** For a request to a proxy: its URL's scheme in lower case, or https for CONNECT; else null. */
+  public @Nullable String targetScheme() {
+    if (method.equals("CONNECT")) {
+      return "https";
+    }
+    return pathStart() == 0
+        ? null
+        : target.substring(0, target.indexOf("://")).toLowerCase(Locale.ROOT);
+  }
+
+  /** The host that such a request names, with the port if it gives one. */
+  public String targetAuthority() {
+    String authority =
+        pathStart() == 0 ? target : target.substring(target.indexOf("://") + 3, pathStart());
+    return authority.substring(authority.lastIndexOf('@') + 1);
+  }
+
+  public List<String> proxyLogins() {
+    return head.all("Proxy-Authorization");
+  }
+
+  /** An absolute-form request as if the app had written it for the origin, if that speaks http. */
+  public Request asForwarded() throws BadMessage {
+    boolean http = "http".equals(targetScheme());
+    String path = target.substring(pathStart());
+    String local =
+        path.startsWith("/") ? path : path.isEmpty() && method.equals("OPTIONS") ? "*" : "/" + path;
+    Head copy =
+        head.without("Proxy-Connection", method + ' ' + (http ? local : target) + ' ' + version);
+    // To a proxy, many clients say in this field what they mean for their connection.
+    for (String option : head.tokens("Proxy-Connection")) {
+      if (connection.isEmpty()) {
+        copy.add("Connection", option);
+      }
+    }
+    if (head.all("Host").isEmpty()) {
+      copy.add("Host", targetAuthority());
+    }
+    return new Request(copy, !http);
+  }
+
+  /** The same, asking the origin to close after its reply. */
+  public Request asLast() throws BadMessage {
+    Head copy = head.without("Connection", head.startLine);
+    copy.add("Connection", "close");
+    return new Request(copy, keepsUrl);
+  }
+
   /** Whether it logs in the connection, which no other socket may then get. */
   public boolean logsInConnection() {
     for (String value : head.all("Authorization")) {
@@ -155,6 +209,9 @@ public final class Request {
    * app connected to, decides where it goes.
    */
   public String url(String authority) {
+    if (keepsUrl) {
+      return target;
+    }
     String path = target.substring(pathStart());
     String slash = path.startsWith("/") ? "" : "/";
     return "http://" + withoutDefaultPort(authority) + (target.equals("*") ? "" : slash + path);

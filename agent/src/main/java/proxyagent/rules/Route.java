@@ -1,7 +1,9 @@
 package proxyagent.rules;
 
+import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.ProxyUrl;
 
 /** How to reach a destination, and why. */
 public final class Route {
@@ -21,6 +23,7 @@ public final class Route {
   private final String reason;
   private final List<Hop> hops;
   private final @Nullable Scheme scheme;
+  private @Nullable ProxyUrl dialled;
 
   Route(Kind kind, Rule rule, String reason, List<Hop> hops, @Nullable Scheme scheme) {
     this.kind = kind;
@@ -28,6 +31,26 @@ public final class Route {
     this.reason = reason;
     this.hops = hops;
     this.scheme = scheme;
+  }
+
+  /** The route to a proxy of ours, for which the agent answers. */
+  static Route toOwn(ProxyUrl proxy) {
+    Route route =
+        new Route(
+            Kind.DIRECT,
+            Rule.PROXY_ITSELF,
+            "it is the proxy itself",
+            Collections.<Hop>emptyList(),
+            null);
+    route.dialled = proxy;
+    return route;
+  }
+
+  /**
+   * The proxy of ours that the destination is, if the agent should take the app's requests to it.
+   */
+  public @Nullable ProxyUrl dialled() {
+    return dialled;
   }
 
   public Kind kind() {

@@ -3,6 +3,7 @@ package proxyagent.rules;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -55,10 +56,15 @@ public final class Router {
     String name = Hosts.canonical(to.host());
     InetAddress resolved = to.address();
     byte[] address = resolved != null ? resolved.getAddress() : Hosts.parseAddress(name);
-    for (ProxyUrl proxy : proxies) {
-      if (proxy.port() == to.port() && isHost(proxy.host(), name, address)) {
-        return direct(Rule.PROXY_ITSELF, "it is the proxy itself");
-      }
+    ProxyUrl own = ownProxy(name, address, to.port());
+    if (own != null) {
+      // Where Java's own settings name a proxy with no login, a client that obeys them lacks
+      // nothing.
+      boolean complete =
+          own.setting().endsWith("Host")
+              && own.credentials() == null
+              && settings.get(Option.NOPROXY) == null;
+      return complete ? direct(Rule.PROXY_ITSELF, "it is the proxy itself") : Route.toOwn(own);
     }
     if (isAppsOwnProxy.test(to)) {
       return direct(Rule.PROXY_ITSELF, "it is a proxy that the app chose itself");
@@ -69,6 +75,21 @@ public final class Router {
     }
     String excepted = whyExcepted(name, to.port());
     return excepted != null ? direct(Rule.NO_PROXY, excepted) : chosen(to, address != null);
+  }
+
+  /**
+   * The route for what the app has asked a proxy of ours to reach. It never goes direct unasked.
+   */
+  public Route behind(Destination to, ProxyUrl dialled) {
+    Route route = to.scheme() == null ? null : route(to);
+    if (route != null
+        && route.rule() != Rule.NOTHING_APPLIES
+        && route.rule() != Rule.PROXY_ITSELF) {
+      return route;
+    }
+    List<Hop> hops = Collections.singletonList(new Hop(dialled));
+    return new Route(
+        Route.Kind.PROXY, Rule.PROXY_ITSELF, "the app chose this proxy", hops, to.scheme());
   }
 
   /** Whether a lookup may end in a placeholder: a proxy would serve this name on some port. */
@@ -92,6 +113,20 @@ public final class Router {
         && Hosts.parseAddress(name) == null
         && whyLocal(name, null) == null
         && whyExcepted(name, 0) == null;
+  }
+
+  /** Of several settings that name it, one with a login. */
+  private @Nullable ProxyUrl ownProxy(String name, byte @Nullable [] address, int port) {
+    ProxyUrl found = null;
+    for (ProxyUrl proxy : proxies) {
+      if (proxy.port() == port
+          && (found == null || found.credentials() == null)
+          && (isHost(proxy.host(), name, address)
+              || (proxy.host().equals("localhost") && isHost("127.0.0.1", name, address)))) {
+        found = proxy;
+      }
+    }
+    return found;
   }
 
   private Route chosen(Destination to, boolean resolves) {

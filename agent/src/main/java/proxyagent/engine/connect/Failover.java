@@ -25,7 +25,7 @@ public final class Failover {
 
   public final List<Hop> listed;
   private final Call call;
-  private final Reporter reporter;
+  public final Reporter reporter;
   private final Upstreams upstreams;
   private final List<Hop> hops;
   private final @Nullable IdleLinks pooled;

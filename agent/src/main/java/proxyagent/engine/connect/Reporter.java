@@ -15,6 +15,7 @@ public final class Reporter {
   private String way = Statistics.DIRECT;
   private String reason;
   private @Nullable String told;
+  private boolean appLogsIn;
 
   public Reporter(Call call, Statistics statistics, @Nullable Trace trace) {
     this.destination = call.destination;
@@ -49,10 +50,18 @@ public final class Reporter {
 
   /** Tells of a failure that no exception can carry to the app, once for each {@code kind}. */
   public void warn(String kind, RouteFailure failure) {
+    if (appLogsIn && failure.step() == Step.LOGIN) {
+      return;
+    }
     statistics.failed(String.valueOf(stepFailed(failure).getMessage()));
     if (trace == null) {
       Log.warnOnce(kind, "{}", failure.getMessage());
     }
+  }
+
+  /** The app knows of the proxy and may answer a 407 itself, so that is no failure. */
+  public void leaveLoginToApp() {
+    appLogsIn = true;
   }
 
   /** The app's bytes have shown that the route does not apply. */

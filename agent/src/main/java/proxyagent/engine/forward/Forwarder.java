@@ -68,16 +68,26 @@ public final class Forwarder implements RelayService {
   private @Nullable Failover failover;
   private @Nullable Link link;
   private boolean pinned;
+
+  /** Whether someone else reads the heads, since the next may be for another place. */
+  private boolean fed;
+
   private boolean ended;
 
   /** What the socket has become, once it carries no more requests of ours. */
   private @Nullable RelayService successor;
 
   public Forwarder(
-      Call call, Reporter reporter, Upstreams upstreams, List<Hop> hops, Pool pool, AppWire wire) {
+      Call call,
+      Reporter reporter,
+      Upstreams upstreams,
+      List<Hop> hops,
+      Pool pool,
+      AppWire wire,
+      Inbox app) {
     this.call = call;
     this.wire = wire;
-    this.app = new Inbox(wire);
+    this.app = app;
     this.reporter = reporter;
     this.upstreams = upstreams;
     this.hops = hops;
@@ -88,8 +98,8 @@ public final class Forwarder implements RelayService {
   public boolean advance(Waits waits) throws IOException {
     try {
       for (int i = 0; i < TURN && successor == null; i++) {
-        if (exchange == null && !readRequest(waits)) {
-          return app.ended();
+        if (exchange == null && (fed || !readRequest(waits))) {
+          return fed || app.ended();
         } else if (exchange != null && !serve(exchange, waits)) {
           return exchange != null && isAbandoned(exchange, waits);
         }
@@ -133,6 +143,17 @@ public final class Forwarder implements RelayService {
         && System.nanoTime() - upload.sentAt() < patience;
   }
 
+  /** Takes a request whose head has been read; {@link #advance} is done with its reply. */
+  public void serveOnly(Request request) throws IOException {
+    fed = true;
+    begin(request);
+  }
+
+  /** After that: whether the socket can carry another request. */
+  public boolean canServeMore() {
+    return exchange == null && successor == null;
+  }
+
   /** Whether it is between two requests, with nothing left to do. */
   boolean isIdle() {
     return !ended
@@ -168,7 +189,7 @@ public final class Forwarder implements RelayService {
   }
 
   private void begin(Request request) throws IOException {
-    if (call.destination.scheme() == null && request.isForAProxy(call.authority())) {
+    if (!fed && call.destination.scheme() == null && request.isForAProxy(call.authority())) {
       // Routing rule 1: the app has a proxy of its own on a port that looked like http.
       reporter.overrule(
           "its first request is meant for a proxy, so it is one that the app chose itself");
@@ -245,8 +266,9 @@ public final class Forwarder implements RelayService {
   }
 
   /** Failover has led to SOCKS or a direct hop, where the app's own bytes are what is wanted. */
-  private void becomePipe(Exchange current, Link tunnel) {
-    byte[] head = current.request.unchanged(false);
+  private void becomePipe(Exchange current, Link tunnel) throws BadMessage {
+    // A pipe would take the next request to the same place, whatever it is for.
+    byte[] head = (fed ? current.request.asLast() : current.request).unchanged(false);
     ByteBuffer body = current.upload.taken();
     ByteBuffer first = ByteBuffer.allocate(head.length + body.remaining()).put(head).put(body);
     link = null;

@@ -26,10 +26,15 @@ public final class Pipe implements RelayService {
 
   /** {@code first} goes to the remote side before anything from the app's inbox. */
   public Pipe(AppWire app, Inbox inbox, Wire remote, ByteBuffer first) {
+    this(app, inbox, remote, first, ByteBuffer.allocate(0));
+  }
+
+  /** {@code reply} goes to the app before anything from the remote side. */
+  public Pipe(AppWire app, Inbox inbox, Wire remote, ByteBuffer first, ByteBuffer reply) {
     this.app = app;
     this.remote = remote;
     this.up = new Flow(inbox, remote, first);
-    this.down = new Flow(new Inbox(remote), app, ByteBuffer.allocate(0));
+    this.down = new Flow(new Inbox(remote), app, reply);
   }
 
   @Override
@@ -61,6 +66,16 @@ public final class Pipe implements RelayService {
     } else {
       remote.abort();
     }
+  }
+
+  /** Whether it holds no byte, and neither side has ended. */
+  boolean isAtRest() {
+    return discard == null
+        && !up.behind
+        && !down.behind
+        && !up.from.ended()
+        && !down.from.ended()
+        && !app.spokeLast();
   }
 
   /** One direction. */

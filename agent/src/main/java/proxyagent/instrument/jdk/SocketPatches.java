@@ -22,6 +22,9 @@ final class SocketPatches {
   private static final String FAILED = HOOKS + "connectFailed(" + OBJECT + ADDRESS + ")V";
   private static final String CLOSING = HOOKS + "closing(" + OBJECT + ")V";
 
+  private static final String LOCK = "Ljava/util/concurrent/locks/ReentrantLock;";
+  private static final String WRITING = HOOKS + "writing(" + FD + LOCK + LOCK + ")V";
+
   private SocketPatches() {}
 
   static List<Patch> patches(boolean windows) {
@@ -34,12 +37,13 @@ final class SocketPatches {
     String connect = "connect(" + ADDRESS + "I)";
     String hook = NIO + "connectSocket" + TO_HOST + OBJECT + ADDRESS + "I" + OBJECT + "Z)I";
     String fd = ".fd:" + FD;
-    String write = HOOKS + "write(" + FD + "[BIIZLjava/util/concurrent/locks/ReentrantLock;)Z";
+    String write = HOOKS + "write(" + FD + "[BIIZ" + LOCK + ")Z";
     String read = HOOKS + "read(" + FD + "[BIIZ)I";
     return new Patch("sun/nio/ch/NioSocketImpl", "Socket")
         .replaceCall(
             connect, "connect" + TO_HOST, hook, "this", "$0", "$1", ".stateLock", ".nonBlocking")
         .beforeCall(connect, "close()", FAILED, "this", "$0")
+        .onEntry("write([BII)V", WRITING, fd, ".readLock", ".writeLock")
         .shortcut("write([BII)V", write, fd, "$0", "$1", "$2", ".isOutputClosed", ".readLock")
         .shortcut("implRead([BII", read, fd, "$0", "$1", "$2", ".isInputClosed")
         .onReturn("implRead([BII", HOOKS + "didRead(I" + FD + ")I", fd);
@@ -57,6 +61,8 @@ final class SocketPatches {
         .replaceCall("finishConnect()", "pollConnectNow(", poll, "this")
         .changeArgument("translateInterestOps(I", events, "$0", "this")
         .changeArgument("translateReadyOps(I", events, "$0", "this")
+        .onEntry("write(", WRITING, ".fd", ".readLock", ".writeLock")
+        .onEntry("blockingWriteFully(", WRITING, ".fd", ".readLock", ".writeLock")
         .onEntry("implCloseSelectableChannel()", CLOSING, "this")
         .beforeCall(connect, "close()", FAILED, "this", "$0")
         .beforeCall("blockingConnect(", "close()", FAILED, "this", "$0")

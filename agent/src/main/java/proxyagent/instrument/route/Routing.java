@@ -35,8 +35,9 @@ public final class Routing {
 
   private Routing(Settings settings) {
     this.settings = settings;
-    this.engine = new Engine(settings);
+
     this.router = new Router(settings, new Hints(), new OwnName());
+    this.engine = new Engine(settings, router, PLACEHOLDERS);
     this.resolver = new Resolver(PLACEHOLDERS, settings.dns() != DnsMode.PROXY);
   }
 
@@ -73,7 +74,9 @@ public final class Routing {
       throws UnknownHostException {
     Destination to = destination(remote);
     Route route = router.route(to);
-    if (route.kind() != Route.Kind.DIRECT || PLACEHOLDERS.contains(remote.getAddress())) {
+    if (route.kind() != Route.Kind.DIRECT
+        || route.dialled() != null
+        || PLACEHOLDERS.contains(remote.getAddress())) {
       return engine.call(to, route, timeoutNanos);
     }
     engine.statistics.connected(Statistics.DIRECT);

@@ -9,6 +9,7 @@ import java.net.InetSocketAddress;
 import java.net.ProtocolFamily;
 import java.net.SocketException;
 import java.net.StandardSocketOptions;
+import java.nio.channels.AsynchronousChannel;
 import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.Engine;
@@ -108,6 +109,41 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host {
   @Override
   public void share(@Nullable InPlace inPlace) {
     InPlaceStreams.register(fd, this, inPlace);
+  }
+
+  @Override
+  public void beforeWrites(@Nullable Runnable action) {
+    // A port that the app chose would be lost.
+    boolean possible =
+        LENDS
+            && (bound == null || bound.getPort() == 0)
+            && !(owner.get() instanceof AsynchronousChannel);
+    if (possible || action == null) {
+      WriteWatch.register(fd, action);
+    }
+  }
+
+  /** The new socket stays non-blocking. The JDK polls where a blocking call finds it so. */
+  @Override
+  public boolean become(SocketChannel remote, SocketChannel agentsEnd) throws IOException {
+    Object socket = owner.get();
+    synchronized (closeLock) {
+      if (socket == null
+          || !isOpen()
+          || unread() + Internals.unread(Internals.descriptor(agentsEnd)) > 0) {
+        return false;
+      }
+      InetSocketAddress local = (InetSocketAddress) remote.getLocalAddress();
+      try (SocketChannel old = SocketOptions.twin(fd, family)) {
+        SocketOptions.copy(old, remote, false);
+      }
+      Internals.NIO.duplicate(Internals.descriptor(remote), fd);
+      Internals.setLocalAddress(socket, local);
+    }
+    if (socket instanceof SocketChannel) {
+      Selectors.watchAgain((SocketChannel) socket);
+    }
+    return true;
   }
 
   /** Connects on this thread. {@code wasBlocking} is what the JDK believes of the descriptor. */

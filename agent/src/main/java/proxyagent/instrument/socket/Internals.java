@@ -73,6 +73,16 @@ public final class Internals {
     return Net.localAddress(fd);
   }
 
+  /** The JDK remembers it from the connect. */
+  static void setLocalAddress(Object socket, InetSocketAddress local) {
+    if (isSocket(socket)) {
+      UNSAFE.putInt(socket, SOCKET_PORT, local.getPort());
+    } else {
+      UNSAFE.putReference(
+          socket, UNSAFE.objectFieldOffset(socket.getClass(), "localAddress"), local);
+    }
+  }
+
   static void makeBlocking(FileDescriptor fd) throws IOException {
     IOUtil.configureBlocking(fd, true);
   }

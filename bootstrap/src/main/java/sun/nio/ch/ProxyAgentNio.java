@@ -145,4 +145,9 @@ final class ProxyAgentNio implements Nio {
   public void refresh(SelectionKey key) {
     ((SelectorImpl) key.selector()).setEventOps((SelectionKeyImpl) key);
   }
+
+  @Override
+  public void unwatch(SelectionKey key) {
+    ((SelectionKeyImpl) key).registeredEvents(0);
+  }
 }

@@ -1,0 +1,95 @@
+package proxyagent.engine.intercept;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+import proxyagent.engine.connect.Failover;
+import proxyagent.engine.connect.Link;
+import proxyagent.engine.connect.RouteFailure;
+import proxyagent.engine.relay.AppWire;
+import proxyagent.engine.relay.Discard;
+import proxyagent.engine.relay.LingeringClose;
+import proxyagent.engine.relay.Pipe;
+import proxyagent.engine.relay.RelayService;
+import proxyagent.engine.relay.Splice;
+import proxyagent.http.Reply;
+import proxyagent.io.Inbox;
+import proxyagent.io.TlsWire;
+import proxyagent.io.Waits;
+
+/** Answers the app's CONNECT with a tunnel of ours, or else joins the app to the proxy itself. */
+final class InterceptedTunnel implements RelayService {
+  private static final String OPEN = "HTTP/1.1 200 Connection established\r\n\r\n";
+
+  private final Dialled proxy;
+  private final byte[] head;
+  private final AppWire wire;
+  private final Inbox app;
+  private Failover failover;
+  private boolean untouched;
+  private @Nullable RelayService successor;
+
+  /** {@code head} is what was read from the app. With no route of ours, it goes to the proxy. */
+  InterceptedTunnel(Dialled proxy, @Nullable Failover ours, byte[] head, AppWire wire, Inbox app) {
+    this.proxy = proxy;
+    this.untouched = ours == null;
+    this.failover = ours != null ? ours : proxy.open();
+    this.head = head;
+    this.wire = wire;
+    this.app = app;
+  }
+
+  @Override
+  public boolean advance(Waits waits) throws IOException {
+    while (successor == null) {
+      try {
+        Link link = failover.advance(waits);
+        if (link == null) {
+          return false;
+        }
+        successor = join(link);
+      } catch (RouteFailure e) {
+        failed(e);
+      }
+    }
+    return successor.advance(waits);
+  }
+
+  @Override
+  public boolean hasUnsent() {
+    return successor != null ? successor.hasUnsent() : untouched || !app.isEmpty();
+  }
+
+  @Override
+  public void end(@Nullable IOException failure) {
+    failover.abandon();
+    if (successor != null) {
+      successor.end(failure);
+    }
+  }
+
+  private RelayService join(Link link) {
+    failover.reporter.took(link).tellWay();
+    ByteBuffer up = ByteBuffer.wrap(untouched ? head : new byte[0]);
+    ByteBuffer down = ByteBuffer.wrap(untouched ? new byte[0] : OPEN.getBytes(US_ASCII));
+    Pipe pipe = new Pipe(wire, app, link.wire, up, down);
+    return link.wire instanceof TlsWire ? pipe : new Splice(wire, pipe, link.wire.channel);
+  }
+
+  private void failed(RouteFailure failure) throws RouteFailure {
+    if (untouched) {
+      throw failure;
+    } else if (failure.status() / 100 == 4 && proxy.mayBeLeftToTheApp()) {
+      untouched = true;
+      failover = proxy.open();
+      return;
+    }
+    // Few clients show a refusal's body, so the log gives the cause too.
+    failover.reporter.warn("CONNECT " + failure.status(), failure);
+    String status = (failure.status() >= 400 ? failure.status() : 502) + " Tunnel Refused";
+    ByteBuffer reply = Reply.refusal(status, "proxyagent: " + failure.getMessage(), false);
+    successor = new LingeringClose(app, reply, Discard.briefly());
+  }
+}
