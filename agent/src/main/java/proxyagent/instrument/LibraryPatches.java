@@ -6,6 +6,7 @@ import static proxyagent.instrument.library.LibraryHandler.whenMade;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.library.ApacheHook;
+import proxyagent.instrument.library.ArmeriaHook;
 import proxyagent.instrument.library.AwsHook;
 import proxyagent.instrument.library.JettyHook;
 import proxyagent.instrument.library.LibraryHandler;
@@ -13,7 +14,9 @@ import proxyagent.instrument.library.NettyProxyHook;
 import proxyagent.instrument.library.NettyResolverHook;
 import proxyagent.instrument.library.NettyTransportHook;
 import proxyagent.instrument.library.OkHttpHook;
+import proxyagent.instrument.library.PekkoHook;
 import proxyagent.instrument.library.ReactorHook;
+import proxyagent.instrument.library.UrlReaders;
 import proxyagent.instrument.library.VertxHook;
 import proxyagent.instrument.weave.Patch;
 
@@ -70,6 +73,15 @@ public final class LibraryPatches implements Function<String, @Nullable Patch> {
     } else if (name.endsWith("jetty/client/HttpDestination")
         || name.endsWith("jetty/client/transport/HttpDestination")) {
       return whenCalled(name, JettyHook.TITLE, "createConnection(", "this");
+    } else if (name.endsWith("armeria/client/HttpClientDelegate")) {
+      return whenCalled(name, ArmeriaHook.TITLE, "execute(", "$0");
+    } else if (name.endsWith("armeria/client/RefreshingAddressResolver")) {
+      return ArmeriaHook.resolverPatch(name);
+    } else if (name.endsWith("pekko/http/scaladsl/HttpExt")
+        || name.endsWith("akka/http/scaladsl/HttpExt")) {
+      return PekkoHook.patch(name);
+    } else if (name.endsWith("undertow/client/http/HttpClientProvider")) {
+      return UrlReaders.patch(name);
     } else if (name.endsWith("vertx/core/http/impl/EndpointKey")) {
       // Each request makes an {@code EndpointKey} to find its pool.
       return whenMade(name, VertxHook.ENDPOINTS);

@@ -22,6 +22,7 @@ public final class LibraryHandler implements LibraryHooks.Handler {
   /** Switches the hooks on. They stay on, and do nothing while the agent is detached. */
   public static void install() {
     LibraryHooks.handler = INSTANCE;
+    ClientHandler.install();
   }
 
   /** Shows each new object of a class to {@link #learn}. */
@@ -51,6 +52,7 @@ public final class LibraryHandler implements LibraryHooks.Handler {
       switch (library) {
         case OkHttpHook.TITLE -> OkHttpHook.learn(subject);
         case ApacheHook.TITLE -> ApacheHook.learn(subject);
+        case ArmeriaHook.TITLE -> ArmeriaHook.learn(subject);
         case JettyHook.TITLE -> JettyHook.learn(subject);
         case ReactorHook.TITLE -> ReactorHook.learn(subject);
         case NettyProxyHook.TITLE -> NettyProxyHook.learn(subject);
@@ -102,11 +104,13 @@ public final class LibraryHandler implements LibraryHooks.Handler {
 
   @Override
   public boolean skipLookup(@Nullable String name, Object promise, String answer) {
-    return name != null && NettyResolverHook.skip(name, promise, answer);
+    return name != null && NettyResolverHook.lookup(name, promise, answer).skip();
   }
 
   @Override
   public Object watchLookup(Object promise, Object resolver, @Nullable String name, String answer) {
-    return name == null ? promise : NettyResolverHook.watch(promise, resolver, name, answer);
+    return name == null
+        ? promise
+        : NettyResolverHook.lookup(name, promise, answer).watch(resolver, NettyResolverHook.TITLE);
   }
 }

@@ -2,17 +2,17 @@ package proxyagent.instrument.library;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import java.util.ArrayList;
+import java.net.InetAddress;
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.route.Lookups;
 
-/** One lookup by Netty's resolver of a name that a proxy could serve. Nothing here blocks. */
+/** One lookup by a resolver that is built on Netty. Nothing here blocks. */
 final class NettyLookup {
   private static final long WAIT_SECONDS = 2;
   private static final int MAX_SILENT_NAMES = 1024;
@@ -25,16 +25,35 @@ final class NettyLookup {
 
   private final String name;
   private final Object promise;
-  private final boolean wantsOne;
+  private final Function<InetAddress[], Object> answer;
 
-  NettyLookup(String name, Object promise, String answer) {
+  /** {@code answer} gives addresses the form that the promise is for. */
+  NettyLookup(String name, Object promise, Function<InetAddress[], Object> answer) {
     this.name = name;
     this.promise = promise;
-    this.wantsOne = answer.equals(NettyResolverHook.ONE);
+    this.answer = answer;
   }
 
-  /** Returns the promise for Netty to complete in place of the app's. */
-  Future<?> watch(Object resolver) {
+  /** Returns true if the agent answers, and the resolver is not to be asked. */
+  boolean skip() {
+    boolean skipped = Lookups.skipsLocal() && Lookups.handles(name);
+    if (skipped) {
+      askAgent(null);
+    }
+    return skipped;
+  }
+
+  /** Returns the promise for the resolver to complete: ours, if a proxy could serve the name. */
+  Object watch(Object resolver, String title) {
+    try {
+      return Lookups.handles(name) ? standIn(resolver) : promise;
+    } catch (Misfit e) {
+      LibraryHandler.warnOfMisfit(title, e);
+      return promise;
+    }
+  }
+
+  private Future<?> standIn(Object resolver) {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
     Future<?> nettys = Members.ask(Future.class, loop, "newPromise");
@@ -50,14 +69,10 @@ final class NettyLookup {
     return nettys;
   }
 
-  void askAgent() {
-    askAgent(null);
-  }
-
   private void waited(Future<?> nettys) {
     if (!nettys.isDone()) {
       remember(true);
-      askAgent();
+      askAgent(null);
     }
   }
 
@@ -77,8 +92,7 @@ final class NettyLookup {
         .whenComplete(
             (found, failure) -> {
               if (failure == null) {
-                Object answer = wantsOne ? found[0] : new ArrayList<>(List.of(found));
-                Members.call(promise, "trySuccess", answer);
+                Members.call(promise, "trySuccess", answer.apply(found));
               } else {
                 Throwable cause =
                     failure instanceof CompletionException ? failure.getCause() : failure;

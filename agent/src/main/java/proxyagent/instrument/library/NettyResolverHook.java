@@ -1,6 +1,7 @@
 package proxyagent.instrument.library;
 
-import proxyagent.instrument.route.Lookups;
+import java.util.ArrayList;
+import java.util.Arrays;
 import proxyagent.instrument.weave.Patch;
 
 /**
@@ -11,7 +12,7 @@ public final class NettyResolverHook {
   static final String TITLE = "Netty's DNS resolver";
 
   /** What a promise is for: one address, or a list of all. */
-  static final String ONE = "one";
+  private static final String ONE = "one";
 
   private static final String ALL = "all";
 
@@ -36,22 +37,10 @@ public final class NettyResolverHook {
         .changeArgument(all, WATCH, "$2", "this", "$0", "'" + ALL);
   }
 
-  static boolean skip(String name, Object promise, String answer) {
-    if (!Lookups.skipsLocal() || !Lookups.handles(name)) {
-      return false;
-    }
-    new NettyLookup(name, promise, answer).askAgent();
-    return true;
-  }
-
-  static Object watch(Object promise, Object resolver, String name, String answer) {
-    try {
-      return Lookups.handles(name)
-          ? new NettyLookup(name, promise, answer).watch(resolver)
-          : promise;
-    } catch (Misfit e) {
-      LibraryHandler.warnOfMisfit(TITLE, e);
-      return promise;
-    }
+  static NettyLookup lookup(String name, Object promise, String answer) {
+    return new NettyLookup(
+        name,
+        promise,
+        found -> answer.equals(ONE) ? found[0] : new ArrayList<>(Arrays.asList(found)));
   }
 }
