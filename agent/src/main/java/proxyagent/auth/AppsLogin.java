@@ -28,8 +28,7 @@ public final class AppsLogin {
       return false;
     }
     String unicode = new String(user.getBytes(ISO_8859_1), UTF_8);
-    // Some clients make a login out of nothing.
-    return user.isEmpty() || user.equals("null") || isSame(user, ours) || isSame(unicode, ours);
+    return isOurs(user, ours) || isOurs(unicode, ours);
   }
 
   /** One byte in each char; null if the scheme does not show it. */
@@ -45,10 +44,13 @@ public final class AppsLogin {
     }
   }
 
-  private static boolean isSame(String user, Credentials ours) {
+  /** Whether a user name is ours, as clients garble it, or one that they make out of nothing. */
+  public static boolean isOurs(String user, Credentials ours) {
     String name = ours.user();
     // A client may also drop the domain, or take + for a space.
-    return user.equalsIgnoreCase(name)
+    return user.isEmpty()
+        || user.equals("null")
+        || user.equalsIgnoreCase(name)
         || decoded(user).equalsIgnoreCase(name)
         || user.equalsIgnoreCase(name.replace('+', ' '))
         || user.equalsIgnoreCase(name.substring(name.indexOf('\\') + 1));

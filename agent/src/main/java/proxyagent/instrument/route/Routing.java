@@ -5,6 +5,7 @@ import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.DnsMode;
+import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
 import proxyagent.engine.connect.Call;
@@ -74,8 +75,9 @@ public final class Routing {
       throws UnknownHostException {
     Destination to = destination(remote);
     Route route = router.route(to);
+    ProxyUrl dialled = route.dialled();
     if (route.kind() != Route.Kind.DIRECT
-        || route.dialled() != null
+        || (dialled != null && !AppsAccount.isAnotherThanOurs(dialled))
         || PLACEHOLDERS.contains(remote.getAddress())) {
       return engine.call(to, route, timeoutNanos);
     }

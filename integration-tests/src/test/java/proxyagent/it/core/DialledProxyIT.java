@@ -221,12 +221,13 @@ class DialledProxyIT {
     }
   }
 
-  @Test
-  void whereWeHaveNoLoginTheAppGetsTheChallenge() throws Exception {
+  @ParameterizedTest
+  @ValueSource(strings = {"", "ann%40corp.test:p%23w"})
+  void anAppThatWaitsForAChallengeGetsIt(String ours) throws Exception {
     int proxy = squid.port();
     try (App app =
         Jvm.create()
-            .proxy(squid.url(""))
+            .proxy(squid.url(ours))
             .flags("-Djdk.http.auth.tunneling.disabledSchemes=")
             .trusting(TestCa.shared())
             .open()) {
