@@ -116,7 +116,7 @@ public final class Interceptor implements RelayService {
       parser = head == null ? parser : null;
       return head;
     } finally {
-      raw.write(bytes.array(), start, bytes.position() - start);
+      raw.write(bytes.array(), bytes.arrayOffset() + start, bytes.position() - start);
       app.tidy();
     }
   }
