@@ -74,15 +74,22 @@ public final class LoginAttempt {
     return destination.substring(start, hasPort ? colon : destination.length());
   }
 
-  /** If positive, wait so long and ask again: others are finding out if the password is right. */
-  public long delayNanos() {
+  /**
+   * If positive, wait so long and ask again: others are finding out if the password is right.
+   *
+   * @param longestWait what the request can spare for that
+   */
+  public long delayNanos(long longestWait) {
     if (!asked && handshake == null && scheme != null) {
       // While this request waited, another may have learned what the proxy wants.
       scheme = login.opening();
     }
     boolean guess = !asked && scheme == AuthScheme.BASIC && login.allowed == AuthScheme.ANY;
-    if (guess && !login.has(SCOUTED) && login.awaitsScout(this)) {
+    if (guess && !login.has(SCOUTED) && login.awaitsScout(this, longestWait)) {
       return PasswordTry.POLL_NANOS;
+    }
+    if (password != null) {
+      password.waitAtMost(longestWait);
     }
     return Math.max(0, admit());
   }
@@ -383,14 +390,23 @@ public final class LoginAttempt {
       rounds++;
       use(withheld);
       return true;
-    } else if (status == 401 && scheme != null && carriesPassword()) {
-      choice().tried(scheme);
-      refused(401);
-      login.note(SCOUTED, true);
-    } else {
+    } else if (status != 401 || refusedWith401() == null) {
       answered(status);
     }
     return false;
+  }
+
+  /** Takes the proxy's own 401. Returns what to tell the user, or null if no password had gone. */
+  public @Nullable String refusedWith401() {
+    if (scheme == null || !carriesPassword()) {
+      return null;
+    }
+    choice().tried(scheme);
+    refused(401);
+    login.note(SCOUTED, true);
+    return PasswordTry.refusal(login.proxy)
+        + " (401); check the password in "
+        + PasswordTry.passwordSettings(login.proxy);
   }
 
   /**

@@ -32,6 +32,9 @@ public final class PasswordGuard {
   private boolean passed;
   private int sitesPassed;
   private boolean proven;
+  private boolean seemsExpired;
+  private boolean silent;
+  private long refusalNanos;
 
   /** The guard of an account of which nothing is known. */
   public PasswordGuard() {
@@ -86,10 +89,35 @@ public final class PasswordGuard {
   void refused(PasswordGuard site, String how, boolean afterPause, long now) {
     severalSitesRefused |= refusals++ > 0 && site != lastRefusedSite;
     lastRefusedSite = site;
+    seemsExpired |= site.passed;
+    silent = false;
     lastRefusal = how;
     pause = Math.max(FIRST_PAUSE_NANOS, afterPause ? 2 * pause : pause);
     pause = Math.min(pause, LONGEST_PAUSE_NANOS);
     pauseStart = now;
+  }
+
+  /** Whether one of the refusals came from a site that had let the password pass. */
+  boolean seemsExpired() {
+    return seemsExpired;
+  }
+
+  /** Whether sends here have outlasted the patience, with no refusal since. */
+  boolean isSilent() {
+    return silent;
+  }
+
+  void fellSilent() {
+    silent = true;
+  }
+
+  /** How long the last refusal took to come. */
+  long refusalNanos() {
+    return refusalNanos;
+  }
+
+  void refusalTook(long nanos) {
+    refusalNanos = nanos;
   }
 
   /** Whether the password was shown to be right here. */
@@ -102,6 +130,7 @@ public final class PasswordGuard {
     refusals = 0;
     pause = 0;
     severalSitesRefused = false;
+    seemsExpired = false;
   }
 
   void doubt() {

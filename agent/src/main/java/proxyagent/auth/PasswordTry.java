@@ -11,6 +11,9 @@ import proxyagent.config.ProxyUrl;
  * more than 200 in a row. Once it is spent, one try follows each pause. A refusal counts for the
  * site, the proxy and the account, since any of the three may be its cause. Proof that the password
  * is right clears only the site and proxy that gave it, and the account.
+ *
+ * <p>A proxy that is going to refuse does so soon. So a send holds its place only for a short
+ * patience, and once silent sends have filled every place, nobody waits until a refusal comes.
  */
 public final class PasswordTry {
   static final int MAX_REFUSALS = 3;
@@ -18,11 +21,20 @@ public final class PasswordTry {
   /** Less, so that a site that the proxy forbids with 407 leaves a try for the others. */
   static final int MAX_REFUSALS_AT_SITE = 2;
 
+  /** More, since new sites that refuse a proven password are likelier to be forbidden. */
+  static final int MAX_REFUSALS_ONCE_PROVEN = 4;
+
   /** So many sites will hardly all be open, so a proxy that never had to ask is trusted too. */
   static final int SITES_FOR_TRUST = 8;
 
-  /** A proxy that has not refused by now is waiting for the origin, so others need not wait. */
-  static final long PATIENCE_NANOS = 10_000_000_000L;
+  /** The patience when the password has passed somewhere, and has not been refused since. */
+  static final long BRIEF_NANOS = 250_000_000L;
+
+  /** The patience when there are signs both ways, or no more than one site's share is at stake. */
+  static final long WARY_NANOS = 1_000_000_000L;
+
+  /** The patience when the password has passed nowhere, and the longest that a request waits. */
+  static final long PATIENCE_NANOS = 5_000_000_000L;
 
   static final long POLL_NANOS = 4_000_000L;
 
@@ -40,6 +52,9 @@ public final class PasswordTry {
   private boolean trusted;
   private boolean maySend;
   private long since;
+  private long longestWait = PATIENCE_NANOS;
+  private boolean waiting;
+  private long waitingSince;
 
   /** Sends that failed, but count only if no later one of this request gets through. */
   private int setbacks;
@@ -57,6 +72,13 @@ public final class PasswordTry {
     levels = new PasswordGuard[] {site, proxy, account};
   }
 
+  /** Keeps the wait for others' outcomes within what the request can spare. */
+  public void waitAtMost(long nanos) {
+    synchronized (account) {
+      longestWait = Math.min(nanos, PATIENCE_NANOS);
+    }
+  }
+
   /**
    * Asks to send the password.
    *
@@ -68,7 +90,9 @@ public final class PasswordTry {
       if (maySend) {
         return 0;
       }
+      waitingSince = waiting ? waitingSince : now;
       long verdict = open ? askAgain(now) : askFirst(now);
+      waiting = verdict > 0;
       if (verdict == 0) {
         open = true;
         maySend = true;
@@ -80,26 +104,65 @@ public final class PasswordTry {
 
   private long askFirst(long now) {
     trusted = isTrusted();
-    long wait = 0;
+    boolean wait = false;
     long paused = 0;
-    for (int i = 0; i < levels.length; i++) {
+    for (int i = 0; i < levels.length && !trusted; i++) {
       PasswordGuard level = levels[i];
-      int inFlight = trusted ? 0 : inFlight(level, now);
       afterPause[i] = level.refusals() >= limit(level);
-      if (inFlight > 0 && level.refusals() + inFlight >= limit(level)) {
-        wait = POLL_NANOS + (now - level.pending.get(level.pending.size() - 1).since) / 32;
-      } else if (afterPause[i] && pauseLeft(level, now) > paused) {
-        paused = pauseLeft(level, now);
+      long left = 0;
+      if (!afterPause[i]) {
+        wait |= isFull(level, now) && now - waitingSince < Math.min(longestWait, patience(level));
+      } else if (inFlight(level, now) == 0) {
+        left = pauseLeft(level, now);
+      } else {
+        // The one try after a pause is out. With so many refusals, no other goes on a guess.
+        wait = true;
+        left = now - waitingSince < longestWait ? 0 : PasswordGuard.FIRST_PAUSE_NANOS;
+      }
+      if (left > paused) {
+        paused = left;
         lastRefusal = level.lastRefusal();
       }
     }
-    if (paused > 0 || wait != 0) {
-      return paused > 0 ? -paused : Math.max(wait, POLL_NANOS);
+    if (paused > 0 || wait) {
+      return paused > 0 ? -paused : poll(now);
     }
     for (int i = 0; i < levels.length && !trusted; i++) {
       levels[i].pending.add(this);
     }
     return 0;
+  }
+
+  /** Whether the sends that may yet be refused would use up the level's allowance. */
+  private boolean isFull(PasswordGuard level, long now) {
+    if (level.isSilent() || proxy.isSilent()) {
+      return false;
+    }
+    int places = Math.max(1, Math.min(limit(level), MAX_REFUSALS) - level.refusals());
+    int overdue = 0;
+    for (PasswordTry each : level.pending) {
+      overdue += now - each.since >= patience(level) ? 1 : 0;
+    }
+    // One proxy's silence says nothing about another.
+    if (overdue >= places && level != account) {
+      level.fellSilent();
+      return false;
+    }
+    return inFlight(level, now) >= places;
+  }
+
+  /** How long a send must go without a refusal before it is taken to wait for the origin. */
+  private long patience(PasswordGuard level) {
+    boolean passed = account.sitesPassed() > 0;
+    if (!isInDoubt()) {
+      return passed ? BRIEF_NANOS : level == site ? WARY_NANOS : PATIENCE_NANOS;
+    }
+    long usual = Math.max(WARY_NANOS, 4 * account.refusalNanos());
+    return passed ? Math.min(usual, PATIENCE_NANOS) : PATIENCE_NANOS;
+  }
+
+  private long poll(long now) {
+    return POLL_NANOS + (now - waitingSince) / 32;
   }
 
   /** A refused site comes last, or one that is polled would take the one try after every pause. */
@@ -113,12 +176,14 @@ public final class PasswordTry {
     if (trusted || isTrusted()) {
       return 0;
     }
+    long patience = Math.min(longestWait, patience(site));
     for (PasswordTry other : account.pending) {
-      if (other.setbacks > 0 && other.maySend && now - other.since < PATIENCE_NANOS) {
-        return POLL_NANOS;
+      boolean ahead = other.setbacks > 0 && other.maySend && now - other.since < patience;
+      if (ahead && now - waitingSince < patience) {
+        return poll(now);
       }
     }
-    boolean spent = account.refusals() + inFlight(account, now) - 1 >= MAX_REFUSALS;
+    boolean spent = account.refusals() + inFlight(account, now) - 1 >= limit(account);
     if (spent && account.refusals() > 0 && !afterPause[2]) {
       return -PasswordGuard.FIRST_PAUSE_NANOS;
     }
@@ -143,21 +208,33 @@ public final class PasswordTry {
     }
   }
 
-  /** Where the password has passed before it is likeliest to be proven, so a try is kept for it. */
+  /** The refusals at this level after which this request is held back. */
   private int limit(PasswordGuard level) {
     boolean yields = !site.hasPassed() && account.sitesPassed() > 0 && proxy.refusals() > 0;
     if (level == site) {
       return yields ? 1 : MAX_REFUSALS_AT_SITE;
+    } else if (level.seemsExpired()) {
+      return MAX_REFUSALS;
+    } else if (site.hasPassed()) {
+      // Only such a site can tell an expired password from forbidden sites. If it needs no login,
+      // it is not sent the password, so a wrong one gains no try here.
+      return Math.max(MAX_REFUSALS, level.refusals() + 1);
+    } else if (level.isProven()) {
+      return MAX_REFUSALS_ONCE_PROVEN;
     }
-    return level == proxy && yields && proxy.severalSitesRefused()
-        ? MAX_REFUSALS - 1
-        : MAX_REFUSALS;
+    // A proxy that takes another password leaves a try for the one that took this.
+    boolean stranger = level == proxy && proxy.sitesPassed() == 0 && proxy.severalSitesRefused();
+    return yields && stranger ? MAX_REFUSALS - 1 : MAX_REFUSALS;
   }
 
-  private static int inFlight(PasswordGuard level, long now) {
+  private int inFlight(PasswordGuard level, long now) {
     int sends = 0;
+    long patience = patience(level);
     for (PasswordTry each : level.pending) {
-      sends += now - each.since < PATIENCE_NANOS ? each.setbacks + 1 : 0;
+      long age = now - each.since;
+      if (age < patience) {
+        sends += each.unchecked && age >= WARY_NANOS ? 1 : each.setbacks + 1;
+      }
     }
     return sends;
   }
@@ -205,6 +282,7 @@ public final class PasswordTry {
   public void refused(String how, long now) {
     synchronized (account) {
       setback(how);
+      account.refusalTook(now - since);
       countSetbacks(now);
     }
   }

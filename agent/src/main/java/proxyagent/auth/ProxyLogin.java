@@ -14,9 +14,6 @@ public final class ProxyLogin {
   /** The most 407s that one request answers. NTLM after a wrong guess and a reconnect takes 3. */
   public static final int MAX_ROUNDS = 8;
 
-  /** How long the first unasked Basic goes alone, since it may be the wrong scheme. */
-  static final long SCOUT_NANOS = 1_000_000_000L;
-
   // What the proxy has shown, as bits: an enum would be one more class to load at start.
   /** It wants a Kerberos token with every request. */
   static final int FORGETS_CONNECTIONS = 1;
@@ -148,13 +145,13 @@ public final class ProxyLogin {
     return kerberos.token(now());
   }
 
-  /** Whether this request should first see how another's guess at the scheme goes. */
-  synchronized boolean awaitsScout(LoginAttempt attempt) {
+  /** The first unasked Basic goes alone. A proxy that wants another scheme says so at once. */
+  synchronized boolean awaitsScout(LoginAttempt attempt, long longestWait) {
     if (scout == null) {
       scout = attempt;
       scoutSince = now();
     }
-    return scout != attempt && now() - scoutSince < SCOUT_NANOS;
+    return scout != attempt && now() - scoutSince < Math.min(longestWait, PasswordTry.BRIEF_NANOS);
   }
 
   /** Starts a password scheme, from its challenges if the proxy has sent any. */

@@ -1,12 +1,15 @@
 package proxyagent.auth;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static proxyagent.auth.Logins.BASIC;
 import static proxyagent.auth.Logins.DIGEST;
 import static proxyagent.auth.Logins.send;
 import static proxyagent.auth.PasswordGuard.FIRST_PAUSE_NANOS;
 import static proxyagent.auth.PasswordGuard.LONGEST_PAUSE_NANOS;
+import static proxyagent.auth.PasswordTry.BRIEF_NANOS;
 import static proxyagent.auth.PasswordTry.PATIENCE_NANOS;
+import static proxyagent.auth.PasswordTry.WARY_NANOS;
 
 import java.util.ArrayList;
 import java.util.Collections;
@@ -36,6 +39,7 @@ class PasswordStormTest {
   private String offer = BASIC;
   private BiPredicate<String, String> takes = (target, header) -> false;
   private boolean refusesSilently;
+  private long spare = Long.MAX_VALUE;
   private int refused;
 
   @ParameterizedTest
@@ -116,7 +120,7 @@ class PasswordStormTest {
   }
 
   @Test
-  void theLastTryIsKeptForASiteThatHasTakenThePassword() {
+  void forbiddenSitesDoNotStopOneThatHasTakenThePassword() {
     takes = (target, header) -> !target.startsWith("h");
     inTurn("known");
     sites(6).forEach(site -> inTurn(site, site));
@@ -211,12 +215,98 @@ class PasswordStormTest {
   @Test
   void slowOriginsHoldOthersUpOnlyForAWhile() {
     assertThat(admitted(200)).hasSize(1);
-    now += ProxyLogin.SCOUT_NANOS;
+    now += BRIEF_NANOS;
     assertThat(admitted(200)).hasSize(2);
-    now += 6_000_000_000L;
+    now += 4_000_000_000L;
     assertThat(admitted(200)).as("while a slow proxy may yet refuse").isEmpty();
+    now += 1_000_000_000L;
+    assertThat(admitted(200)).hasSize(200);
+  }
+
+  @Test
+  void afterASuccessSilenceLiftsTheLimitSoonAndARefusalBringsItBack() {
+    inTurn("open");
+    List<LoginAttempt> silent = new ArrayList<>(admitted(200));
+    assertThat(silent).hasSize(3);
+    now += BRIEF_NANOS;
+    silent.addAll(admitted(200));
+    assertThat(silent).hasSize(203);
+    silent.forEach(LoginAttempt::abandon);
+    inTurn("x");
+    atOnce(sites(200));
+    assertThat(refused).isEqualTo(3);
+  }
+
+  @Test
+  void oneLongPollDoesNotLiftTheLimit() {
+    inTurn("open");
+    assertThat(mayGo("open2")).isTrue();
     now += PATIENCE_NANOS;
-    assertThat(admitted(200)).hasSize(3);
+    atOnce(sites(200));
+    assertThat(refused).isEqualTo(3);
+  }
+
+  @Test
+  void aSilentProxyDoesNotLiftTheLimitAtAnother() {
+    inTurn("403");
+    admitted(3);
+    now += PATIENCE_NANOS;
+    assertThat(admitted(12)).hasSize(12);
+    now += PATIENCE_NANOS;
+    atOnce(sites(12).stream().map(site -> site + "@other").toList());
+    assertThat(refused).isEqualTo(3);
+  }
+
+  @Test
+  void twoLongPollsHoldUpAThirdRequestToTheirHostOnlyBriefly() {
+    inTurn("403");
+    assertThat(List.of(mayGo("a"), mayGo("a"), mayGo("a"))).containsExactly(true, true, false);
+    now += WARY_NANOS;
+    assertThat(List.of(mayGo("a"), mayGo("a"))).containsExactly(true, false);
+  }
+
+  @Test
+  void aRequestWaitsNoLongerThanItCanSpare() {
+    inTurn("403");
+    admitted(3);
+    spare = BRIEF_NANOS;
+    LoginAttempt hurried = begin("a").attempt();
+    assertThat(hurried.delayNanos(spare)).isPositive();
+    now += spare;
+    assertThat(hurried.delayNanos(spare)).isZero();
+  }
+
+  @Test
+  void aSlowRefusalLengthensThePatience() throws Exception {
+    inTurn("open");
+    LoginAttempt slow = begin("a").attempt();
+    send(slow);
+    now += 2 * WARY_NANOS;
+    assertThatThrownBy(() -> slow.challenged(List.of(BASIC))).isInstanceOf(LoginFailure.class);
+    assertThat(admitted(200)).hasSize(2);
+    now += 2 * WARY_NANOS;
+    assertThat(admitted(200)).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"f1 f1 a f2 f3", "f1 f1 a f2 f3 f4", "a f1 f2", "a f1 f1 f2 f2"})
+  void aNewSiteWorksAfterForbiddenOnes(String before) {
+    takes = (target, header) -> !target.startsWith("f");
+    inTurn(before.split(" "));
+    failures.clear();
+    inTurn("b", "c");
+    assertThat(failures).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"a x y z, 3", "x a y z, 3", "x y a z, 3", "v w x y z, 4", "v w x y z a b, 5"})
+  void aSiteThatTookThePasswordShowsThatItHasExpired(String after, int cost) {
+    user = "CORP\\ann";
+    takes = (target, header) -> true;
+    inTurn("a", "b");
+    takes = (target, header) -> false;
+    inTurn(after.split(" "));
+    assertThat(refused).isEqualTo(cost);
   }
 
   @Test
@@ -265,8 +355,12 @@ class PasswordStormTest {
   private List<LoginAttempt> admitted(int count) {
     return sites(count).stream()
         .map(site -> begin(site).attempt())
-        .filter(attempt -> attempt.delayNanos() == 0)
+        .filter(attempt -> attempt.delayNanos(spare) == 0)
         .toList();
+  }
+
+  private boolean mayGo(String target) {
+    return begin(target).attempt().delayNanos(spare) == 0;
   }
 
   private void inTurn(String... targets) {
@@ -279,7 +373,7 @@ class PasswordStormTest {
   private void atOnce(List<String> targets) {
     List<Request> open = new ArrayList<>(targets.stream().map(this::begin).toList());
     while (!open.isEmpty()) {
-      List<Request> going = open.stream().filter(r -> r.attempt().delayNanos() == 0).toList();
+      List<Request> going = open.stream().filter(r -> r.attempt().delayNanos(spare) == 0).toList();
       assertThat(going).as("requests that need not wait").isNotEmpty();
       for (Request request : going) {
         if (step(request)) {

@@ -10,7 +10,7 @@ import proxyagent.io.Waits;
 public final class LoginRounds {
 
   public final LoginAttempt attempt;
-  private final long timeoutNanos;
+  private final Call call;
   private final Reporter reporter;
   private final Upstream proxy;
   private final String method;
@@ -22,12 +22,21 @@ public final class LoginRounds {
   public LoginRounds(
       Call call, Reporter reporter, Upstream proxy, Link link, String method, String target)
       throws IOException {
-    this.timeoutNanos = call.timeoutNanos;
+    this.call = call;
     this.reporter = reporter;
     this.proxy = proxy;
     this.method = method;
     this.link = link;
     this.attempt = proxy.login().begin(target, link.isLoggedIn(), link.wire.peerCertificate());
+  }
+
+  /**
+   * What a connect can spare for the password's guard: a quarter of one hop's share of its time. A
+   * script's list is not known here, and is taken to have two hops.
+   */
+  static long longestWait(Call call) {
+    int hops = call.route.hops().size();
+    return call.timeoutNanos / 4 / (hops == 0 ? 2 : hops);
   }
 
   /** Returns true once {@link #header} is ready for a send on this link. */
@@ -38,7 +47,7 @@ public final class LoginRounds {
     }
     while (true) {
       if (token == null) {
-        long delay = attempt.delayNanos();
+        long delay = attempt.delayNanos(longestWait(call));
         if (delay > 0) {
           waits.until(System.nanoTime() + delay);
           return false;
@@ -47,7 +56,7 @@ public final class LoginRounds {
           reused = link.mayBeStale();
           return true;
         }
-        token = proxy.kerberos().order(timeoutNanos);
+        token = proxy.kerberos().order(call.timeoutNanos);
       }
       if (!token.deliver(attempt, waits)) {
         return false;
@@ -68,11 +77,24 @@ public final class LoginRounds {
 
   /** Takes any final reply that is not the proxy's own 407. */
   public void answered(Reply reply) {
+    String refusal = isProxysOwn401(reply) ? attempt.refusedWith401() : null;
+    if (refusal != null) {
+      reporter.warn(
+          "407 " + proxy.url, Failures.refused(call, proxy.url, Trace.Step.LOGIN, refusal));
+      return;
+    }
     attempt.answered(reply.status());
     link.setLoggedIn(link.isLoggedIn() || attempt.bindsConnection());
     if (reporter.isTraced()) {
       reporter.passed(Trace.Step.LOGIN, attempt.describe());
     }
+  }
+
+  /** Tinyproxy refuses a password so. It signs its own replies, and adds Via to an origin's. */
+  private static boolean isProxysOwn401(Reply reply) {
+    return reply.status() == 401
+        && reply.all("Via").isEmpty()
+        && String.join(",", reply.all("Server")).startsWith("tinyproxy");
   }
 
   /**

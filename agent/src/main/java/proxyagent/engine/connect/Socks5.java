@@ -50,6 +50,7 @@ final class Socks5 extends SocksHandshake {
     this.settings = upstream.settings;
     // The login comes before the destination, so all of a proxy's connects are one site.
     this.password = new PasswordTry(upstream.guard, proxy, "");
+    password.waitAtMost(LoginRounds.longestWait(call));
   }
 
   /** SOCKS sends a password in the clear, which a named scheme rules out for proxy-user's. */

@@ -14,6 +14,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
@@ -26,6 +27,7 @@ import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.Tinyproxy;
 
 /** One allowance for an account, whatever the sites, proxies and protocols; and no bystanders. */
 class LockoutIT {
@@ -109,6 +111,33 @@ class LockoutIT {
       assertThat(app.call(() -> Requests.many(Api.URL_CONNECTION, url, 5, 1)))
           .containsOnly("HTTP 407");
       assertThat(outcome(app, Api.URL_CONNECTION, "b.test")).isEqualTo(Origin.HELLO);
+    }
+  }
+
+  @Test
+  void tinyproxys401IsARefusal() throws Exception {
+    try (Tinyproxy proxy = new Tinyproxy("BasicAuth ann pw");
+        App app = Jvm.create().proxy(proxy.url()).env("PROXYAGENT_PROXY_USER", WRONG).open()) {
+      for (int i = 0; i < 10; i++) {
+        assertThat(outcome(app, Api.URL_CONNECTION, "a.test")).startsWith("HTTP ");
+      }
+      assertThat(proxy.requests()).hasSize(2);
+      assertThat(app.stderr()).contains("refused the login of user ann (401)");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"nginx, DisableViaHeader Yes", "tinyproxy/1.11.1, DisableViaHeader No"})
+  void anOrigins401IsNone(String server, String via) throws Exception {
+    String reply = "HTTP/1.1 401 No\r\nServer: " + server + "\r\nContent-Length: 0\r\n\r\n";
+    try (TcpServer locked = TcpServer.start(FakeProxy.answering(reply));
+        Tinyproxy proxy = new Tinyproxy("BasicAuth ann pw", via);
+        App app = Jvm.create().proxy(proxy.url()).env("PROXYAGENT_PROXY_USER", "ann:pw").open()) {
+      String url = "http://a.test:" + locked.port() + "/";
+      assertThat(app.call(() -> Requests.many(Api.URL_CONNECTION, url, 5, 1)))
+          .containsOnly("HTTP 401");
+      assertThat(locked.requests()).hasSize(5);
+      assertThat(app.stderr()).isEmpty();
     }
   }
 
