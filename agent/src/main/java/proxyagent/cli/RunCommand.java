@@ -14,6 +14,8 @@ import proxyagent.cli.common.Terminal;
 import proxyagent.config.ChildEnvironment;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
+import proxyagent.config.SettingsFile;
+import proxyagent.instrument.child.Bazel;
 
 @Command(
     name = "run",
@@ -46,6 +48,10 @@ final class RunCommand extends Subcommand {
     Settings settings = settings();
     ProcessBuilder builder = new ProcessBuilder(withWindowsScript(command)).inheritIO();
     new ChildEnvironment(settings, System.getenv(), jar).prepare(builder.environment());
+    if (Bazel.isStartedBy(command)) {
+      builder.command(Bazel.withAgent(builder.command(), jar));
+      SettingsFile.moveOutOf(builder.environment());
+    }
     if (!asksForSomething(settings)) {
       Terminal.complain("no proxy is set, so connections go direct; set https_proxy or --proxy");
     }

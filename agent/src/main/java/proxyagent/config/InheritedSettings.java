@@ -40,6 +40,9 @@ final class InheritedSettings {
   static Map<String, String> resolve(Map<String, String> environment) throws ConfigException {
     Map<String, String> resolved = new HashMap<>(environment);
     String encoded = resolved.remove(VARIABLE);
+    if (encoded != null && encoded.startsWith(SettingsFile.PREFIX)) {
+      encoded = SettingsFile.read(encoded);
+    }
     if (encoded == null || encoded.isEmpty()) {
       return resolved;
     }

@@ -5,6 +5,7 @@ import static proxyagent.instrument.library.LibraryHandler.whenMade;
 
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import proxyagent.instrument.child.BuildServers;
 import proxyagent.instrument.library.ApacheHook;
 import proxyagent.instrument.library.ArmeriaHook;
 import proxyagent.instrument.library.AwsHook;
@@ -15,6 +16,7 @@ import proxyagent.instrument.library.NettyResolverHook;
 import proxyagent.instrument.library.NettyTransportHook;
 import proxyagent.instrument.library.OkHttpHook;
 import proxyagent.instrument.library.PekkoHook;
+import proxyagent.instrument.library.ProxyVariableHook;
 import proxyagent.instrument.library.ReactorHook;
 import proxyagent.instrument.library.UrlReaders;
 import proxyagent.instrument.library.VertxHook;
@@ -29,10 +31,26 @@ public final class LibraryPatches implements Function<String, @Nullable Patch> {
   public @Nullable Patch apply(String name) {
     Patch patch = name.contains("netty/") ? forNetty(name) : null;
     patch = patch != null ? patch : forClient(name);
+    patch = patch != null ? patch : forBuildTool(name);
     if (patch != null) {
       LibraryHandler.install();
     }
     return patch;
+  }
+
+  private static @Nullable Patch forBuildTool(String name) {
+    switch (name) {
+      case "org/gradle/launcher/daemon/client/DaemonClient":
+        return BuildServers.gradleClientPatch(name);
+      case "org/gradle/launcher/daemon/server/exec/EstablishBuildEnvironment":
+        return BuildServers.gradleDaemonPatch(name);
+      case "com/google/devtools/build/lib/runtime/CommandEnvironment":
+        return BuildServers.bazelPatch(name);
+      case "com/google/devtools/build/lib/bazel/repository/downloader/ProxyHelper":
+        return ProxyVariableHook.bazelPatch(name);
+      default:
+        return null;
+    }
   }
 
   private static @Nullable Patch forNetty(String name) {
@@ -90,6 +108,8 @@ public final class LibraryPatches implements Function<String, @Nullable Patch> {
       return whenCalled(name, VertxHook.PROXIES, "getHost()", "this");
     } else if (name.endsWith("/utils/ProxyEnvironmentSetting")) {
       return AwsHook.variablePatch(name);
+    } else if (name.endsWith("/kubernetes/client/utils/Utils")) {
+      return ProxyVariableHook.fabric8Patch(name);
     }
     return null;
   }

@@ -55,13 +55,16 @@ public final class Installation {
   }
 
   /** As {@link #apply}, for a JVM that is starting: also gets a first connection ready. */
-  static synchronized void launch(Settings settings, Instrumentation jvm, File jar)
+  static synchronized void launch(Settings settings, String argument, Instrumentation jvm, File jar)
       throws ConfigException {
     boolean spareCore = Runtime.getRuntime().availableProcessors() > 1;
     if (settings.hasProxy() && spareCore) {
       new AgentThreads("start").newThread(new WarmUp()).start();
     }
     apply(settings, jvm, jar);
+    if (routes) {
+      ChildPatches.followBuilds(new BuildSettings(settings, argument, jvm, jar));
+    }
     if (routes && patcher != null && !spareCore) {
       WarmUp.proveSockets(patcher);
     }
@@ -168,6 +171,8 @@ public final class Installation {
     }
     if (patcher != null) {
       ChildPatches.apply(settings, jar);
+      // What attach and detach have set stays, whatever a build's environment says.
+      ChildPatches.followBuilds(null);
     }
   }
 }

@@ -20,7 +20,7 @@ public final class Launch implements BiConsumer<String, Instrumentation> {
   public void accept(String options, Instrumentation jvm) {
     try {
       Installation.launch(
-          Settings.load(options, System.getenv(), System.getProperties()), jvm, jar);
+          Settings.load(options, System.getenv(), System.getProperties()), options, jvm, jar);
     } catch (ConfigException e) {
       // An exception from premain would bury this line under the JVM's own fatal report.
       System.err.println("proxyagent: " + e.getMessage());

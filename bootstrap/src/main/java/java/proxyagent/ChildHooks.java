@@ -15,7 +15,20 @@ public final class ChildHooks {
         String[] command, @Nullable Map<String, String> environment, @Nullable String directory);
   }
 
+  /** The agent's side of {@link #build}. */
+  public interface BuildHandler {
+    void build(String program, Object build);
+  }
+
   public static volatile @Nullable Handler handler;
 
+  @SuppressWarnings("NullAway.Init") // It is set before any class is patched to come here.
+  public static volatile BuildHandler buildHandler;
+
   private ChildHooks() {}
+
+  /** A build tool sends a build and its environment to its server, or the server receives one. */
+  public static void build(String program, Object build) {
+    buildHandler.build(program, build);
+  }
 }

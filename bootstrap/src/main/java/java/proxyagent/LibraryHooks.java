@@ -11,6 +11,8 @@ public final class LibraryHooks {
 
     @Nullable Object awsVariable();
 
+    @Nullable String proxyVariable(@Nullable String value, String name);
+
     SocketAddress forOwnProxy(SocketAddress destination);
 
     boolean connect(
@@ -42,6 +44,11 @@ public final class LibraryHooks {
   public static @Nullable Object awsVariable() {
 
     return handler.awsVariable();
+  }
+
+  /** A library has read a variable, which may be a proxy's; returns what it is to see. */
+  public static @Nullable String proxyVariable(@Nullable String value, String name) {
+    return handler.proxyVariable(value, name);
   }
 
   /** Returns the destination that a library is to name to a proxy of the app's own. */

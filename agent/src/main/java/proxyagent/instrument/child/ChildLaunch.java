@@ -3,12 +3,14 @@ package proxyagent.instrument.child;
 import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ChildEnvironment;
 import proxyagent.config.ConfigException;
+import proxyagent.config.SettingsFile;
 import proxyagent.log.Log;
 
 /**
@@ -48,6 +50,9 @@ final class ChildLaunch {
       } else if (!handOver.isRestricted(environment) || program.isShellOrScript()) {
         // Any program may start a JVM. But one that the app keeps settings from gets no password.
         handOver.prepare(environment);
+        if (isBazel()) {
+          SettingsFile.moveOutOf(environment);
+        }
       }
     } catch (ConfigException e) {
       warn(e.getMessage());
@@ -58,10 +63,13 @@ final class ChildLaunch {
   /** The command, given the child's final environment. */
   String[] command(Map<String, String> environment) {
     String prefix = program.isJava() ? "" : "-J";
-    if (!takesFlag() || !canHaveAgent() || handOver.listsAgent(environment) || listsAgent()) {
-      return command;
-    }
     try {
+      if (isBazel() && handOver.listsAgent(environment) && canHaveAgent()) {
+        return Bazel.withAgent(Arrays.asList(command), jar).toArray(new String[0]);
+      }
+      if (!takesFlag() || !canHaveAgent() || handOver.listsAgent(environment) || listsAgent()) {
+        return command;
+      }
       List<String> words = new ArrayList<>(List.of(command));
       words.add(1, prefix + ChildEnvironment.flag(jarForCommand()));
       return words.toArray(new String[0]);
@@ -69,6 +77,10 @@ final class ChildLaunch {
       warn(e.getMessage());
       return command;
     }
+  }
+
+  private boolean isBazel() {
+    return Bazel.isStartedBy(Arrays.asList(command));
   }
 
   /** On the command line, the flag causes no "Picked up JAVA_TOOL_OPTIONS" on stderr. */

@@ -5,6 +5,7 @@ import java.proxyagent.ChildHooks;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ChildEnvironment;
 import proxyagent.config.Settings;
@@ -20,13 +21,18 @@ public final class ChildPatches implements ChildHooks.Handler {
       "start([Ljava/lang/String;Ljava/util/Map;Ljava/lang/String;"
           + "[Ljava/lang/ProcessBuilder$Redirect;Z)Ljava/lang/Process;";
 
+  private static volatile @Nullable Consumer<Map<String, String>> follower;
+
   private final Settings settings;
   private final File jar;
 
-  /** A copy, because Gradle's daemon rewrites its environment for each build. */
-  private final Map<String, String> own = new HashMap<>(System.getenv());
+  /**
+   * The environment that the settings belong to. Gradle's daemon rewrites its own for each build.
+   */
+  private final Map<String, String> own;
 
-  private ChildPatches(Settings settings, File jar) {
+  private ChildPatches(Settings settings, File jar, Map<String, String> own) {
+    this.own = own;
     this.settings = settings;
     this.jar = jar.getAbsoluteFile();
   }
@@ -40,7 +46,38 @@ public final class ChildPatches implements ChildHooks.Handler {
   /** Sets what children get from now on; null leaves them alone. */
   public static void apply(@Nullable Settings settings, File agentJar) {
     ChildHooks.handler =
-        settings != null && settings.children() ? new ChildPatches(settings, agentJar) : null;
+        settings != null && settings.children()
+            ? new ChildPatches(settings, agentJar, new HashMap<>(System.getenv()))
+            : null;
+  }
+
+  /** Sets who is given each build's environment in a build server; see {@link BuildServers}. */
+  public static void followBuilds(@Nullable Consumer<Map<String, String>> newFollower) {
+    follower = newFollower;
+  }
+
+  static @Nullable Consumer<Map<String, String>> follower() {
+    return follower;
+  }
+
+  /**
+   * The settings follow the builds, so nothing that a child inherits is newer than they are.
+   * Returns false if children are left alone.
+   */
+  static boolean trackEnvironment() {
+    ChildPatches old = (ChildPatches) ChildHooks.handler;
+    if (old != null) {
+      ChildHooks.handler = new ChildPatches(old.settings, old.jar, System.getenv());
+    }
+    return old != null;
+  }
+
+  /** Hands the settings to a JVM that runs already, in the environment that it is sent. */
+  static void addSettings(Map<String, String> environment) {
+    ChildPatches now = (ChildPatches) ChildHooks.handler;
+    if (now != null) {
+      new ChildEnvironment(now.settings, now.own, now.jar).addSettings(environment);
+    }
   }
 
   @Override

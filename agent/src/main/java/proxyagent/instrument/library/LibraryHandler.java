@@ -74,6 +74,11 @@ public final class LibraryHandler implements LibraryHooks.Handler {
   }
 
   @Override
+  public @Nullable String proxyVariable(@Nullable String value, String name) {
+    return value != null && Hints.wanted() ? ProxyVariableHook.readablePart(name, value) : value;
+  }
+
+  @Override
   public boolean connect(
       String transport,
       Object channel,

@@ -1,6 +1,7 @@
 package proxyagent.instrument.child;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.File;
 import java.nio.file.Files;
@@ -47,6 +48,42 @@ class ChildLaunchTest {
     assertThat(launch.environment(OWN)).isEqualTo(OWN);
     assertThat(launch.command(OWN))
         .containsExactly(program, prefix + "-javaagent:" + jar, "-version");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "bazel build //x,                   bazel FLAG build //x",
+    "/opt/bazelisk --batch info,        /opt/bazelisk FLAG --batch info",
+    "bazelisk-linux-amd64 --strict test, bazelisk-linux-amd64 --strict FLAG test",
+    "bazel-9.0.0-linux-x86_64 info,     bazel-9.0.0-linux-x86_64 FLAG info",
+    "BAZEL.EXE,                         BAZEL.EXE FLAG",
+    "bazel --version,                   bazel --version",
+    "bazel-remote --dir x,              bazel-remote --dir x"
+  })
+  void bazelGetsAStartUpOption(String given, String expected) throws Exception {
+    ChildLaunch launch = launch(given.split(" "));
+
+    assertThat(String.join(" ", launch.command(launch.environment(OWN))))
+        .isEqualTo(
+            expected.replace("FLAG", "--host_jvm_args=-javaagent:" + jar + "=children=false"));
+  }
+
+  @Test
+  void bazelsEnvironmentNamesAPrivateFileInPlaceOfTheSettings() throws Exception {
+    Settings settings = Settings.load("proxy=http://ann:s3cret@q.test:2", OWN, new Properties());
+    ChildEnvironment handOver = new ChildEnvironment(settings, OWN, jar);
+
+    Map<String, String> environment =
+        new ChildLaunch(handOver, jar, new String[] {"bazel", "info"}, null).environment(OWN);
+
+    assertThat(environment.toString()).doesNotContain("s3cret");
+    assertThat(Settings.load("", environment, new Properties()).asVariables())
+        .isEqualTo(settings.asVariables());
+    Path file = Path.of(environment.get("PROXYAGENT_INHERITED").substring(1));
+    assertThat(Files.getPosixFilePermissions(file)).allMatch(p -> p.name().startsWith("OWNER"));
+    Files.delete(file);
+    assertThatThrownBy(() -> Settings.load("", environment, new Properties()))
+        .hasMessageContaining("PROXYAGENT_INHERITED names a file that cannot be read");
   }
 
   @Test
