@@ -21,9 +21,6 @@ public final class PasswordTry {
   /** Less, so that a site that the proxy forbids with 407 leaves a try for the others. */
   static final int MAX_REFUSALS_AT_SITE = 2;
 
-  /** More, since new sites that refuse a proven password are likelier to be forbidden. */
-  static final int MAX_REFUSALS_ONCE_PROVEN = 4;
-
   /** So many sites will hardly all be open, so a proxy that never had to ask is trusted too. */
   static final int SITES_FOR_TRUST = 8;
 
@@ -219,8 +216,6 @@ public final class PasswordTry {
       // Only such a site can tell an expired password from forbidden sites. If it needs no login,
       // it is not sent the password, so a wrong one gains no try here.
       return Math.max(MAX_REFUSALS, level.refusals() + 1);
-    } else if (level.isProven()) {
-      return MAX_REFUSALS_ONCE_PROVEN;
     }
     // A proxy that takes another password leaves a try for the one that took this.
     boolean stranger = level == proxy && proxy.sitesPassed() == 0 && proxy.severalSitesRefused();

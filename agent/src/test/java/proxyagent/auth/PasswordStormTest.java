@@ -289,7 +289,7 @@ class PasswordStormTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"f1 f1 a f2 f3", "f1 f1 a f2 f3 f4", "a f1 f2", "a f1 f1 f2 f2"})
+  @ValueSource(strings = {"f1 f1 a f2 f3", "a f1 f2", "a f1 f1", "a f1 f2 a f3 f4"})
   void aNewSiteWorksAfterForbiddenOnes(String before) {
     takes = (target, header) -> !target.startsWith("f");
     inTurn(before.split(" "));
@@ -299,7 +299,7 @@ class PasswordStormTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"a x y z, 3", "x a y z, 3", "x y a z, 3", "v w x y z, 4", "v w x y z a b, 5"})
+  @CsvSource({"a x y z, 3", "x a y z, 3", "x y a z, 3", "v w x y z, 3", "v w x y z a b, 4"})
   void aSiteThatTookThePasswordShowsThatItHasExpired(String after, int cost) {
     user = "CORP\\ann";
     takes = (target, header) -> true;
