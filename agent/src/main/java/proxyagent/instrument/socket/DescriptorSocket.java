@@ -178,8 +178,12 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host {
         SocketOptions.copy(old, fresh, false);
         SocketOptions.set(fresh, StandardSocketOptions.SO_SNDBUF, sendBuffer);
         SocketOptions.set(fresh, StandardSocketOptions.SO_RCVBUF, receiveBuffer);
-        // A reset leaves no TIME_WAIT, which would keep the app's port from being bound again.
-        old.setOption(StandardSocketOptions.SO_LINGER, 0);
+        try {
+          // A reset leaves no TIME_WAIT, which would keep the app's port from being bound again.
+          old.setOption(StandardSocketOptions.SO_LINGER, 0);
+        } catch (SocketException e) {
+          // macOS sets no option on a socket that was refused or reset, and it has no TIME_WAIT.
+        }
         Internals.NIO.duplicate(Internals.descriptor(fresh), fd);
       }
       return bound == null || bound.getPort() == 0 ? fresh : fresh.bind(bound);
