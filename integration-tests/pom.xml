@@ -365,6 +365,7 @@
               <outputDirectory>${libraries.dir}/tools</outputDirectory>
               <artifactItems>
                 <item><groupId>org.apache.maven</groupId><artifactId>apache-maven</artifactId><version>3.9.16</version><classifier>bin</classifier><type>tar.gz</type></item>
+                <item><groupId>org.conscrypt</groupId><artifactId>conscrypt-openjdk-uber</artifactId><version>2.9.0</version></item>
                 <item><groupId>org.jacoco</groupId><artifactId>org.jacoco.agent</artifactId><version>0.8.16</version><classifier>runtime</classifier></item>
                 <item><groupId>io.opentelemetry.javaagent</groupId><artifactId>opentelemetry-javaagent</artifactId><version>2.34.0</version></item>
               </artifactItems>

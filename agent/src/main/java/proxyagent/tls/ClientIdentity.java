@@ -34,6 +34,12 @@ final class ClientIdentity {
   /** Reads the files; with no key file, the key is in the certificate's. Uses no JCA provider. */
   static ClientIdentity read(String certPath, @Nullable String keyPath, @Nullable String password)
       throws ConfigException {
+    try {
+      Class.forName("java.util.logging.Logger", false, ClientIdentity.class.getClassLoader());
+    } catch (ClassNotFoundException e) {
+      throw new ConfigException(
+          "proxy-cert: reading a key needs the module java.logging; add it to this runtime");
+    }
     TlsFile certFile = new TlsFile(certPath, "proxy-cert");
     KeyFile withCertificates = new KeyFile(certFile, password);
     if (withCertificates.certificates().isEmpty()) {

@@ -2,6 +2,7 @@ package proxyagent.tls;
 
 import java.io.IOException;
 import java.security.GeneralSecurityException;
+import java.security.NoSuchProviderException;
 import java.security.Security;
 import java.security.cert.X509Certificate;
 import java.util.List;
@@ -78,6 +79,11 @@ public final class ProxyTls {
           + " https://";
     }
     boolean alert = text.contains("received fatal alert");
+    if (alert && Security.getProviders("KeyPairGenerator.EC") == null) {
+      return "the proxy refused the TLS handshake ("
+          + message
+          + "), and this runtime has no elliptic curves; add the module jdk.crypto.ec to it";
+    }
     if (alert && text.contains("certificate_required")) {
       return "the proxy asks for a client certificate; name it with proxy-cert and proxy-key";
     }
@@ -120,14 +126,9 @@ public final class ProxyTls {
       return last;
     }
     try {
-      SSLContext context =
-          Security.getProvider(Roots.JSSE) == null
-              ? SSLContext.getInstance("TLS")
-              : SSLContext.getInstance("TLS", Roots.JSSE);
       TrustManager verifier = new ProxyVerifier(Roots.manager(roots()));
       SingleKeyManager keys = keys();
-      context.init(new KeyManager[] {keys}, new TrustManager[] {verifier}, null);
-      Built fresh = new Built(files, context, keys);
+      Built fresh = new Built(files, context(keys, verifier), keys);
       built = fresh;
       return fresh;
     } catch (ConfigException e) {
@@ -135,6 +136,21 @@ public final class ProxyTls {
     } catch (GeneralSecurityException e) {
       throw new IOException("this JVM cannot set up TLS to the proxy (" + e + ")", e);
     }
+  }
+
+  private static SSLContext context(KeyManager keys, TrustManager verifier)
+      throws GeneralSecurityException {
+    SSLContext context;
+    try {
+      context = SSLContext.getInstance("TLS", Roots.JSSE);
+      context.init(new KeyManager[] {keys}, new TrustManager[] {verifier}, null);
+      context.createSSLEngine();
+    } catch (NoSuchProviderException | LinkageError e) {
+      // The JDK's TLS cannot start behind some providers, such as Conscrypt. Ours still verifies.
+      context = SSLContext.getInstance("TLS");
+      context.init(new KeyManager[] {keys}, new TrustManager[] {verifier}, null);
+    }
+    return context;
   }
 
   private Set<X509Certificate> roots() throws ConfigException {

@@ -36,7 +36,8 @@ final class ProxyVerifier extends X509ExtendedTrustManager {
   public void checkServerTrusted(X509Certificate[] chain, String authType, SSLEngine engine)
       throws CertificateException {
     try {
-      jdk.checkServerTrusted(chain, authType, engine);
+      // Conscrypt has its own word for the key exchange of TLS 1.3.
+      jdk.checkServerTrusted(chain, authType.equals("GENERIC") ? "UNKNOWN" : authType, engine);
     } catch (CertificateException e) {
       throw new Refusal("the proxy's certificate " + fault(chain, engine.getPeerHost(), e), e);
     }

@@ -3,15 +3,13 @@ package proxyagent.tls;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.File;
-import java.io.IOException;
-import java.io.StringReader;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.bouncycastle.util.io.pem.PemHeader;
 import org.bouncycastle.util.io.pem.PemObject;
-import org.bouncycastle.util.io.pem.PemReader;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.UserFile;
@@ -102,26 +100,27 @@ final class TlsFile {
     }
   }
 
-  /** Lays the block out again first: pasting indents it, joins its lines or escapes their ends. */
+  /** Lenient about layout: pasting indents a block, joins its lines or escapes their ends. */
   private static @Nullable PemObject parse(String label, String body) {
     String spaced = body.replace("\\r", " ").replace("\\n", " ");
-    StringBuilder pem = new StringBuilder("-----BEGIN " + label + "-----\n");
+    List<PemHeader> headers = new ArrayList<>();
     int content = 0;
     for (Matcher header = HEADER.matcher(spaced); header.find(); content = header.end()) {
-      pem.append(header.group(1)).append(": ").append(header.group(2)).append('\n');
+      headers.add(new PemHeader(header.group(1), header.group(2)));
     }
+    StringBuilder base64 = new StringBuilder();
     for (int i = content; i < spaced.length(); i++) {
       char c = spaced.charAt(i);
       if (c > ' ' && c != '-' && c != '>' && !Character.isSpaceChar(c)) {
-        pem.append(c);
+        base64.append(c);
       }
     }
-    pem.append("\n-----END ").append(label).append("-----\n");
-    try (PemReader reader = new PemReader(new StringReader(pem.toString()))) {
-      PemObject block = reader.readPemObject();
+    try {
+      // Not the library's PemReader, which needs the module java.logging.
+      byte[] bytes = Base64.getDecoder().decode(base64.toString());
       boolean opaque = content > 0 || label.endsWith("PARAMETERS") || label.contains("SSH");
-      return opaque || Der.sequenceLength(block.getContent()) > 0 ? block : null;
-    } catch (IOException | RuntimeException e) {
+      return opaque || Der.sequenceLength(bytes) > 0 ? new PemObject(label, headers, bytes) : null;
+    } catch (RuntimeException e) {
       return null;
     }
   }
