@@ -85,7 +85,8 @@ final class GssKerberos implements Kerberos {
   @SuppressWarnings("removal") // Its successor, Subject.callAs, is not in Java 17.
   private byte[] tokenFromCache(long now) throws LoginFailure {
     // With the system's own GSS library (SSPI on Windows), that library finds the ticket.
-    if (!Boolean.getBoolean("sun.security.jgss.native")) {
+    boolean own = !Boolean.getBoolean("sun.security.jgss.native");
+    if (own) {
       followCache();
     }
     if (failure != null && now - failedAt < RETRY_NANOS) {
@@ -93,7 +94,9 @@ final class GssKerberos implements Kerberos {
     }
     long start = System.nanoTime();
     try {
-      return Subject.doAs(subject, (PrivilegedExceptionAction<byte[]>) this::firstToken);
+      // Given any subject, the JDK would look only in there.
+      return Subject.doAs(
+          own ? subject : null, (PrivilegedExceptionAction<byte[]>) this::firstToken);
     } catch (PrivilegedActionException e) {
       // From the failure's end: a silent KDC takes longer to fail than the failure is kept.
       failedAt = now + (System.nanoTime() - start);

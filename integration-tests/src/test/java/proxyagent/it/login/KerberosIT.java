@@ -53,6 +53,19 @@ class KerberosIT {
     squid.clearLog();
   }
 
+  @ParameterizedTest
+  @MethodSource(Jdk.ALL)
+  void theSystemsOwnLibraryFindsTheTicket(Jdk jdk) throws Exception {
+    Path cache = Kdc.emptyCache();
+    kdc.kinit(cache);
+    Jvm jvm = Jvm.on(jdk).flags("-Dsun.security.jgss.native=true");
+    try (App app =
+        client(jvm.flags("-Dsun.security.jgss.lib=libgssapi_krb5.so.2"), "FILE:" + cache).open()) {
+      assertThat(app.get(Api.SOCKET, url)).isEqualTo(Origin.HELLO);
+    }
+    squid.awaitEntries(1, e -> e.user().equals(Kdc.PRINCIPAL));
+  }
+
   @Test
   void followsKinitAndKdestroyAndKeepsTheServiceTicket() throws Exception {
     Path cache = Kdc.emptyCache();
