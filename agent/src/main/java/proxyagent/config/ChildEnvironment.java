@@ -16,7 +16,13 @@ public final class ChildEnvironment {
   private static final boolean WINDOWS = File.separatorChar == '\\';
   private static final Set<String> STANDARD_VARIABLES =
       Set.of(
-          "HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY", "NO_PROXY", "CURL_CA_BUNDLE", "SSL_CERT_FILE");
+          "HTTP_PROXY",
+          "HTTPS_PROXY",
+          "FTP_PROXY",
+          "ALL_PROXY",
+          "NO_PROXY",
+          "CURL_CA_BUNDLE",
+          "SSL_CERT_FILE");
 
   private final Map<String, String> wanted;
   private final Map<String, String> own;

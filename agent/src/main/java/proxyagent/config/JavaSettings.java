@@ -38,7 +38,7 @@ final class JavaSettings {
     if (!get("socksProxyHost").isEmpty()) {
       String scheme = get("socksProxyVersion").equals("4") ? "socks4://" : "socks5h://";
       String login = login("java.net.socks.username", "java.net.socks.password");
-      into.all = proxy(scheme + login, "socksProxyHost", "socksProxyPort", 1080);
+      into.all = proxy(scheme, login, "socksProxyHost", "socksProxyPort", 1080);
       String more = get("socksNonProxyHosts");
       exceptions += exceptions.isEmpty() || more.isEmpty() ? more : "|" + more;
     }
@@ -64,20 +64,31 @@ final class JavaSettings {
       login = login("proxyUser", "proxyPassword");
     }
     String portKey = get(prefix + "proxyPort").isEmpty() ? "proxyPort" : prefix + "proxyPort";
-    return proxy("http://" + login, prefix + "proxyHost", portKey, defaultPort);
+    return proxy("http://", login, prefix + "proxyHost", portKey, defaultPort);
   }
 
-  private Setting proxy(String start, String hostKey, String portKey, int defaultPort) {
-    String host = get(hostKey);
+  private Setting proxy(
+      String scheme, String login, String hostKey, String portKey, int defaultPort) {
     String port = get(portKey).isEmpty() ? String.valueOf(defaultPort) : get(portKey);
-    if (host.startsWith("http://")) {
-      host = host.substring("http://".length()).replace("/", "");
-    } else if (host.indexOf(':') >= 0
-        && !host.startsWith("[")
-        && Hosts.parseAddress(host) != null) {
+    return setting(hostKey, url(get(hostKey), scheme, login, port));
+  }
+
+  /** People write any part of a URL into a host property. The other arguments fill in the rest. */
+  static String url(String text, String scheme, String login, String port) {
+    int schemeEnd = ProxyList.endOfScheme(text);
+    int start = schemeEnd >= 0 ? schemeEnd + "://".length() : text.startsWith("//") ? 2 : 0;
+    int hostStart = Math.max(start, text.lastIndexOf('@') + 1);
+    int slash = text.indexOf('/', hostStart);
+    String host = text.substring(hostStart, slash < 0 ? text.length() : slash);
+    if (host.indexOf(':') >= 0 && !host.startsWith("[") && Hosts.parseAddress(host) != null) {
       host = "[" + host + "]";
     }
-    return setting(hostKey, start + host + ":" + port);
+    // "http://" is put before any host by habit, also before a SOCKS proxy's.
+    boolean ownScheme = schemeEnd >= 0 && !text.regionMatches(true, 0, "http://", 0, start);
+    return (ownScheme ? text.substring(0, start) : scheme)
+        + (hostStart > start ? text.substring(start, hostStart) : login)
+        + (host.lastIndexOf(':') > host.lastIndexOf(']') ? host : host + ":" + port)
+        + (slash < 0 ? "" : text.substring(slash));
   }
 
   private String login(String userKey, String passwordKey) {

@@ -124,7 +124,7 @@ public final class ProxyList {
         kind, host(host), port, login != null && (own == null || loginWins) ? login : own, setting);
   }
 
-  private static int endOfScheme(String url) {
+  static int endOfScheme(String url) {
     int end = 0;
     while (end < url.length() && Hosts.isWordCharacter(url.charAt(end))) {
       end++;
@@ -133,6 +133,9 @@ public final class ProxyList {
   }
 
   private static ProxyUrl.Kind kind(String scheme) {
+    if (scheme.equalsIgnoreCase("socks")) {
+      return ProxyUrl.Kind.SOCKS5H;
+    }
     for (ProxyUrl.Kind kind : ProxyUrl.Kind.values()) {
       if (kind.name().equalsIgnoreCase(scheme)) {
         return kind;

@@ -1,5 +1,6 @@
 package proxyagent.config;
 
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -60,6 +61,17 @@ public final class ProxyUrl {
 
   public boolean isSocks() {
     return kind != Kind.HTTP && kind != Kind.HTTPS;
+  }
+
+  /** Whether it listens there, by the name alone. */
+  public boolean isAt(String otherHost, int otherPort) {
+    if (port != otherPort) {
+      return false;
+    }
+    byte[] address = Hosts.parseAddress(host);
+    return address != null
+        ? Arrays.equals(address, Hosts.parseAddress(otherHost))
+        : Hosts.canonical(host).equals(Hosts.canonical(otherHost));
   }
 
   @Override

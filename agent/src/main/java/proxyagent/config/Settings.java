@@ -14,6 +14,7 @@ public final class Settings {
   private final @Nullable Credentials proxyUser;
   private final @Nullable ProxyList http;
   private final @Nullable ProxyList https;
+  private final @Nullable ProxyList ftp;
   private final @Nullable ProxyList all;
   private final List<NoProxy> exceptions = new ArrayList<>();
   private final List<Integer> httpPorts;
@@ -61,6 +62,7 @@ public final class Settings {
     proxyUser = values.login(Option.PROXY_USER);
     http = proxyList(sources, sources.http, proxyUser);
     https = proxyList(sources, sources.https, proxyUser);
+    ftp = proxyList(sources, sources.ftp, proxyUser);
     all = proxyList(sources, sources.all, proxyUser);
     addExceptions(sources.options.get(Option.NOPROXY), true);
     addExceptions(sources.nonProxyHosts, false);
@@ -76,7 +78,7 @@ public final class Settings {
 
   /** Whether a proxy (even a malformed one) or a PAC file is set. */
   public boolean hasProxy() {
-    return http != null || https != null || all != null || get(Option.PAC) != null;
+    return http != null || https != null || ftp != null || all != null || get(Option.PAC) != null;
   }
 
   /** What to print once, at start. */
@@ -144,6 +146,11 @@ public final class Settings {
     return https;
   }
 
+  /** The proxy for ftp, likewise. */
+  public @Nullable ProxyList ftpProxy() {
+    return ftp;
+  }
+
   public @Nullable ProxyList allProxy() {
     return all;
   }
@@ -151,7 +158,7 @@ public final class Settings {
   /** Every readable proxy that is set, once each. */
   public List<ProxyUrl> proxies() {
     List<ProxyUrl> proxies = new ArrayList<>();
-    for (ProxyList list : new ProxyList[] {https, http, all}) {
+    for (ProxyList list : new ProxyList[] {https, http, all, ftp}) {
       for (ProxyUrl proxy : list == null ? List.<ProxyUrl>of() : list.proxies()) {
         if (!proxies.contains(proxy)) {
           proxies.add(proxy);
@@ -159,6 +166,16 @@ public final class Settings {
       }
     }
     return proxies;
+  }
+
+  /** Whether one of {@link #proxies} listens there. */
+  public boolean hasProxyAt(String host, int port) {
+    for (ProxyUrl proxy : proxies()) {
+      if (proxy.isAt(host, port)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** The lists of hosts that go direct: {@code no_proxy}, and Java's if that is the source. */

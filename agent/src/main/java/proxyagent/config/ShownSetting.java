@@ -23,6 +23,7 @@ public record ShownSetting(String name, String value, String source) {
     List<ShownSetting> shown = new ArrayList<>();
     add(shown, sources.http, settings.httpProxy());
     add(shown, sources.https, settings.httpsProxy());
+    add(shown, sources.ftp, settings.ftpProxy());
     add(shown, sources.all, settings.allProxy());
     for (Option option : Option.values()) {
       Setting setting = sources.options.get(option);

@@ -25,6 +25,7 @@ final class Sources {
   final List<String> remarks = new ArrayList<>();
   @Nullable Setting http;
   @Nullable Setting https;
+  @Nullable Setting ftp;
   @Nullable Setting all;
   @Nullable Setting nonProxyHosts;
 
@@ -166,6 +167,7 @@ final class Sources {
     Setting proxy = options.get(Option.PROXY);
     http = proxy != null ? proxy : standard("http_proxy");
     https = proxy != null ? proxy : standard("https_proxy");
+    ftp = standard("ftp_proxy");
     all = orStandard(Option.ALL_PROXY, "all_proxy");
     orStandard(Option.NOPROXY, "no_proxy");
   }

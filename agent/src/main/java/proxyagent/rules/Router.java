@@ -11,6 +11,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.DnsMode;
 import proxyagent.config.Hosts;
+import proxyagent.config.JavaExceptions;
 import proxyagent.config.NoProxy;
 import proxyagent.config.Option;
 import proxyagent.config.ProxyList;
@@ -32,6 +33,7 @@ public final class Router {
   private final Predicate<String> isOwnHostName;
   private final List<ProxyUrl> proxies;
   private final List<NoProxy> exceptions;
+  private final JavaExceptions javaExceptions;
   private final boolean pac;
   private final @Nullable String kubernetes;
 
@@ -48,6 +50,7 @@ public final class Router {
     this.isOwnHostName = isOwnHostName;
     this.proxies = settings.proxies();
     this.exceptions = settings.exceptions();
+    this.javaExceptions = new JavaExceptions(settings);
     this.pac = settings.get(Option.PAC) != null;
     this.kubernetes = settings.variable("KUBERNETES_SERVICE_HOST");
   }
@@ -63,6 +66,8 @@ public final class Router {
       boolean complete =
           own.setting().endsWith("Host")
               && own.credentials() == null
+              && own.kind() != ProxyUrl.Kind.HTTPS
+              && !JavaExceptions.hasOtherSeparators()
               && settings.get(Option.NOPROXY) == null;
       return complete ? direct(Rule.PROXY_ITSELF, "it is the proxy itself") : Route.toOwn(own);
     }
@@ -109,6 +114,7 @@ public final class Router {
     return (pac
             || leadsToProxy(settings.httpsProxy())
             || leadsToProxy(settings.httpProxy())
+            || leadsToProxy(settings.ftpProxy())
             || leadsToProxy(settings.allProxy()))
         && Hosts.parseAddress(name) == null
         && whyLocal(name, null) == null
@@ -130,6 +136,11 @@ public final class Router {
   }
 
   private Route chosen(Destination to, boolean resolves) {
+    if (to.scheme() == Scheme.FTP) {
+      return settings.ftpProxy() != null
+          ? through(settings.ftpProxy(), Rule.KNOWN_SCHEME, "the scheme is ftp", null)
+          : chosen(new Destination(to.host(), to.port(), to.address(), null), resolves);
+    }
     int scheme = to.scheme() == null ? 0 : to.scheme() == Scheme.HTTP ? 1 : 2;
     int key = to.port() << 3 | scheme << 1 | (resolves ? 1 : 0);
     Route route = choices.get(key);
@@ -209,12 +220,19 @@ public final class Router {
 
   private @Nullable String whyExcepted(String name, int port) {
     for (NoProxy list : exceptions) {
-      String entry = list.match(name, port);
-      if (entry != null) {
-        return "it matches \"" + entry + "\" in " + list.setting();
+      String why = whyExcepted(list, name, port);
+      if (why != null) {
+        return why;
       }
     }
-    return null;
+    return whyExcepted(javaExceptions.current(), name, port);
+  }
+
+  private static @Nullable String whyExcepted(@Nullable NoProxy list, String name, int port) {
+    String entry = list == null ? null : list.match(name, port);
+    return list == null || entry == null
+        ? null
+        : "it matches \"" + entry + "\" in " + list.setting();
   }
 
   private static boolean isKubernetesName(String name) {

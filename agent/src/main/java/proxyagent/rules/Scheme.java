@@ -5,7 +5,9 @@ import org.jspecify.annotations.Nullable;
 /** The URL schemes that have a proxy variable of their own. */
 public enum Scheme {
   HTTP,
-  HTTPS;
+  HTTPS,
+  /** Known only from the JDK's own FTP client, so {@link #of} never gives it. */
+  FTP;
 
   /** The scheme that a URL's counts as, or null if it is neither. */
   public static @Nullable Scheme of(@Nullable String urlScheme) {

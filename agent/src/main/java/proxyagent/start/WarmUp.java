@@ -14,6 +14,7 @@ final class WarmUp implements Runnable {
       "instrument.jdk.SocketPatches instrument.weave.Patch instrument.weave.Patch$Edit"
           + " instrument.jdk.NamePatches instrument.jdk.ClientPatches instrument.LibraryPatches"
           + " names.Placeholders names.OwnName engine.Engine log.Statistics rules.Router"
+          + " config.JavaExceptions"
           + " instrument.route.Hints names.Resolver instrument.weave.ClassWeaver"
           + " instrument.weave.MethodWeaver io.Workers io.EventLoop engine.connect.Upstreams";
 
@@ -44,7 +45,7 @@ final class WarmUp implements Runnable {
       Patcher patcher = Installation.patcher();
       if (patcher != null) {
         proveSockets(patcher);
-        patcher.prove("sun/net/", "java/net/Socks", "java/net/Proxy");
+        patcher.prove("sun/net/www/http/", "sun/net/spi/", "java/net/Socks", "java/net/Proxy");
         load("proxyagent.", LATE);
         load("java.util.concurrent.", CONCURRENT);
         // The slow part of a first lookup, which does not start the JDK's resolver.

@@ -1,7 +1,9 @@
 package java.proxyagent;
 
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.net.SocketAddress;
 import java.net.URI;
 import java.net.URL;
@@ -49,6 +51,72 @@ public class NameHooks {
 
   protected List<?> onSelect(List<?> proxies, URI uri) {
     return proxies;
+  }
+
+  protected String onOddName(String name) {
+    return name;
+  }
+
+  protected InetSocketAddress onUnresolved(InetSocketAddress endpoint) {
+    return endpoint;
+  }
+
+  protected List<?> onFtpSelect(List<?> proxies, URLConnection connection) {
+    return proxies;
+  }
+
+  protected void onFtpConnect(InetSocketAddress server) {}
+
+  /** Takes a {@code java.net.http.HttpRequest}, which this loader cannot see. */
+  protected boolean isProxied(Object request) {
+    return false;
+  }
+
+  /** A client that reads {@code https.proxyHost} itself looks up whatever that holds. */
+  public static @Nullable String name(@Nullable String name) {
+    return name == null || (name.indexOf(':') < 0 && name.indexOf('/') < 0)
+        ? name
+        : active.onOddName(name);
+  }
+
+  /** Where a Socket connects to. One that was made with a SOCKS proxy leaves the name to that. */
+  public static SocketAddress endpoint(SocketAddress endpoint, @Nullable String socksProxy) {
+    return socksProxy == null
+            && endpoint instanceof InetSocketAddress
+            && ((InetSocketAddress) endpoint).isUnresolved()
+        ? active.onUnresolved((InetSocketAddress) endpoint)
+        : endpoint;
+  }
+
+  public static List<?> ftpProxies(List<?> proxies, URLConnection connection) {
+    return active.onFtpSelect(proxies, connection);
+  }
+
+  /** An ftp URL can be written to without saying so first, but its route depends on it. */
+  public static void ftpUpload(URLConnection notConnected) {
+    notConnected.setDoOutput(true);
+  }
+
+  public static void ftpConnecting(SocketAddress server) {
+    active.onFtpConnect((InetSocketAddress) server);
+  }
+
+  public static void ftpConnect(Socket socket, SocketAddress server) throws IOException {
+    ftpConnect(socket, server, 0);
+  }
+
+  public static void ftpConnect(Socket socket, SocketAddress server, int millis)
+      throws IOException {
+    ftpConnecting(server);
+    socket.connect(server, millis);
+  }
+
+  /** The answer is only compared with null. */
+  public static @Nullable InetSocketAddress http3Proxy(
+      @Nullable InetSocketAddress own, Object request) {
+    return own == null && active.isProxied(request)
+        ? InetSocketAddress.createUnresolved("proxyagent.invalid", 0)
+        : own;
   }
 
   public static InetAddress @Nullable [] lookup(String name) throws UnknownHostException {

@@ -25,8 +25,9 @@ public record Address(@Nullable Scheme scheme, String host, int port, String pat
   public static Address parse(String text) throws ConfigException {
     Matcher parts = FORM.matcher(text.strip());
     if (parts.matches()) {
-      Scheme scheme = Scheme.of(parts.group("scheme"));
-      int port = scheme == null ? -1 : scheme == Scheme.HTTP ? 80 : 443;
+      boolean ftp = "ftp".equalsIgnoreCase(parts.group("scheme"));
+      Scheme scheme = ftp ? Scheme.FTP : Scheme.of(parts.group("scheme"));
+      int port = scheme == null ? -1 : ftp ? 21 : scheme == Scheme.HTTP ? 80 : 443;
       port = parts.group("port") == null ? port : Hosts.parsePort(parts.group("port"));
       String path = parts.group("path") == null ? "/" : parts.group("path");
       try {

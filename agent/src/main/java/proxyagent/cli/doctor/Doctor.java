@@ -64,7 +64,7 @@ final class Doctor implements Trace {
       Scheme scheme = address.scheme() != null ? address.scheme() : route.scheme();
       SocketChannel channel = socket.channel();
       channel.configureBlocking(true);
-      return scheme == null || talk(channel.socket(), scheme);
+      return scheme == null || scheme == Scheme.FTP || talk(channel.socket(), scheme);
     } catch (IOException e) {
       report.fail("tcp", "this machine gave no socket (" + e.getMessage() + ")", List.of());
       return false;

@@ -8,6 +8,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.URI;
+import java.net.URLConnection;
 import java.net.UnknownHostException;
 import java.proxyagent.NameHooks;
 import java.util.List;
@@ -16,7 +17,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
-import proxyagent.config.ProxyUrl;
 import proxyagent.instrument.route.Entry;
 import proxyagent.instrument.route.Hints;
 import proxyagent.instrument.route.Routing;
@@ -26,9 +26,6 @@ import proxyagent.jvm.Privileged.Work;
 import proxyagent.log.Log;
 import proxyagent.names.OwnTraffic;
 import proxyagent.names.Placeholders;
-import proxyagent.rules.Destination;
-import proxyagent.rules.Hop;
-import proxyagent.rules.Scheme;
 
 /** Answers the hooks of {@link NamePatches} and {@link ClientPatches}. */
 public final class NameHandler extends NameHooks {
@@ -142,37 +139,40 @@ public final class NameHandler extends NameHooks {
     Hints.proxy(proxy.getHostString(), proxy.getPort());
   }
 
-  /**
-   * Where Java's settings name the very proxy that the agent would use, and only the agent can log
-   * in to it, the client is told to go direct, and its connection is then taken there.
-   */
   @Override
   protected List<?> onSelect(List<?> proxies, URI uri) {
     Hints.scheme(uri.getScheme(), uri.getHost(), uri.getPort());
-    if (proxies.isEmpty()
-        || !(((Proxy) proxies.get(0)).address() instanceof InetSocketAddress chosen)) {
-      return proxies;
-    }
-    return Entry.callOr(false, () -> takesOver(chosen, uri)) ? List.of(Proxy.NO_PROXY) : proxies;
+    return proxies.isEmpty() || ((Proxy) proxies.get(0)).address() == null
+        ? proxies
+        : JavaProxies.select(proxies, uri);
   }
 
-  private static boolean takesOver(InetSocketAddress chosen, URI uri) {
+  @Override
+  protected String onOddName(String name) {
+    return JavaProxies.hostIn(name);
+  }
+
+  @Override
+  protected InetSocketAddress onUnresolved(InetSocketAddress endpoint) {
+    return JavaProxies.resolveUnlessSocks(endpoint);
+  }
+
+  @Override
+  protected List<?> onFtpSelect(List<?> proxies, URLConnection connection) {
+    return UrlRoutes.ftpProxies(proxies, connection);
+  }
+
+  @Override
+  protected void onFtpConnect(InetSocketAddress server) {
     Routing routing = Routing.current();
-    Scheme scheme = Scheme.of(uri.getScheme());
-    // Sent direct, a client of ftp: would speak FTP, which the web proxy would not get to carry.
-    if (routing == null
-        || uri.getHost() == null
-        || (scheme == null && !"socket".equalsIgnoreCase(uri.getScheme()))) {
-      return false;
+    if (routing != null && routing.settings.ftpProxy() != null) {
+      Hints.ftp(server.getHostString(), server.getPort());
     }
-    int port = uri.getPort() >= 0 ? uri.getPort() : scheme == Scheme.HTTPS ? 443 : 80;
-    List<Hop> hops =
-        routing.router.route(new Destination(uri.getHost(), port, null, scheme)).hops();
-    ProxyUrl ours = hops.isEmpty() ? null : hops.get(0).proxy();
-    return ours != null
-        && ours.port() == chosen.getPort()
-        && ours.host().equalsIgnoreCase(chosen.getHostString())
-        && (ours.credentials() != null || ours.kind() == ProxyUrl.Kind.HTTPS);
+  }
+
+  @Override
+  protected boolean isProxied(Object request) {
+    return UrlRoutes.isProxied(request);
   }
 
   private static Object jdkField(String name) throws ReflectiveOperationException {

@@ -3,9 +3,13 @@ package proxyagent.instrument.jdk;
 import java.util.List;
 import proxyagent.instrument.weave.Patch;
 
-/** Hooks name lookup, and each place in the JDK through which a placeholder could get out. */
+/**
+ * Hooks name lookup, each place in the JDK through which a placeholder could get out, and the two
+ * clients that must know their route before they connect.
+ */
 final class NamePatches {
   private static final String TITLE = "name lookup";
+  private static final String FTP = "ftp URLs";
   private static final String HOOKS = "java/proxyagent/NameHooks.";
   private static final String STRING = "Ljava/lang/String;";
   private static final String ADDRESS = "Ljava/net/InetAddress;";
@@ -16,10 +20,15 @@ final class NamePatches {
   private NamePatches() {}
 
   static List<Patch> patches() {
+    String endpoint = HOOKS + "endpoint(" + SOCKET_ADDRESS + STRING + ")" + SOCKET_ADDRESS;
     return List.of(
         lookups(),
         datagrams(),
-        proxyClient("java/net/SocksSocketImpl"),
+        ftpUrls(),
+        ftpSockets(),
+        http3(),
+        proxyClient("java/net/SocksSocketImpl")
+            .changeArgument("connect(" + SOCKET_ADDRESS + "I)", endpoint, "$0", ".server"),
         proxyClient("java/net/HttpConnectSocketImpl")
             .afterCall("doTunnel(", "openConnection(", HOOKS + "tunnelling(" + URL + ")" + URL));
   }
@@ -28,6 +37,8 @@ final class NamePatches {
     String reverse = HOOKS + "reverseLookup(" + ADDRESS + ")" + STRING;
     String reachable = HOOKS + "isReachable(" + ADDRESS + ")I";
     return new Patch("java/net/InetAddress", TITLE)
+        .changeArgument(
+            "getAllByName(" + STRING + ")", HOOKS + "name(" + STRING + ")" + STRING, "$0")
         .shortcut("getAddressesFromNameService(" + STRING, HOOKS + "lookup" + LOOKUP, "$0")
         .shortcut("getAllByName0(" + STRING, HOOKS + "cachedLookup" + LOOKUP, "$0")
         .shortcut("getHostFromNameService(" + ADDRESS, reverse, "$0")
@@ -39,6 +50,31 @@ final class NamePatches {
     return new Patch("sun/nio/ch/DatagramChannelImpl", TITLE)
         .changeArgument("send(Ljava/nio/ByteBuffer;" + SOCKET_ADDRESS, hook, "$1")
         .changeArgument("connect(" + SOCKET_ADDRESS + "Z)", hook, "$0");
+  }
+
+  private static Patch ftpUrls() {
+    String hook = HOOKS + "ftpProxies(Ljava/util/List;" + URL + ")Ljava/util/List;";
+    return new Patch("sun/net/www/protocol/ftp/FtpURLConnection", FTP)
+        .afterCall("connect()", "select(", hook, "this")
+        .beforeCall("getOutputStream()", "connect()", HOOKS + "ftpUpload(" + URL + ")V", "this");
+  }
+
+  private static Patch ftpSockets() {
+    String control = HOOKS + "ftpConnecting(" + SOCKET_ADDRESS + ")V";
+    String data = HOOKS + "ftpConnect(Ljava/net/Socket;" + SOCKET_ADDRESS;
+    String passive = "openPassiveDataConnection(";
+    return new Patch("sun/net/ftp/impl/FtpClient", FTP)
+        .onEntry("doConnect(Ljava/net/InetSocketAddress;", control, "$0")
+        .replaceCall(passive, "connect(" + SOCKET_ADDRESS + ")", data + ")V")
+        .replaceCall(passive, "connect(" + SOCKET_ADDRESS + "I)", data + "I)V");
+  }
+
+  /** From JDK 26. It opens a QUIC connection only for a request that has no proxy. */
+  private static Patch http3() {
+    String proxy = "Ljava/net/InetSocketAddress;";
+    String hook = HOOKS + "http3Proxy(" + proxy + "Ljava/lang/Object;)" + proxy;
+    return new Patch("jdk/internal/net/http/Http3ClientImpl", "HttpClient")
+        .afterCall("getConnectionFor(", "proxy()", hook, "$0");
   }
 
   private static Patch proxyClient(String className) {

@@ -4,7 +4,9 @@ import java.io.File;
 import java.proxyagent.NameHooks;
 import java.proxyagent.SocketHooks;
 import java.util.List;
+import java.util.Properties;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.HostProperties;
 import proxyagent.config.Settings;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
@@ -24,9 +26,20 @@ public final class NetworkPatches {
   /** Routes new connections by these settings; with null, they go direct. */
   public static void apply(@Nullable Settings settings) {
     Routing.use(settings);
+    if (settings != null && namesAProxy(System.getProperties())) {
+      HostProperties.tidy(System.getProperties());
+    }
     if (settings != null && !(SocketHooks.active instanceof SocketHandler)) {
       SocketHooks.active = new SocketHandler();
       NameHooks.active = new NameHandler();
     }
+  }
+
+  private static boolean namesAProxy(Properties system) {
+    return system.containsKey("http.proxyHost")
+        || system.containsKey("https.proxyHost")
+        || system.containsKey("ftp.proxyHost")
+        || system.containsKey("proxyHost")
+        || system.containsKey("socksProxyHost");
   }
 }

@@ -40,6 +40,11 @@ public final class Hints implements Predicate<Destination> {
     }
   }
 
+  /** The JDK's FTP client is about to open its control or data connection there. */
+  public static void ftp(String host, int port) {
+    SCHEMES.put(key(host, port), Scheme.FTP);
+  }
+
   /** The app has chosen this place as a proxy. */
   public static void proxy(@Nullable String host, int port) {
     if (host != null) {

@@ -29,7 +29,7 @@ public final class Routing {
 
   private static volatile @Nullable Routing current;
 
-  final Settings settings;
+  public final Settings settings;
   public final Engine engine;
   public final Router router;
   public final Resolver resolver;

@@ -15,6 +15,7 @@ class AddressTest {
     "https://a.test, HTTPS, a.test, 443, /",
     "WS://u:pw@my_host:81?q#f, HTTP, my_host, 81, /?q",
     "http://bücher.test/a b/ü%41, HTTP, xn--bcher-kva.test, 80, /a%20b/%C3%BC%41",
+    "ftp://u:pw@a.test/f, FTP, a.test, 21, /f",
     "[::1]:22, , ::1, 22, /",
     "jdbc:postgresql://db:5432/x, , db, 5432, /x"
   })
@@ -24,7 +25,7 @@ class AddressTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "a.test", "ftp://a.test", "a:0", "http://u:hunter", "http://a\r\nb/"})
+  @ValueSource(strings = {"", "a.test", "ssh://a.test", "a:0", "http://u:hunter", "http://a\r\nb/"})
   void refusesAnythingElseWithoutQuotingIt(String text) {
     assertThatThrownBy(() -> Address.parse(text))
         .isInstanceOf(ConfigException.class)

@@ -2,9 +2,12 @@ package proxyagent.it.tools;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
@@ -16,6 +19,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -117,6 +121,38 @@ class OtherTcpIT {
 
       assertThat(proxy.connections()).isZero();
       assertThat(app.stderr()).isEmpty();
+    }
+  }
+
+  /** The driver sees the property, and so leaves the name unresolved. */
+  @ParameterizedTest
+  @MethodSource(Jdk.ALL)
+  void jdbcWithSocksProxyHostTakesEitherRoute(Jdk jdk) throws Exception {
+    List<String> urls =
+        Stream.of("db.test", Network.LOCAL, "a.test").map(postgres::jdbcUrl).toList();
+    try (Microsocks socks = Microsocks.withLogin("ann", "s3cr3t");
+        App app =
+            Jvm.on(jdk)
+                .flags("-DsocksProxyHost=127.0.0.1", "-DsocksProxyPort=" + socks.port())
+                .flags("-Djava.net.socks.username=ann", "-Djava.net.socks.password=s3cr3t")
+                .flags("-DsocksNonProxyHosts=a.test")
+                .env("no_proxy", Network.LOCAL)
+                .localNames("a.test")
+                .open()) {
+      for (String url : urls) {
+        assertThat(app.call(() -> query(url))).as(url).isEqualTo(SUM_OF_ROWS);
+      }
+
+      assertThat(socks.destinations()).containsExactly("db.test:" + postgres.port());
+    }
+  }
+
+  @Test
+  void anAddressThatIsUnresolvedForNoSuchReasonStillFails() throws Exception {
+    InetSocketAddress address = InetSocketAddress.createUnresolved(Network.LOCAL, cluster.port());
+    try (App app = Jvm.create().proxy(squid.url()).localNames().open()) {
+      assertThatThrownBy(() -> app.run(() -> new Socket().connect(address)))
+          .isInstanceOf(UnknownHostException.class);
     }
   }
 
