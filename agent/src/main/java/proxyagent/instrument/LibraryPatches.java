@@ -47,7 +47,7 @@ public final class LibraryPatches implements Function<String, @Nullable Patch> {
       case "com/google/devtools/build/lib/runtime/CommandEnvironment":
         return BuildServers.bazelPatch(name);
       case "com/google/devtools/build/lib/bazel/repository/downloader/ProxyHelper":
-        return ProxyVariableHook.bazelPatch(name);
+        return BuildServers.bazelDownloaderPatch(name);
       default:
         return null;
     }
@@ -110,6 +110,8 @@ public final class LibraryPatches implements Function<String, @Nullable Patch> {
       return AwsHook.variablePatch(name);
     } else if (name.endsWith("/kubernetes/client/utils/Utils")) {
       return ProxyVariableHook.fabric8Patch(name);
+    } else if (name.endsWith("amazonaws/ClientConfiguration")) {
+      return ProxyVariableHook.aws1Patch(name);
     }
     return null;
   }

@@ -15,9 +15,11 @@ public final class ChildHooks {
         String[] command, @Nullable Map<String, String> environment, @Nullable String directory);
   }
 
-  /** The agent's side of {@link #build}. */
+  /** The agent's side of the hooks of the same names. */
   public interface BuildHandler {
     void build(String program, Object build);
+
+    @Nullable String bazelProxy(@Nullable String url);
   }
 
   public static volatile @Nullable Handler handler;
@@ -30,5 +32,10 @@ public final class ChildHooks {
   /** A build tool sends a build and its environment to its server, or the server receives one. */
   public static void build(String program, Object build) {
     buildHandler.build(program, build);
+  }
+
+  /** Bazel is about to parse a proxy's URL; returns that, or null if it is to use none. */
+  public static @Nullable String bazelProxy(@Nullable String url) {
+    return buildHandler.bazelProxy(url);
   }
 }

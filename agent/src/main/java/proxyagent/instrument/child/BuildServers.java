@@ -3,9 +3,13 @@ package proxyagent.instrument.child;
 import java.proxyagent.ChildHooks;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import proxyagent.config.SettingsFile;
 import proxyagent.instrument.route.Entry;
+import proxyagent.instrument.route.Hints;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.log.Log;
 
@@ -19,6 +23,9 @@ public final class BuildServers implements ChildHooks.BuildHandler {
   private static final String GRADLE_CLIENT = "Gradle's client";
   private static final String GRADLE_DAEMON = "Gradle's daemon";
   private static final String BAZEL_SERVER = "Bazel's server";
+
+  /** What the proxy variables have held in any of Bazel's builds. */
+  private static final Set<String> BAZEL_PROXIES = ConcurrentHashMap.newKeySet();
 
   private BuildServers() {}
 
@@ -35,6 +42,15 @@ public final class BuildServers implements ChildHooks.BuildHandler {
     return patch(className, BAZEL_SERVER).onReturn("<init>(", HOOK, "'" + BAZEL_SERVER, "this");
   }
 
+  public static Patch bazelDownloaderPatch(String className) {
+    String hook = "java/proxyagent/ChildHooks.bazelProxy(Ljava/lang/String;)Ljava/lang/String;";
+    // Newer versions parse the URL in the second method.
+    return patch(className, "Bazel's proxy variables")
+        .changeArgument("createProxy(Ljava/lang/String;", hook, "$0")
+        .changeArgument("createProxyInfo(Ljava/lang/String;", hook, "$0")
+        .optional();
+  }
+
   private static Patch patch(String className, String title) {
     ChildHooks.buildHandler = new BuildServers();
     return new Patch(className, title);
@@ -45,10 +61,26 @@ public final class BuildServers implements ChildHooks.BuildHandler {
     Entry.callOr(false, () -> handle(program, build));
   }
 
+  /**
+   * Bazel throws on a SOCKS URL, and its registries keep the proxy of an earlier build. Seeing
+   * none, it connects to the server, and the agent routes that. One from {@code --repo_env} still
+   * counts.
+   */
+  @Override
+  public @Nullable String bazelProxy(@Nullable String url) {
+    return url != null && Hints.wanted() && BAZEL_PROXIES.contains(url) ? null : url;
+  }
+
   private static boolean handle(String program, Object build) {
     try {
       if (program.equals(BAZEL_SERVER)) {
-        follow(variables(build, "getClientEnv"));
+        Map<String, String> client = variables(build, "getClientEnv");
+        for (Map.Entry<String, String> variable : client.entrySet()) {
+          if (variable.getKey().matches("(?i)https?_proxy")) {
+            BAZEL_PROXIES.add(variable.getValue());
+          }
+        }
+        follow(client);
         return true;
       }
       Map<String, String> variables = variables(get(build, "getParameters"), "getEnvVariables");

@@ -33,10 +33,11 @@ public final class ProxyVariableHook {
             "$1");
   }
 
-  /** Bazel's downloader parses the proxy's URL here, and takes null for none. */
-  public static Patch bazelPatch(String className) {
-    return new Patch(className, "Bazel's proxy variables")
-        .changeArgument("createProxy(Ljava/lang/String;", HOOK, "$0", "'ALL_PROXY");
+  /** The AWS SDK 1 catches its exception, and logs the value with its password. */
+  public static Patch aws1Patch(String className) {
+    return new Patch(className, "the AWS SDK 1's proxy variables")
+        .afterCall("getUrlEnvVar(", "getEnvironmentVariableCaseInsensitive(", HOOK, "'ALL_PROXY")
+        .optional();
   }
 
   static @Nullable String readablePart(String name, String value) {

@@ -34,7 +34,7 @@ class GradleIT extends ThroughSquid {
       println "daemon $jvm ${System.getProperty('sun.java.command')}"
       task build(type: JavaExec) {
         classpath = files('%s')
-        setProperty(hasProperty('mainClass') ? 'mainClass' : 'main', '%s')
+        it.setProperty(it.hasProperty('mainClass') ? 'mainClass' : 'main', '%s')
         args '%s'
         def libraries = configurations.libraries
         doFirst { println "resolved ${libraries.singleFile.text}" }

@@ -80,6 +80,17 @@ final class Maven {
     Files.writeString(user.resolve(".m2/settings.xml"), SETTINGS.formatted(repositoryUrl));
   }
 
+  /** Adds a {@code <proxy>} on loopback, with no login, to settings.xml. */
+  Maven withProxy(int port) throws IOException {
+    Path settings = user.resolve(".m2/settings.xml");
+    String proxy =
+        "<proxies><proxy><id>old</id><protocol>https</protocol><host>127.0.0.1</host>"
+            + "<port>%d</port></proxy></proxies>".formatted(port);
+    Files.writeString(
+        settings, Files.readString(settings).replace("<mirrors>", proxy + "<mirrors>"));
+    return this;
+  }
+
   /** Unpacks Maven 3.9, and returns its home. */
   static Path unpack39() {
     Path home = Scratch.folder("maven");

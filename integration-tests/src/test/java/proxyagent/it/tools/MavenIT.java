@@ -45,14 +45,19 @@ class MavenIT extends ThroughSquid {
     assertMavenWorks(new Maven(Maven.unpack39(), mavenRepository));
   }
 
-  private static void assertMavenWorks(Maven maven) throws Exception {
+  @Test
+  void aLeftoverProxyWithNoLoginDoesNoHarm() throws Exception {
+    assertMavenWorks(new Maven(Maven.unpack39(), mavenRepository).withProxy(squid.port()));
+  }
+
+  static void assertMavenWorks(Maven maven) throws Exception {
     String url = newUrl();
 
     Result build =
         maven.shell(Maven.project(url, ""), Recipes.under("Maven")).env(variables()).run();
 
     assertThat(build.succeeded()).contains("fetched " + Origin.HELLO, "Tests run: 1, Failures: 0");
-    assertThat(build.stdout().lines().filter(line -> line.startsWith("options ")))
+    assertThat(build.stdout().lines().filter(line -> line.contains("options [")))
         .singleElement()
         .asString()
         .containsOnlyOnce("-javaagent:");
