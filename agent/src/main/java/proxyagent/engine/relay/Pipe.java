@@ -16,10 +16,18 @@ public final class Pipe implements RelayService {
   /** How long the remote side gets to end the tunnel itself, once the app has closed it. */
   private static final long LINGER_NANOS = 1_000_000_000L;
 
+  /** How long the remote side's first bytes wait for the app to read the reply before them. */
+  private static final long REPLY_NANOS = 1_000_000_000L;
+
+  private static final long POLL_NANOS = 1_000_000L;
+
   private final AppWire app;
   private final Wire remote;
   private final Flow up;
   private final Flow down;
+
+  private final long start = System.nanoTime();
+  private boolean replyUnread;
 
   /** Set once the remote side takes no more. */
   private @Nullable Discard discard;
@@ -35,6 +43,7 @@ public final class Pipe implements RelayService {
     this.remote = remote;
     this.up = new Flow(inbox, remote, first);
     this.down = new Flow(new Inbox(remote), app, reply);
+    this.replyUnread = reply.hasRemaining();
   }
 
   @Override
@@ -42,7 +51,9 @@ public final class Pipe implements RelayService {
     if (discard == null && !up.pump(waits)) {
       discard = Discard.briefly();
     }
-    down.pump(waits);
+    if (!awaitsReader(waits)) {
+      down.pump(waits);
+    }
     if (discard != null) {
       // The remote side's last bytes still reach the app, but its end must not look clean.
       if (down.from.ended()) {
@@ -52,6 +63,21 @@ public final class Pipe implements RelayService {
       return false;
     }
     return up.done && (down.done || app.isDeserted(up.doneAt + LINGER_NANOS, waits));
+  }
+
+  /** Some clients, the JDK's too, drop what they read along with the reply, such as a greeting. */
+  private boolean awaitsReader(Waits waits) throws IOException {
+    if (replyUnread) {
+      long now = System.nanoTime();
+      replyUnread =
+          app.write(down.first, down.from.bytes())
+              && app.app.unread() > 0
+              && now - start < REPLY_NANOS;
+      if (replyUnread) {
+        waits.until(now + POLL_NANOS);
+      }
+    }
+    return replyUnread;
   }
 
   @Override
@@ -82,7 +108,7 @@ public final class Pipe implements RelayService {
   private final class Flow {
     final Inbox from;
     private final Wire to;
-    private final ByteBuffer first;
+    final ByteBuffer first;
 
     /** Whether it has stopped with bytes, or their end, still to send. */
     boolean behind;

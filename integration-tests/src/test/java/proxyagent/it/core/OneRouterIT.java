@@ -1,9 +1,12 @@
 package proxyagent.it.core;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -12,6 +15,7 @@ import java.net.Proxy;
 import java.net.ProxySelector;
 import java.net.Socket;
 import java.net.URI;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -141,6 +145,25 @@ class OneRouterIT {
       assertThat(greetings).containsExactly("welcome", "welcome");
     }
     squid.awaitEntries(2, e -> e.method().equals("CONNECT") && e.status() == 200);
+  }
+
+  @Test
+  void aGreetingDoesNotArriveWithTheReplyToTheAppsConnect() throws Exception {
+    String target = Network.REMOTE + ":" + greeter.port();
+    int proxyPort = squid.port();
+    try (App app = Jvm.create().proxy(squid.url()).open()) {
+      app.run(
+          () -> {
+            Socket tunnel = new Socket("127.0.0.1", proxyPort);
+            new Peer(tunnel).send("CONNECT " + target + " HTTP/1.1\r\n\r\n");
+            InputStream in = tunnel.getInputStream();
+            await().during(Duration.ofMillis(300)).until(() -> in.available() > 0);
+
+            byte[] buffer = new byte[1000];
+            assertThat(new String(buffer, 0, in.read(buffer), US_ASCII)).endsWith("\r\n\r\n");
+            assertThat(greeting(tunnel)).isEqualTo("welcome");
+          });
+    }
   }
 
   @Test
