@@ -118,7 +118,8 @@ class ErrorsIT {
           app, Network.LOCAL, "127.0.0.1:" + squid.port(), "407", "password", "https_proxy");
     }
 
-    assertThat(squid.awaitEntries(1, entry -> entry.status() == 407)).hasSizeLessThanOrEqualTo(5);
+    assertThat(squid.awaitEntries(1, entry -> entry.status() == 407 && entry.user().equals("ann")))
+        .hasSizeLessThanOrEqualTo(3);
   }
 
   @Test

@@ -66,13 +66,24 @@ final class Apps implements AfterAllCallback {
                 .open());
   }
 
+  /** After a case that spends the password's budget, which all proxies share. */
+  synchronized void restart(Jdk jdk) {
+    App app = running.remove(jdk);
+    if (app != null) {
+      close(app);
+    }
+  }
+
+  private static void close(App app) {
+    app.close();
+    assertThat(app.child().stdout()).isEmpty();
+    assertThat(app.stderr()).doesNotContain("\tat ", PASSWORD);
+  }
+
   @Override
   public void afterAll(ExtensionContext context) {
     running.values().forEach(App::close);
-    for (App app : running.values()) {
-      assertThat(app.child().stdout()).isEmpty();
-      assertThat(app.stderr()).doesNotContain("\tat ", PASSWORD);
-    }
+    running.values().forEach(Apps::close);
     running.clear();
   }
 }

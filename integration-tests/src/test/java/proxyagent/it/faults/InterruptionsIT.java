@@ -111,6 +111,10 @@ class InterruptionsIT {
 
       faulty.set(false);
       assertThat(use(proxy, cut)).endsWith(ScriptedProxy.WORKS);
+    } finally {
+      if (cut.stage() == Stage.LOGIN) {
+        APPS.restart(cut.variant().jdk());
+      }
     }
   }
 

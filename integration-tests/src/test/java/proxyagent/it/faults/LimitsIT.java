@@ -117,6 +117,8 @@ class LimitsIT {
       proxy.assertConnectFails().contains("407");
       assertThat(proxy.forward("GET /", "", "").status()).isEqualTo(407);
       assertThat(proxy.seen()).hasSizeBetween(4, 18);
+    } finally {
+      APPS.restart(variant.jdk());
     }
   }
 
