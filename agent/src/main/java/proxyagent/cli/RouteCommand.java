@@ -1,6 +1,8 @@
 package proxyagent.cli;
 
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -42,9 +44,10 @@ final class RouteCommand extends Subcommand {
     if (route.kind() == Route.Kind.BROKEN) {
       throw failure(address, route.reason());
     }
-    List<String> hops;
+    List<String> hops = new ArrayList<>();
     try (Engine engine = new Engine(settings)) {
-      hops = engine.hops(plan.destination(), route).stream().map(Hop::toString).toList();
+      engine.hops(plan.destination(), route).forEach(hop -> hops.add(hop.toString()));
+      fallbacks(engine, plan, settings).forEach(hop -> hops.add(hop.toString()));
     } catch (IOException e) {
       throw failure(address, String.valueOf(e.getMessage()));
     }
@@ -62,6 +65,18 @@ final class RouteCommand extends Subcommand {
       hops.stream().skip(1).forEach(hop -> Terminal.say("if that does not answer: " + hop));
     }
     return 0;
+  }
+
+  /** The route is direct all the same if its fallback is broken. */
+  private static List<Hop> fallbacks(Engine engine, Plan plan, Settings settings) {
+    try {
+      return engine.fallbacks(plan.destination(), plan.route());
+    } catch (IOException e) {
+      if (!settings.warnings().contains(e.getMessage())) {
+        Terminal.complain("there is no fallback: " + e.getMessage());
+      }
+      return Collections.emptyList();
+    }
   }
 
   private Failure failure(Address address, String message) {

@@ -8,6 +8,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.connect.AppSocket;
 import proxyagent.engine.connect.Call;
+import proxyagent.engine.connect.DirectOrTunnel;
 import proxyagent.engine.connect.Failover;
 import proxyagent.engine.connect.Failures;
 import proxyagent.engine.connect.Link;
@@ -26,6 +27,7 @@ final class ConnectTask implements Machine {
   private final Call call;
   private final Reporter reporter;
   private final @Nullable PacQuery script;
+  private final @Nullable DirectOrTunnel race;
   private final Upstreams upstreams;
   private final Supplier<Dispatcher> dispatcher;
   private final AppSocket app;
@@ -38,6 +40,7 @@ final class ConnectTask implements Machine {
       Call call,
       Reporter reporter,
       @Nullable PacQuery script,
+      @Nullable DirectOrTunnel race,
       Upstreams upstreams,
       Supplier<Dispatcher> dispatcher,
       AppSocket app,
@@ -45,6 +48,7 @@ final class ConnectTask implements Machine {
     this.call = call;
     this.reporter = reporter;
     this.script = script;
+    this.race = race;
     this.upstreams = upstreams;
     this.dispatcher = dispatcher;
     this.app = app;
@@ -58,21 +62,13 @@ final class ConnectTask implements Machine {
       throw new SocketException("Socket closed");
     } else if (call.route.kind() == Route.Kind.BROKEN) {
       throw Failures.noRoute(call, Step.PAC, Kind.REFUSED, call.route.reason());
-    } else if (failover == null) {
-      List<Hop> hops = script != null ? script.advance(deadline, waits) : call.route.tries();
-      if (hops == null) {
-        return false;
-      }
-      // For plain HTTP, an idle connection to the proxy is proof enough that it can be reached.
-      Failover.IdleLinks idle = call.route.plainHttp() ? dispatcher.get().pool.any(call) : null;
-      failover = new Failover(call, reporter, upstreams, hops, idle, app, deadline);
     }
-    Link link = failover.advance(waits);
+    Link link = race != null ? race.advance(waits) : byHops(waits);
     if (link == null) {
       return false;
     }
     reporter.took(link);
-    if (link.forwards) {
+    if (link.forwards && failover != null) {
       dispatcher.get().forward(call, reporter, failover.listed, link, app);
     } else {
       unclaimed = link;
@@ -91,8 +87,24 @@ final class ConnectTask implements Machine {
     return true;
   }
 
+  private @Nullable Link byHops(Waits waits) throws IOException {
+    if (failover == null) {
+      List<Hop> hops = script != null ? script.advance(deadline, waits) : call.route.tries();
+      if (hops == null) {
+        return null;
+      }
+      // For plain HTTP, an idle connection to the proxy is proof enough that it can be reached.
+      Failover.IdleLinks idle = call.route.plainHttp() ? dispatcher.get().pool.any(call) : null;
+      failover = new Failover(call, reporter, upstreams, hops, idle, app, deadline);
+    }
+    return failover.advance(waits);
+  }
+
   @Override
   public void end(@Nullable IOException failure) {
+    if (race != null) {
+      race.abandon();
+    }
     if (failover != null) {
       failover.abandon();
     }

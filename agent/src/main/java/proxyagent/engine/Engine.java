@@ -1,6 +1,7 @@
 package proxyagent.engine;
 
 import java.io.IOException;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -9,7 +10,9 @@ import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.engine.connect.AppSocket;
 import proxyagent.engine.connect.Call;
+import proxyagent.engine.connect.DirectOrTunnel;
 import proxyagent.engine.connect.Failures;
+import proxyagent.engine.connect.Firewall;
 import proxyagent.engine.connect.PacQuery;
 import proxyagent.engine.connect.Reporter;
 import proxyagent.engine.connect.Trace;
@@ -41,6 +44,7 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
   private final Upstreams upstreams;
   private @Nullable Dispatcher dispatcher;
   private @Nullable PacScript pac;
+  private @Nullable Firewall firewall;
   private boolean closed;
 
   public Engine(Settings settings) {
@@ -85,6 +89,23 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
   /** The hops of a route that is not broken. May block, to run the PAC script. */
   public List<Hop> hops(Destination to, Route route) throws IOException {
     return route.kind() == Route.Kind.PAC ? pac().evaluate(route.asKnown(to)) : route.tries();
+  }
+
+  /** The proxies to try if a direct route fails. May block, to run the PAC script. */
+  public List<Hop> fallbacks(Destination to, Route route) throws IOException {
+    Route fallback = route.fallback();
+    if (fallback != null && fallback.kind() == Route.Kind.BROKEN) {
+      throw new IOException(fallback.reason());
+    }
+    return fallback == null ? Collections.<Hop>emptyList() : Hop.beforeDirect(hops(to, fallback));
+  }
+
+  /** Made on first use, since most apps speak only HTTP. */
+  public synchronized Firewall firewall() {
+    if (firewall == null) {
+      firewall = new Firewall();
+    }
+    return firewall;
   }
 
   /** Made on first use, since most tunnels need no relay. */
@@ -135,7 +156,19 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
     }
     PacQuery query =
         call.route.kind() == Route.Kind.PAC ? new PacQuery(call, reporter, pac()) : null;
-    return new ConnectTask(call, reporter, query, upstreams, this, app, done);
+    Route fallback = call.route.fallback();
+    DirectOrTunnel race =
+        fallback == null
+            ? null
+            : new DirectOrTunnel(
+                call,
+                fallback,
+                reporter,
+                upstreams,
+                fallback.kind() == Route.Kind.PAC ? pac() : null,
+                firewall(),
+                app);
+    return new ConnectTask(call, reporter, query, race, upstreams, this, app, done);
   }
 
   private synchronized PacScript pac() {

@@ -1,5 +1,6 @@
 package proxyagent.rules;
 
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
@@ -16,6 +17,12 @@ public final class Hop {
 
   private Hop() {
     this.proxy = null;
+  }
+
+  /** The proxies that a list prefers to going direct. */
+  public static List<Hop> beforeDirect(List<Hop> hops) {
+    int direct = hops.indexOf(DIRECT);
+    return direct < 0 ? hops : hops.subList(0, direct);
   }
 
   /** The proxy, or null for {@link #DIRECT}. */

@@ -24,6 +24,7 @@ public final class Route {
   private final List<Hop> hops;
   private final @Nullable Scheme scheme;
   private @Nullable ProxyUrl dialled;
+  private @Nullable Route fallback;
 
   Route(Kind kind, Rule rule, String reason, List<Hop> hops, @Nullable Scheme scheme) {
     this.kind = kind;
@@ -51,6 +52,22 @@ public final class Route {
    */
   public @Nullable ProxyUrl dialled() {
     return dialled;
+  }
+
+  Route orElse(Route tunnel) {
+    Route both = new Route(kind, rule, reason, hops, scheme);
+    both.fallback = tunnel;
+    return both;
+  }
+
+  /** The tunnel to try if this direct route fails, or is silent. */
+  public @Nullable Route fallback() {
+    return fallback;
+  }
+
+  /** Whether it is another route's {@link #fallback}, and so is tried beside that one. */
+  public boolean isFallback() {
+    return rule == Rule.NOTHING_APPLIES && kind != Kind.DIRECT;
   }
 
   public Kind kind() {

@@ -79,7 +79,7 @@ public final class Router {
       return direct(Rule.LOCAL, local);
     }
     String excepted = whyExcepted(name, to.port());
-    return excepted != null ? direct(Rule.NO_PROXY, excepted) : chosen(to, address != null);
+    return excepted != null ? direct(Rule.NO_PROXY, excepted) : chosen(to, address);
   }
 
   /**
@@ -135,12 +135,13 @@ public final class Router {
     return found;
   }
 
-  private Route chosen(Destination to, boolean resolves) {
+  private Route chosen(Destination to, byte @Nullable [] address) {
     if (to.scheme() == Scheme.FTP) {
       return settings.ftpProxy() != null
           ? through(settings.ftpProxy(), Rule.KNOWN_SCHEME, "the scheme is ftp", null)
-          : chosen(new Destination(to.host(), to.port(), to.address(), null), resolves);
+          : chosen(new Destination(to.host(), to.port(), to.address(), null), address);
     }
+    boolean resolves = address != null;
     int scheme = to.scheme() == null ? 0 : to.scheme() == Scheme.HTTP ? 1 : 2;
     int key = to.port() << 3 | scheme << 1 | (resolves ? 1 : 0);
     Route route = choices.get(key);
@@ -150,7 +151,9 @@ public final class Router {
         choices.put(key, route);
       }
     }
-    return route;
+    // The fallback is for the internet alone: a failed connect to an inside host must stay that.
+    boolean inside = route.fallback() != null && (address == null || !Networks.isPublic(address));
+    return inside ? direct(route.rule(), route.reason()) : route;
   }
 
   /** Rules 4 to 8. */
@@ -176,7 +179,13 @@ public final class Router {
               : "the name does not resolve here";
       return through(pac ? null : settings.httpsProxy(), Rule.UNRESOLVED_NAME, why, scheme);
     }
-    return direct(Rule.NOTHING_APPLIES, whyNoProxy(scheme, to.port()));
+    Route direct = direct(Rule.NOTHING_APPLIES, whyNoProxy(scheme, to.port()));
+    if (scheme != null || !(pac || leadsToProxy(settings.httpsProxy()))) {
+      return direct;
+    }
+    String why = "the address is public and cannot be reached directly";
+    return direct.orElse(
+        through(pac ? null : settings.httpsProxy(), Rule.NOTHING_APPLIES, why, null));
   }
 
   private @Nullable Scheme guessScheme(int port) {

@@ -122,6 +122,29 @@ class RouterTest {
     assertThat(router(settings).couldProxy(name)).isEqualTo(may);
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "BOTH, 5432, 192.0.2.1 9.255.0.1 100.63.0.1 100.128.0.1 172.15.0.1 172.32.0.1 2001:db8::1, PROXY",
+    "BOTH, 5432, 10.0.0.1 100.64.0.1 100.127.0.1 172.16.0.1 172.31.0.1 192.168.0.1 fd12::1 fec0::1,",
+    "BOTH --proxy-local=true, 5432, 127.0.0.1 169.254.0.1 ::1 fe80::1 0.0.0.0 224.0.0.1,",
+    "--pac=http://w/p, 5432, 192.0.2.1, PAC",
+    "https_proxy=ftp://s, 5432, 192.0.2.1, BROKEN",
+    "http_proxy=h:1, 5432, 192.0.2.1,",
+    "https_proxy=s:2, 80, 192.0.2.1,",
+    "BOTH no_proxy=a, 5432, 192.0.2.1,"
+  })
+  void onlyOtherTcpToAPublicAddressHasAFallback(
+      String settings, int port, String addresses, Route.Kind kind) throws Exception {
+    Router router = router(settings);
+    for (String address : addresses.split(" ", -1)) {
+      Route route = router.route(to("a", port, address, null));
+      Route fallback = route.fallback();
+
+      assertThat(route.kind()).as(address).isEqualTo(Route.Kind.DIRECT);
+      assertThat(fallback == null ? null : fallback.kind()).as(address).isEqualTo(kind);
+    }
+  }
+
   @Test
   void anEarlierAnswerIsNotReusedForAnotherKindOfDestination() throws Exception {
     Router used = router("BOTH");

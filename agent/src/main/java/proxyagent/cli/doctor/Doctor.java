@@ -54,9 +54,7 @@ final class Doctor implements Trace {
       report.fail("route", route.reason(), Fixes.forMalformedProxy(route.reason()));
       return false;
     }
-    List<String> hops = route.hops().stream().map(Object::toString).toList();
-    String way = hops.isEmpty() ? route.kind().name() : String.join(", then ", hops);
-    report.pass("route", way + ", by " + plan.why());
+    report.pass("route", way(route) + ", by " + plan.why());
     try (OwnSocket socket = new OwnSocket()) {
       if (!connect(plan, socket)) {
         return false;
@@ -69,6 +67,15 @@ final class Doctor implements Trace {
       report.fail("tcp", "this machine gave no socket (" + e.getMessage() + ")", List.of());
       return false;
     }
+  }
+
+  private static String way(Route route) {
+    List<String> hops = route.hops().stream().map(Object::toString).toList();
+    String way = hops.isEmpty() ? route.kind().name() : String.join(", then ", hops);
+    Route fallback = route.fallback();
+    return fallback == null || fallback.kind() == Route.Kind.BROKEN
+        ? way
+        : way + ", then " + way(fallback);
   }
 
   @Override

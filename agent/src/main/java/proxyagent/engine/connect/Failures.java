@@ -1,8 +1,11 @@
 package proxyagent.engine.connect;
 
 import java.io.IOException;
+import java.net.BindException;
 import java.net.ConnectException;
+import java.net.NoRouteToHostException;
 import java.net.ProtocolException;
+import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
 import java.util.List;
@@ -122,6 +125,30 @@ public final class Failures {
     }
     return new RouteFailure(
         last.kind, last.step(), last.status(), message.toString(), last.getCause());
+  }
+
+  /** The type is that of the direct try, which the app would have got without the agent. */
+  static IOException ofBoth(Call call, IOException direct, @Nullable IOException tunnel) {
+    if (tunnel == null) {
+      return direct;
+    }
+    String message =
+        "proxyagent: "
+            + of(call, null, Step.TCP, direct).getMessage()
+            + ". Also "
+            + tunnel.getMessage();
+    if (direct instanceof RouteFailure) {
+      return call.appSetTimeout
+          ? new SocketTimeoutException(message)
+          : new ConnectException(message);
+    } else if (direct instanceof NoRouteToHostException) {
+      return new NoRouteToHostException(message);
+    } else if (direct instanceof BindException) {
+      return new BindException(message);
+    }
+    return direct instanceof ConnectException
+        ? new ConnectException(message)
+        : new SocketException(message);
   }
 
   private static RouteFailure at(

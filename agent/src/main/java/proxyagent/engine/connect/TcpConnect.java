@@ -131,7 +131,7 @@ final class TcpConnect {
     SocketChannel made = channel;
     try (OwnTraffic own = OwnTraffic.enter()) {
       if (made == null) {
-        made = lender != null ? lender.lend() : SocketChannel.open();
+        made = open();
         channel = made;
         if (lender == null) {
           configure(made);
@@ -151,6 +151,13 @@ final class TcpConnect {
     }
     waits.on(made, SelectionKey.OP_CONNECT);
     return null;
+  }
+
+  private SocketChannel open() throws IOException {
+    if (lender instanceof SpareSockets && call.route.isFallback()) {
+      return ((SpareSockets) lender).spare();
+    }
+    return lender != null ? lender.lend() : SocketChannel.open();
   }
 
   private void configure(SocketChannel own) throws IOException {

@@ -185,6 +185,7 @@ final class NativeConnect {
   }
 
   private void fail(Throwable cause) {
+    Routing.explainFailure(remote);
     Throwable reported =
         cause instanceof SocketTimeoutException
             ? channel.timeout(String.valueOf(cause.getMessage()))

@@ -62,6 +62,10 @@ public final class StandInSocket extends OwnSocket {
         theirs.setOption(StandardSocketOptions.SO_REUSEADDR, true);
       }
       SocketOptions.copy(theirs, model, true);
+      if (wanted != null && wanted.getPort() != 0 && call.route.fallback() != null) {
+        // The direct try and the tunnel hold the port at the same time.
+        model.setOption(StandardSocketOptions.SO_REUSEADDR, true);
+      }
     } catch (IOException | RuntimeException e) {
       model.close();
       throw e;

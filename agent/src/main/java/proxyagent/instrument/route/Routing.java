@@ -78,6 +78,7 @@ public final class Routing {
     ProxyUrl dialled = route.dialled();
     if (route.kind() != Route.Kind.DIRECT
         || (dialled != null && !AppsAccount.isAnotherThanOurs(dialled))
+        || (route.fallback() != null && !engine.firewall().isOpen(to))
         || PLACEHOLDERS.contains(remote.getAddress())) {
       return engine.call(to, route, timeoutNanos);
     }
@@ -98,6 +99,9 @@ public final class Routing {
 
   private boolean explain(Destination to) {
     Route route = router.route(to);
+    if (route.fallback() != null) {
+      engine.firewall().doubt(to);
+    }
     if (route.rule() == Rule.NOTHING_APPLIES) {
       Log.warnOnce("direct", "the connection to {} went direct and failed: {}", to, route.reason());
     }

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.engine.Engine;
 import proxyagent.engine.connect.AppSocket;
 import proxyagent.engine.connect.Call;
+import proxyagent.engine.connect.SpareSockets;
 import proxyagent.engine.forward.InPlace;
 
 /**
@@ -24,7 +25,7 @@ import proxyagent.engine.forward.InPlace;
  * bare, it gets a duplicate of the descriptor, which the app's close cannot pull from under it.
  * Windows has no dup2 for sockets, so there every route goes through the relay.
  */
-public final class DescriptorSocket implements AppSocket, InPlace.Host {
+public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSockets {
   private static final boolean WINDOWS = File.separatorChar == '\\';
 
   /** The property lets tests on Linux take the path that Windows takes. */
@@ -36,6 +37,7 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host {
   private final @Nullable ProtocolFamily family;
   private final Object closeLock;
   private final @Nullable InetSocketAddress bound;
+  private @Nullable SocketChannel spare;
   private boolean bare;
   private boolean used;
   private int sendBuffer;
@@ -69,7 +71,34 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host {
   }
 
   @Override
+  public SocketChannel spare() throws IOException {
+    synchronized (closeLock) {
+      checkOpen();
+      SocketChannel fresh = SocketOptions.open(family);
+      try (SocketChannel own = SocketOptions.twin(fd, family)) {
+        copyOptions(own, fresh);
+        if (bound != null && bound.getPort() != 0) {
+          SocketOptions.bindBeside(own, fresh, bound);
+        }
+        fresh.configureBlocking(false);
+      } catch (IOException | RuntimeException e) {
+        fresh.close();
+        throw e;
+      }
+      spare = fresh;
+      return fresh;
+    }
+  }
+
+  @Override
   public void takeBack(SocketChannel lent) throws IOException {
+    if (lent == spare) {
+      synchronized (closeLock) {
+        checkOpen();
+        Internals.NIO.duplicate(Internals.descriptor(lent), fd);
+        used = true;
+      }
+    }
     lent.close();
   }
 
@@ -170,14 +199,20 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host {
     return bare ? new BareChannel(fd, family) : SocketOptions.twin(fd, family);
   }
 
+  private void copyOptions(SocketChannel own, SocketChannel fresh) throws IOException {
+    SocketOptions.copy(own, fresh, !used);
+    if (used) {
+      SocketOptions.set(fresh, StandardSocketOptions.SO_SNDBUF, sendBuffer);
+      SocketOptions.set(fresh, StandardSocketOptions.SO_RCVBUF, receiveBuffer);
+    }
+  }
+
   /** A socket connects only once, so a second try needs a new one under the same descriptor. */
   private SocketChannel replace() throws IOException {
     SocketChannel fresh = SocketOptions.open(family);
     try {
       try (SocketChannel old = SocketOptions.twin(fd, family)) {
-        SocketOptions.copy(old, fresh, false);
-        SocketOptions.set(fresh, StandardSocketOptions.SO_SNDBUF, sendBuffer);
-        SocketOptions.set(fresh, StandardSocketOptions.SO_RCVBUF, receiveBuffer);
+        copyOptions(old, fresh);
         try {
           // A reset leaves no TIME_WAIT, which would keep the app's port from being bound again.
           old.setOption(StandardSocketOptions.SO_LINGER, 0);

@@ -3,6 +3,7 @@ package proxyagent.instrument.socket;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.net.ProtocolFamily;
+import java.net.SocketAddress;
 import java.net.SocketOption;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SocketChannel;
@@ -35,6 +36,20 @@ public final class SocketOptions {
       if (unused || !isBufferSize(option)) {
         copy(option, from, to);
       }
+    }
+  }
+
+  /** Binds to the port that {@code holder} has. Only the bind itself needs them to share it. */
+  static void bindBeside(SocketChannel holder, SocketChannel fresh, SocketAddress local)
+      throws IOException {
+    boolean reuses = holder.getOption(StandardSocketOptions.SO_REUSEADDR);
+    try {
+      set(holder, StandardSocketOptions.SO_REUSEADDR, true);
+      set(fresh, StandardSocketOptions.SO_REUSEADDR, true);
+      fresh.bind(local);
+    } finally {
+      set(holder, StandardSocketOptions.SO_REUSEADDR, reuses);
+      set(fresh, StandardSocketOptions.SO_REUSEADDR, reuses);
     }
   }
 

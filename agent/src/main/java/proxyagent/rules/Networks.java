@@ -1,0 +1,24 @@
+package proxyagent.rules;
+
+/** Tells the internet's addresses from those that a proxy has no business with. */
+final class Networks {
+  private Networks() {}
+
+  /** False for private, shared (RFC 6598), unique local, link-local and reserved addresses. */
+  static boolean isPublic(byte[] address) {
+    int first = address[0] & 0xFF;
+    int second = address[1] & 0xFF;
+    if (address.length == 16) {
+      // Global unicast is 2000::/3.
+      return first >> 5 == 1;
+    }
+    return !(first == 0
+        || first == 10
+        || first == 127
+        || first >= 224
+        || (first == 100 && second >> 6 == 1)
+        || (first == 169 && second == 254)
+        || (first == 172 && second >> 4 == 1)
+        || (first == 192 && second == 168));
+  }
+}
