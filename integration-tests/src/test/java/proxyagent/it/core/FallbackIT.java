@@ -22,6 +22,7 @@ import java.net.SocketTimeoutException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -234,6 +235,10 @@ class FallbackIT {
                 return true;
               });
       squid.awaitEntries(1, entry -> entry.url().endsWith(":" + port) && entry.status() == 403);
+      // The refusal leaves the direct try going. By then the agent has read it, too.
+      Child.soon()
+          .during(Duration.ofSeconds(2))
+          .until(() -> !own.call(() -> Held.SOCKET.isClosed()));
       own.run(() -> Held.SOCKET.close());
 
       assertThatThrownBy(connect::call).isExactlyInstanceOf(SocketException.class);
