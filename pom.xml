@@ -10,6 +10,7 @@
 
   <modules>
     <module>bootstrap</module>
+    <module>jdk</module>
     <module>agent</module>
     <module>demo</module>
     <module>integration-tests</module>
@@ -18,13 +19,14 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
-    <!-- Not "release": it hides the JDK internals that the hooks compile against. -->
+    <!-- For the tests and the demo. What goes into the jar is for Java 8. -->
     <maven.compiler.source>17</maven.compiler.source>
     <maven.compiler.target>17</maven.compiler.target>
     <bytebuddy.version>1.18.17</bytebuddy.version>
     <bouncycastle.version>1.87</bouncycastle.version>
     <slf4j.version>2.0.20</slf4j.version>
     <rhino.version>1.9.2</rhino.version>
+    <rhino.java8.version>1.7.15.1</rhino.java8.version>
     <picocli.version>4.7.7</picocli.version>
     <!-- Failsafe itself ignores -DskipTests. -->
     <skipTests>false</skipTests>
@@ -99,6 +101,8 @@
     <!-- The linter (source and tests) and the type checker (source alone). -->
     <profile>
       <id>lint</id>
+      <!-- With -Werror, javac stops at the first file. -Dlint.verdict=-g lists the warnings of all. -->
+      <properties><lint.verdict>-Werror</lint.verdict></properties>
       <build>
         <pluginManagement>
           <plugins>
@@ -124,11 +128,10 @@
                       <arg>-J--add-opens=jdk.compiler/com.sun.tools.javac.code=ALL-UNNAMED</arg>
                       <arg>-J--add-opens=jdk.compiler/com.sun.tools.javac.comp=ALL-UNNAMED</arg>
                       <arg>-Xlint:all,-options,-processing,-classfile</arg>
-                      <arg>-Werror</arg>
+                      <arg>${lint.verdict}</arg>
                       <arg>-XDcompilePolicy=simple</arg>
                       <arg>--should-stop=ifError=FLOW</arg>
-                      <!-- The two checks that are off ask for syntax that Java 8 lacks. -->
-                      <arg>-Xplugin:ErrorProne -Xep:PatternMatchingInstanceof:OFF -Xep:StatementSwitchToExpressionSwitch:OFF -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=proxyagent,java.proxyagent,sun.nio.ch.ProxyAgentNio,java.lang.ProxyAgentProcess</arg>
+                      <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=proxyagent,java.proxyagent,sun.nio.ch.ProxyAgentNio,sun.nio.ch.ProxyAgentNio8,sun.nio.ch.ProxyAgentNio11,java.lang.ProxyAgentProcess,java.net.ProxyAgentSocket -XepExcludedPaths:.*signatures.*</arg>
                     </compilerArgs>
                     <annotationProcessorPaths>
                       <path>

@@ -19,6 +19,12 @@
       <scope>provided</scope>
     </dependency>
     <dependency>
+      <groupId>proxyagent</groupId>
+      <artifactId>proxyagent-jdk</artifactId>
+      <version>${project.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>net.bytebuddy</groupId>
       <artifactId>byte-buddy</artifactId>
       <version>${bytebuddy.version}</version>
@@ -94,10 +100,7 @@
                 <root>${project.basedir}/src/main/java</root>
                 <root>${project.basedir}/src/entry/java</root>
               </compileSourceRoots>
-              <compilerArgs combine.children="append">
-                <arg>--add-exports=java.base/jdk.internal.misc=ALL-UNNAMED</arg>
-                <arg>--add-exports=java.base/sun.nio.ch=ALL-UNNAMED</arg>
-              </compilerArgs>
+              <release>8</release>
             </configuration>
           </execution>
           <execution>
@@ -108,6 +111,25 @@
               <release>8</release>
               <compileSourceRoots><root>${project.basedir}/src/entry/java</root></compileSourceRoots>
               <outputDirectory>${project.build.directory}/jar</outputDirectory>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>rhino-for-java-8</id>
+            <phase>process-classes</phase>
+            <goals><goal>copy</goal></goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.mozilla</groupId>
+                  <artifactId>rhino</artifactId>
+                  <version>${rhino.java8.version}</version>
+                </artifactItem>
+              </artifactItems>
             </configuration>
           </execution>
         </executions>

@@ -15,11 +15,20 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <configuration>
-          <compilerArgs combine.children="append">
-            <!-- So that the ProxyAgent* classes can be members of the JDK's own packages. -->
-            <arg>--patch-module=java.base=${project.build.sourceDirectory}</arg>
-            <arg>--add-reads=java.base=ALL-UNNAMED</arg>
-          </compilerArgs>
+          <release>8</release>
+          <compileSourceRoots>
+            <root>${project.basedir}/src/main/java</root>
+            <root>${project.basedir}/src/signatures/java</root>
+          </compileSourceRoots>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <includes>
+            <include>java/proxyagent/**</include>
+            <include>**/ProxyAgent*</include>
+          </includes>
         </configuration>
       </plugin>
     </plugins>

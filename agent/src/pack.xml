@@ -22,6 +22,7 @@
         <present present="srconly" targetdir="${project.build.directory}/jar"/>
       </fileset>
       <zipfileset src="${proxyagent:proxyagent-bootstrap:jar}" includes="**/*.class" prefix="boot" filemode="644"/>
+      <zipfileset src="${proxyagent:proxyagent-jdk:jar}" includes="**/*.class" filemode="644"/>
       <zipfileset dir="${project.build.directory}/boot" prefix="boot"/>
       <zipfileset src="${net.bytebuddy:byte-buddy:jar}" includes="net/bytebuddy/jar/asm/*.class"/>
     </zip>
@@ -34,6 +35,8 @@
       <zipfileset src="${org.bouncycastle:bcutil-jdk18on:jar}" includes="org/**"/>
       <zipfileset src="${org.bouncycastle:bcpkix-jdk18on:jar}" includes="org/**"/>
       <zipfileset src="${org.mozilla:rhino:jar}" includes="org/** META-INF/services/**"/>
+      <zipfileset src="${project.build.directory}/dependency/rhino-${rhino.java8.version}.jar" prefix="java8"
+                  includes="org/mozilla/**" excludes="org/mozilla/javascript/tools/**"/>
       <zipfileset src="${info.picocli:picocli:jar}" includes="picocli/**"/>
       <zipfileset src="${net.bytebuddy:byte-buddy-agent:jar}" includes="net/**"/>
     </zip>
@@ -54,7 +57,7 @@
         <filter token="bytebuddy" value="${bytebuddy.version}"/>
         <filter token="bouncycastle" value="${bouncycastle.version}"/>
         <filter token="picocli" value="${picocli.version}"/>
-        <filter token="rhino" value="${rhino.version}"/>
+        <filter token="rhino" value="${rhino.version} and ${rhino.java8.version}"/>
         <filter token="slf4j" value="${slf4j.version}"/>
       </filterset>
     </copy>

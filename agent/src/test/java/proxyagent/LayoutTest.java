@@ -106,7 +106,7 @@ class LayoutTest {
   @ParameterizedTest
   @CsvSource({
     "proxyagent.io, proxyagent.(auth|tls|http|pac|rules|config).*",
-    "proxyagent.instrument.weave, proxyagent.(?!log|instrument.weave).*|java.net.*",
+    "proxyagent.instrument.weave, proxyagent.(?!log|jdk|instrument.weave).*|java.net.*",
     "proxyagent.engine.*, proxyagent.engine.Engine"
   })
   void aPackageKnowsNothingOf(String name, String others) {

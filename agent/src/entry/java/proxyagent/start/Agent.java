@@ -14,11 +14,10 @@ import org.jspecify.annotations.Nullable;
  * The jar's entry points.
  *
  * <p>This class, {@link AgentLoader} and {@link NestedJar} are all that the app's class loader
- * sees. They are Java 8 bytecode, so that an old JVM gets a message instead of a crash. They use no
- * library, no lambda and no other class of ours: they only hand over to the agent's own loader.
+ * sees. They use no library, no lambda and no other class of ours: they only hand over to the
+ * agent's own loader.
  */
 public final class Agent {
-  private static final int OLDEST_JAVA = 17;
 
   private static boolean started;
   private static boolean hadOptions;
@@ -66,7 +65,7 @@ public final class Agent {
   /** Runs the command-line tool. */
   @SuppressWarnings("unchecked")
   public static void main(String[] args) throws Exception {
-    if (!supported("run it with a newer java")) {
+    if (!supported("run it with another java")) {
       System.exit(1);
     }
     System.exit(((ToIntFunction<String[]>) create("proxyagent.cli.Main")).applyAsInt(args));
@@ -112,13 +111,12 @@ public final class Agent {
 
   private static boolean supported(String consequence) {
     String version = System.getProperty("java.specification.version", "1.0");
-    if (!version.startsWith("1.") && Integer.parseInt(version) >= OLDEST_JAVA) {
+    int number = Integer.parseInt(version.substring(version.indexOf('.') + 1));
+    if (number == 8 || number == 11 || number >= 17) {
       return true;
     }
     System.err.println(
-        "proxyagent: needs Java "
-            + OLDEST_JAVA
-            + " or newer, but this is Java "
+        "proxyagent: needs Java 8, 11, or 17 and newer, but this is Java "
             + version
             + "; "
             + consequence);

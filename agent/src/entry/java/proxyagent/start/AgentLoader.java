@@ -27,6 +27,7 @@ final class AgentLoader extends ClassLoader {
     registerAsParallelCapable();
   }
 
+  private final boolean java8 = "1.8".equals(System.getProperty("java.specification.version"));
   private final NestedJar core;
   private final NestedJar libraries;
   private final ProtectionDomain domain;
@@ -109,7 +110,9 @@ final class AgentLoader extends ClassLoader {
   private byte @Nullable [] read(String name) {
     try {
       byte[] bytes = core.read(name);
-      return bytes != null ? bytes : libraries.read(name);
+      // Rhino's current line needs Java 11, so an older one is packed too.
+      boolean older = java8 && name.contains("mozilla");
+      return bytes != null ? bytes : libraries.read(older ? "java8/" + name : name);
     } catch (IOException e) {
       throw new UncheckedIOException("proxyagent cannot read " + name + " from its jar", e);
     }

@@ -33,9 +33,9 @@ public final class AppsLogin {
 
   /** One byte in each char; null if the scheme does not show it. */
   private static @Nullable String userOf(Challenge login) {
-    String token = login.token();
-    if (!login.scheme().equalsIgnoreCase("Basic") || token == null) {
-      return login.scheme().equalsIgnoreCase("Digest") ? login.get("username") : null;
+    String token = login.token;
+    if (!login.scheme.equalsIgnoreCase("Basic") || token == null) {
+      return login.scheme.equalsIgnoreCase("Digest") ? login.get("username") : null;
     }
     try {
       return new String(Base64.getDecoder().decode(token), ISO_8859_1).split(":", -1)[0];

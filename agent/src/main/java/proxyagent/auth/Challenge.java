@@ -5,11 +5,22 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One challenge of a Proxy-Authenticate header. No part of it holds a control character but tab.
- *
- * @param token the token68, as NTLM and Negotiate send it
- * @param parameters unquoted, by lower-case name
  */
-record Challenge(String scheme, @Nullable String token, Map<String, String> parameters) {
+final class Challenge {
+  final String scheme;
+
+  /** The token68, as NTLM and Negotiate send it. */
+  final @Nullable String token;
+
+  /** Unquoted, by lower-case name. */
+  final Map<String, String> parameters;
+
+  Challenge(String scheme, @Nullable String token, Map<String, String> parameters) {
+    this.scheme = scheme;
+    this.token = token;
+    this.parameters = parameters;
+  }
+
   @Nullable String get(String name) {
     return parameters.get(name);
   }

@@ -10,6 +10,7 @@ import java.security.MessageDigest;
 import java.security.cert.X509Certificate;
 import java.security.spec.PSSParameterSpec;
 import java.util.Locale;
+import proxyagent.jvm.Bytes;
 
 /** The tls-server-end-point binding (RFC 5929 §4), which ties a login to the proxy's TLS. */
 final class ChannelBinding {
@@ -18,9 +19,9 @@ final class ChannelBinding {
   static byte[] of(X509Certificate certificate) throws LoginFailure {
     try {
       ByteArrayOutputStream binding = new ByteArrayOutputStream();
-      binding.writeBytes("tls-server-end-point:".getBytes(US_ASCII));
-      binding.writeBytes(
-          MessageDigest.getInstance(hashOf(certificate)).digest(certificate.getEncoded()));
+      Bytes.append(binding, "tls-server-end-point:".getBytes(US_ASCII));
+      Bytes.append(
+          binding, MessageDigest.getInstance(hashOf(certificate)).digest(certificate.getEncoded()));
       return binding.toByteArray();
     } catch (GeneralSecurityException | IOException e) {
       throw new LoginFailure("NTLM cannot be bound to the proxy's certificate: " + e, e);

@@ -3,16 +3,17 @@ package proxyagent.auth;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Credentials;
+import proxyagent.jvm.Bytes;
+import proxyagent.jvm.Immutable;
 
 /**
  * A Digest challenge that we can answer, and the arithmetic of the answer (RFC 7616 §3.4). Strings
@@ -20,9 +21,9 @@ import proxyagent.config.Credentials;
  */
 final class DigestChallenge {
   /** Weakest first, as the RFC names them and as the JDK does. */
-  private static final List<String> ALGORITHMS = List.of("MD5", "SHA-256", "SHA-512-256");
+  private static final List<String> ALGORITHMS = Immutable.list("MD5", "SHA-256", "SHA-512-256");
 
-  private static final List<String> JDK_NAMES = List.of("MD5", "SHA-256", "SHA-512/256");
+  private static final List<String> JDK_NAMES = Immutable.list("MD5", "SHA-256", "SHA-512/256");
   private static final String SESSION = "-SESS";
 
   private final Challenge challenge;
@@ -31,8 +32,7 @@ final class DigestChallenge {
 
   private DigestChallenge(Challenge challenge) {
     this.challenge = challenge;
-    String name =
-        Objects.requireNonNullElse(challenge.get("algorithm"), "MD5").toUpperCase(Locale.ROOT);
+    String name = challenge.parameters.getOrDefault("algorithm", "MD5").toUpperCase(Locale.ROOT);
     session = name.endsWith(SESSION);
     strength =
         ALGORITHMS.indexOf(session ? name.substring(0, name.length() - SESSION.length()) : name);
@@ -61,7 +61,7 @@ final class DigestChallenge {
   }
 
   String nonce() {
-    return Objects.requireNonNullElse(challenge.get("nonce"), "");
+    return challenge.parameters.getOrDefault("nonce", "");
   }
 
   boolean stale() {
@@ -72,7 +72,7 @@ final class DigestChallenge {
       throws LoginFailure {
     Credentials credentials = utf8() ? BasicHandshake.composed(given) : given;
     String user = bytesOf(credentials.user());
-    String realm = Objects.requireNonNullElse(challenge.get("realm"), "");
+    String realm = challenge.parameters.getOrDefault("realm", "");
     String key = hash(user, realm, bytesOf(credentials.password()));
     if (session) {
       key = hash(key, nonce(), clientNonce);
@@ -87,7 +87,7 @@ final class DigestChallenge {
     if (challenge.get("qop") == null) {
       append(header, "response", hash(key, nonce(), hash(method, uri)));
     } else {
-      String nc = HexFormat.of().toHexDigits(count);
+      String nc = Bytes.hex(ByteBuffer.allocate(4).putInt(count).array());
       header.append(", nc=").append(nc);
       append(header, "cnonce", clientNonce);
       header.append(", qop=auth");
@@ -110,7 +110,7 @@ final class DigestChallenge {
       if (b > 0 && Character.isLetterOrDigit(b)) {
         encoded.append((char) b);
       } else {
-        encoded.append('%').append(HexFormat.of().withUpperCase().toHexDigits(b));
+        encoded.append('%').append(Bytes.hex(b).toUpperCase(Locale.ROOT));
       }
     }
     return encoded.toString();
@@ -123,7 +123,7 @@ final class DigestChallenge {
   private String hash(String... parts) throws LoginFailure {
     try {
       MessageDigest digest = MessageDigest.getInstance(JDK_NAMES.get(strength));
-      return HexFormat.of().formatHex(digest.digest(String.join(":", parts).getBytes(ISO_8859_1)));
+      return Bytes.hex(digest.digest(String.join(":", parts).getBytes(ISO_8859_1)));
     } catch (NoSuchAlgorithmException e) {
       throw new LoginFailure(
           "Digest needs " + JDK_NAMES.get(strength) + ", which this JVM lacks", e);

@@ -32,8 +32,8 @@ final class DigestHandshake implements LoginHandshake {
     if (nonce == null) {
       return null;
     }
-    int count = nonce.count().incrementAndGet();
-    return nonce.challenge().authorization(credentials, method, target, count, nonce.clientNonce());
+    int count = nonce.count.incrementAndGet();
+    return nonce.challenge.authorization(credentials, method, target, count, nonce.clientNonce);
   }
 
   @Override

@@ -3,11 +3,11 @@ package proxyagent.auth;
 import java.security.SecureRandom;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Bytes;
 
 /**
  * The nonces that one proxy has given out. Each is lent to one request at a time: requests that
@@ -17,7 +17,17 @@ final class DigestNonces {
   private static final int MAX_NONCES = 256;
 
   /** The client nonce is fixed, since proxies differ on which one a -sess key is made from. */
-  record Nonce(DigestChallenge challenge, String clientNonce, AtomicInteger count) {}
+  static final class Nonce {
+    final DigestChallenge challenge;
+    final String clientNonce;
+    final AtomicInteger count;
+
+    Nonce(DigestChallenge challenge, String clientNonce, AtomicInteger count) {
+      this.challenge = challenge;
+      this.clientNonce = clientNonce;
+      this.count = count;
+    }
+  }
 
   private final SecureRandom random = new SecureRandom();
   private final Map<String, Nonce> known = new LinkedHashMap<>();
@@ -27,15 +37,15 @@ final class DigestNonces {
   synchronized Nonce from(DigestChallenge challenge) {
     Nonce old = known.get(challenge.nonce());
     if (old != null) {
-      idle.removeIf(nonce -> nonce.challenge().nonce().equals(challenge.nonce()));
-      return new Nonce(challenge, old.clientNonce(), old.count());
+      idle.removeIf(nonce -> nonce.challenge.nonce().equals(challenge.nonce()));
+      return new Nonce(challenge, old.clientNonce, old.count);
     }
     if (known.size() >= MAX_NONCES) {
       known.remove(known.keySet().iterator().next());
     }
     byte[] bytes = new byte[16];
     random.nextBytes(bytes);
-    Nonce nonce = new Nonce(challenge, HexFormat.of().formatHex(bytes), new AtomicInteger());
+    Nonce nonce = new Nonce(challenge, Bytes.hex(bytes), new AtomicInteger());
     known.put(challenge.nonce(), nonce);
     return nonce;
   }

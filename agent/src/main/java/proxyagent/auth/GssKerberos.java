@@ -4,6 +4,7 @@ import java.io.File;
 import java.security.PrivilegedActionException;
 import java.security.PrivilegedExceptionAction;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
@@ -15,6 +16,7 @@ import org.ietf.jgss.GSSManager;
 import org.ietf.jgss.GSSName;
 import org.ietf.jgss.Oid;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
 /** Kerberos through the JDK's GSS-API, in a subject that the app never sees. */
 final class GssKerberos implements Kerberos {
@@ -36,7 +38,7 @@ final class GssKerberos implements Kerberos {
   /** JGSS keeps the service ticket in here, which saves a trip to the KDC for each connection. */
   private Subject subject = new Subject();
 
-  private Set<KerberosTicket> grantingTickets = Set.of();
+  private Set<KerberosTicket> grantingTickets = Immutable.set();
   private @Nullable LoginFailure failure;
   private long failedAt;
 
@@ -102,8 +104,9 @@ final class GssKerberos implements Kerberos {
       failedAt = now + (System.nanoTime() - start);
       failure =
           new LoginFailure(
-              "Kerberos gave no ticket for HTTP/%s (%s): check KRB5_CONFIG and that this is the proxy's own name"
-                  .formatted(host, e.getException().getMessage()),
+              String.format(
+                  "Kerberos gave no ticket for HTTP/%s (%s): check KRB5_CONFIG and that this is the proxy's own name",
+                  host, e.getException().getMessage()),
               e.getException());
       throw failure;
     }
@@ -112,7 +115,7 @@ final class GssKerberos implements Kerberos {
   /** Reads the cache every time, so that kinit and kdestroy count at once. */
   private void followCache() throws LoginFailure {
     Subject latest = cache.read();
-    Set<KerberosTicket> tickets = Set.copyOf(latest.getPrivateCredentials(KerberosTicket.class));
+    Set<KerberosTicket> tickets = new HashSet<>(latest.getPrivateCredentials(KerberosTicket.class));
     if (!tickets.equals(grantingTickets)) {
       subject = latest;
       grantingTickets = tickets;

@@ -1,13 +1,14 @@
 package proxyagent.auth;
 
-import java.util.List;
 import proxyagent.config.Settings;
+import proxyagent.jdk.Jdk;
+import proxyagent.jvm.Immutable;
 
 /** Tokens for one proxy. No JGSS type appears here, since a runtime may lack those modules. */
 interface Kerberos {
   static Kerberos ifAvailable(String proxyHost, Settings settings) throws LoginFailure {
-    for (String module : List.of("java.security.jgss", "jdk.security.auth")) {
-      if (ModuleLayer.boot().findModule(module).isEmpty()) {
+    for (String module : Immutable.list("java.security.jgss", "jdk.security.auth")) {
+      if (!Jdk.CURRENT.hasModule(module)) {
         throw new LoginFailure(
             "Negotiate needs the module "
                 + module

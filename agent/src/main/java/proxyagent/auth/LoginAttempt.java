@@ -12,6 +12,7 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.AuthScheme;
+import proxyagent.jvm.Immutable;
 
 /**
  * The login of one request, over its 407 rounds. One thread uses it at a time.
@@ -142,7 +143,7 @@ public final class LoginAttempt {
           handshake = new NegotiateHandshake(token);
           token = null;
         } else if (handshake == null) {
-          List<Challenge> challenges = asked ? choice().challenges(current) : List.of();
+          List<Challenge> challenges = asked ? choice().challenges(current) : Immutable.list();
           handshake = login.handshake(current, target, challenges);
         }
         return handshake.next(method, proxyCertificate);

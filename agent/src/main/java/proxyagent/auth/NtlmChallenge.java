@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import proxyagent.jvm.Bytes;
 
 /** The proxy's CHALLENGE_MESSAGE (MS-NLMP §2.2.1.2). */
 final class NtlmChallenge {
@@ -29,7 +30,7 @@ final class NtlmChallenge {
     flags = in.getInt(20);
     serverNonce = Arrays.copyOfRange(message, 24, 32);
     if ((flags & HAS_TARGET_INFO) != 0 && in.getChar(40) > 0) {
-      readTargetInfo(in.slice(in.getInt(44), in.getChar(40)).order(ByteOrder.LITTLE_ENDIAN));
+      readTargetInfo(Bytes.slice(in, in.getInt(44), in.getChar(40)).order(ByteOrder.LITTLE_ENDIAN));
     }
   }
 
@@ -40,7 +41,7 @@ final class NtlmChallenge {
       NtlmMessages.start(2, start);
       if (message.length < SHORTEST
           || message.length > LONGEST
-          || !Arrays.equals(message, 0, start.length, start, 0, start.length)) {
+          || !Bytes.startAlike(message, start, start.length)) {
         throw new LoginFailure("its challenge is not an NTLM challenge message");
       }
       return new NtlmChallenge(message);

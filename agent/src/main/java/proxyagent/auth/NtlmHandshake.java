@@ -46,7 +46,7 @@ final class NtlmHandshake implements LoginHandshake {
       return false;
     }
     for (Challenge offered : challenges) {
-      String token = offered.token();
+      String token = offered.token;
       if (token != null) {
         challenge = NtlmChallenge.parse(token);
         return true;

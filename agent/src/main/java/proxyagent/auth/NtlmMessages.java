@@ -19,6 +19,7 @@ import org.bouncycastle.util.Arrays;
 import org.bouncycastle.util.Pack;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Credentials;
+import proxyagent.jvm.Bytes;
 
 /** The client's NTLMv2 messages. Section numbers are those of MS-NLMP. NTLMv1 is never sent. */
 final class NtlmMessages {
@@ -75,17 +76,17 @@ final class NtlmMessages {
     byte[] serverTime = challenge.targetInfo.get(AV_TIMESTAMP);
     boolean withMic = serverTime != null;
     ByteArrayOutputStream blob = new ByteArrayOutputStream();
-    blob.writeBytes(new byte[] {1, 1, 0, 0, 0, 0, 0, 0});
-    blob.writeBytes(serverTime != null ? serverTime : fileTime(now));
-    blob.writeBytes(clientNonce);
-    blob.writeBytes(new byte[4]);
+    Bytes.append(blob, new byte[] {1, 1, 0, 0, 0, 0, 0, 0});
+    Bytes.append(blob, serverTime != null ? serverTime : fileTime(now));
+    Bytes.append(blob, clientNonce);
+    Bytes.append(blob, new byte[4]);
     targetInfo(challenge, withMic)
         .forEach(
             (id, value) -> {
-              blob.writeBytes(Pack.intToLittleEndian(id | value.length << 16));
-              blob.writeBytes(value);
+              Bytes.append(blob, Pack.intToLittleEndian(id | value.length << 16));
+              Bytes.append(blob, value);
             });
-    blob.writeBytes(new byte[8]);
+    Bytes.append(blob, new byte[8]);
 
     byte[] key =
         hmac(

@@ -11,8 +11,10 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.AuthScheme;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Log;
 
 /** Picks the strongest scheme that is left for one request, or says why none is. */
@@ -28,7 +30,7 @@ final class SchemeChoice {
   private final Set<String> offered = new LinkedHashSet<>();
   private final Set<String> tried = new LinkedHashSet<>();
   private final List<LoginFailure> obstacles = new ArrayList<>();
-  private List<Challenge> challenges = List.of();
+  private List<Challenge> challenges = Immutable.list();
   private boolean passwordRefused;
 
   SchemeChoice(ProxyLogin login) {
@@ -37,21 +39,21 @@ final class SchemeChoice {
     left =
         new ArrayList<>(
             login.hasDomain()
-                ? List.of(NEGOTIATE, NTLM, DIGEST, BASIC)
-                : List.of(NEGOTIATE, DIGEST, NTLM, BASIC));
+                ? Immutable.list(NEGOTIATE, NTLM, DIGEST, BASIC)
+                : Immutable.list(NEGOTIATE, DIGEST, NTLM, BASIC));
     if (login.allowed != ANY) {
-      left.retainAll(List.of(login.allowed));
+      left.retainAll(Immutable.list(login.allowed));
     }
     if (login.credentials == null) {
-      left.retainAll(List.of(NEGOTIATE));
+      left.retainAll(Immutable.list(NEGOTIATE));
     }
   }
 
   void offered(List<Challenge> latest) {
     challenges = latest;
     for (Challenge challenge : latest) {
-      AuthScheme known = schemeOf(challenge.scheme());
-      String name = known == null ? challenge.scheme() : name(known);
+      AuthScheme known = schemeOf(challenge.scheme);
+      String name = known == null ? challenge.scheme : name(known);
       if (known != null || (offered.size() < MAX_NAMES_SHOWN && name.length() <= MAX_NAME_LENGTH)) {
         offered.add(name);
       }
@@ -64,7 +66,9 @@ final class SchemeChoice {
 
   /** The scheme's challenges in the latest 407. */
   List<Challenge> challenges(AuthScheme scheme) {
-    return challenges.stream().filter(c -> schemeOf(c.scheme()) == scheme).toList();
+    return challenges.stream()
+        .filter(c -> schemeOf(c.scheme) == scheme)
+        .collect(Collectors.toList());
   }
 
   @Nullable AuthScheme best() {
@@ -137,18 +141,19 @@ final class SchemeChoice {
   LoginFailure broken(AuthScheme scheme, LoginFailure how) {
     String others = otherSchemes();
     return new LoginFailure(
-        "the proxy's %s login is broken (407; %s): %s%s"
-            .formatted(
-                name(scheme),
-                summary("tried"),
-                how.getMessage(),
-                others.isEmpty() ? "; tell the proxy's administrator" : others));
+        String.format(
+            "the proxy's %s login is broken (407; %s): %s%s",
+            name(scheme),
+            summary("tried"),
+            how.getMessage(),
+            others.isEmpty() ? "; tell the proxy's administrator" : others));
   }
 
   LoginFailure endless(int rounds) {
     return new LoginFailure(
-        "the proxy still asks for a login after %d rounds (407; %s); %s%s"
-            .formatted(rounds, summary("tried"), checkPassword(), otherSchemes()));
+        String.format(
+            "the proxy still asks for a login after %d rounds (407; %s); %s%s",
+            rounds, summary("tried"), checkPassword(), otherSchemes()));
   }
 
   private String checkPassword() {
@@ -160,14 +165,14 @@ final class SchemeChoice {
         offeredSchemes().stream()
             .filter(scheme -> scheme != NEGOTIATE && !tried.contains(name(scheme)))
             .map(scheme -> "proxy-auth=" + option(scheme))
-            .toList();
+            .collect(Collectors.toList());
     return untried.isEmpty() ? "" : "; another scheme may work: " + String.join(" or ", untried);
   }
 
   private List<AuthScheme> offeredSchemes() {
-    return List.of(NEGOTIATE, DIGEST, NTLM, BASIC).stream()
+    return Immutable.list(NEGOTIATE, DIGEST, NTLM, BASIC).stream()
         .filter(scheme -> offered.contains(name(scheme)))
-        .toList();
+        .collect(Collectors.toList());
   }
 
   private static @Nullable AuthScheme schemeOf(String name) {

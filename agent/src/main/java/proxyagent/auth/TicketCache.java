@@ -1,5 +1,7 @@
 package proxyagent.auth;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.sun.security.auth.module.Krb5LoginModule;
 import java.io.File;
 import java.io.IOException;
@@ -58,7 +60,10 @@ final class TicketCache {
       File primary = new File(folder, "primary");
       try {
         return new File(
-            folder, primary.exists() ? Files.readString(primary.toPath()).trim() : "tkt");
+            folder,
+            primary.exists()
+                ? new String(Files.readAllBytes(primary.toPath()), UTF_8).trim()
+                : "tkt");
       } catch (IOException e) {
         throw noTicket(e);
       }

@@ -2,7 +2,6 @@ package proxyagent.cli;
 
 import java.io.File;
 import java.io.IOException;
-import java.util.List;
 import java.util.function.ToIntFunction;
 import java.util.jar.Attributes;
 import java.util.jar.JarFile;
@@ -11,6 +10,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Help;
 import picocli.CommandLine.MissingParameterException;
+import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.OverwrittenOptionException;
 import picocli.CommandLine.ParameterException;
@@ -25,6 +25,7 @@ import proxyagent.cli.common.Terminal;
 import proxyagent.cli.doctor.DoctorCommand;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Mistakes;
+import proxyagent.jvm.Immutable;
 import proxyagent.start.Installation;
 
 /** The command-line tool. It exits with 0 for success, 1 for failure and 2 for wrong use. */
@@ -53,7 +54,7 @@ public final class Main implements ToIntFunction<String[]> {
     CommandLine tool = new CommandLine(this);
     tool.getCommandSpec().versionProvider(() -> new String[] {"proxyagent " + version()});
     for (Subcommand command :
-        List.of(
+        Immutable.list(
             new RunCommand(jar),
             new AttachCommand(jar),
             new DetachCommand(jar),
@@ -94,15 +95,18 @@ public final class Main implements ToIntFunction<String[]> {
   private static int wrongUse(ParameterException e, String[] args) {
     CommandLine command = e.getCommandLine();
     String cause;
-    if (e instanceof UnmatchedArgumentException unmatched) {
-      cause = describe(unmatched, command.getParent() == null);
-    } else if (e instanceof MissingParameterException missing && !missing.getMissing().isEmpty()) {
+    if (e instanceof UnmatchedArgumentException) {
+      cause = describe((UnmatchedArgumentException) e, command.getParent() == null);
+    } else if (e instanceof MissingParameterException
+        && !((MissingParameterException) e).getMissing().isEmpty()) {
+      ArgSpec missing = ((MissingParameterException) e).getMissing().get(0);
       cause =
-          missing.getMissing().get(0) instanceof OptionSpec option
-              ? option.longestName() + " needs a value"
-              : missing.getMissing().get(0).paramLabel() + " is missing";
-    } else if (e instanceof OverwrittenOptionException twice
-        && twice.getOverwritten() instanceof OptionSpec option) {
+          missing.isOption()
+              ? ((OptionSpec) missing).longestName() + " needs a value"
+              : missing.paramLabel() + " is missing";
+    } else if (e instanceof OverwrittenOptionException
+        && ((OverwrittenOptionException) e).getOverwritten() instanceof OptionSpec) {
+      OptionSpec option = (OptionSpec) ((OverwrittenOptionException) e).getOverwritten();
       cause = option.longestName() + " is given twice";
     } else {
       cause = "the arguments cannot be read";

@@ -37,7 +37,7 @@ final class RouteCommand extends Subcommand {
     Address address = Address.parse(url);
     Settings settings = settings();
     Plan plan = Plan.of(address, settings);
-    Route route = plan.route();
+    Route route = plan.route;
     settings.warnings().stream()
         .filter(warning -> !warning.equals(route.reason()))
         .forEach(Terminal::complain);
@@ -46,7 +46,7 @@ final class RouteCommand extends Subcommand {
     }
     List<String> hops = new ArrayList<>();
     try (Engine engine = new Engine(settings)) {
-      engine.hops(plan.destination(), route).forEach(hop -> hops.add(hop.toString()));
+      engine.hops(plan.destination, route).forEach(hop -> hops.add(hop.toString()));
       fallbacks(engine, plan, settings).forEach(hop -> hops.add(hop.toString()));
     } catch (IOException e) {
       throw failure(address, String.valueOf(e.getMessage()));
@@ -70,7 +70,7 @@ final class RouteCommand extends Subcommand {
   /** The route is direct all the same if its fallback is broken. */
   private static List<Hop> fallbacks(Engine engine, Plan plan, Settings settings) {
     try {
-      return engine.fallbacks(plan.destination(), plan.route());
+      return engine.fallbacks(plan.destination, plan.route);
     } catch (IOException e) {
       if (!settings.warnings().contains(e.getMessage())) {
         Terminal.complain("there is no fallback: " + e.getMessage());

@@ -16,6 +16,7 @@ import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
 import proxyagent.config.SettingsFile;
 import proxyagent.instrument.child.Bazel;
+import proxyagent.jvm.Immutable;
 
 @Command(
     name = "run",
@@ -58,7 +59,7 @@ final class RunCommand extends Subcommand {
     Signals signals = Signals.catchAll();
     try {
       Process child = builder.start();
-      signals.passTo(child.toHandle());
+      signals.passTo(child);
       return child.waitFor();
     } catch (IOException e) {
       String cause = String.valueOf((e.getCause() != null ? e.getCause() : e).getMessage());
@@ -72,7 +73,7 @@ final class RunCommand extends Subcommand {
   private static List<String> withWindowsScript(List<String> words) {
     String path = File.separatorChar == '\\' ? System.getenv("PATH") : null;
     for (String folder : path == null ? new String[0] : path.split(";", -1)) {
-      for (String ending : List.of(".exe", ".cmd", ".bat")) {
+      for (String ending : Immutable.list(".exe", ".cmd", ".bat")) {
         File program = new File(folder, words.get(0) + ending);
         if (program.isFile()) {
           List<String> found = new ArrayList<>(words);

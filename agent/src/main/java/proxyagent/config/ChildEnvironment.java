@@ -9,13 +9,14 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import proxyagent.config.ToolOptions.Word;
+import proxyagent.jvm.Immutable;
 
 /** Edits the environment of a new process, so that the JVMs under it get the agent. */
 public final class ChildEnvironment {
   private static final String FLAG = "-javaagent:";
   private static final boolean WINDOWS = File.separatorChar == '\\';
   private static final Set<String> STANDARD_VARIABLES =
-      Set.of(
+      Immutable.set(
           "HTTP_PROXY",
           "HTTPS_PROXY",
           "FTP_PROXY",
@@ -46,7 +47,7 @@ public final class ChildEnvironment {
     removeInheritedAgent(child);
     if (!listsAgent(child)) {
       // In front, where an unclosed quote among the others cannot swallow it.
-      child.merge(toolOptionsName(child), option, (others, ours) -> (ours + " " + others).strip());
+      child.merge(toolOptionsName(child), option, (others, ours) -> (ours + " " + others).trim());
     }
   }
 
@@ -80,13 +81,13 @@ public final class ChildEnvironment {
   public void removeInheritedAgent(Map<String, String> child) {
     Set<String> inherited = new HashSet<>();
     for (Word word : toolOptions(own)) {
-      inherited.add(word.meaning());
+      inherited.add(word.meaning);
     }
     List<Word> words = toolOptions(child);
     List<String> kept = new ArrayList<>();
     for (Word word : words) {
-      if (!inherited.contains(word.meaning()) || !isAgent(word.meaning())) {
-        kept.add(word.written());
+      if (!inherited.contains(word.meaning) || !isAgent(word.meaning)) {
+        kept.add(word.written);
       }
     }
     if (kept.size() < words.size()) {
@@ -97,7 +98,7 @@ public final class ChildEnvironment {
 
   /** Whether the environment's {@code JAVA_TOOL_OPTIONS} has the agent. */
   public boolean listsAgent(Map<String, String> environment) {
-    return toolOptions(environment).stream().anyMatch(word -> isAgent(word.meaning()));
+    return toolOptions(environment).stream().anyMatch(word -> isAgent(word.meaning));
   }
 
   /** Whether {@code child} was built afresh, or had our settings taken out. */

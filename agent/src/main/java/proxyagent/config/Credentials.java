@@ -23,9 +23,9 @@ public final class Credentials {
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof Credentials that
-        && user.equals(that.user)
-        && password.equals(that.password);
+    return other instanceof Credentials
+        && user.equals(((Credentials) other).user)
+        && password.equals(((Credentials) other).password);
   }
 
   @Override

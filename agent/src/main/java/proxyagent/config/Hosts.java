@@ -4,6 +4,7 @@ import java.net.IDN;
 import java.util.Arrays;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Bytes;
 
 /** Host names, address literals and ports as text. Nothing here looks a name up. */
 public final class Hosts {
@@ -137,9 +138,7 @@ public final class Hosts {
     byte[] address = Arrays.copyOf(head, 16);
     System.arraycopy(tail, 0, address, 16 - tail.length, tail.length);
     byte[] mapped = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -1, -1};
-    return Arrays.equals(address, 0, 12, mapped, 0, 12)
-        ? Arrays.copyOfRange(address, 12, 16)
-        : address;
+    return Bytes.startAlike(address, mapped, 12) ? Arrays.copyOfRange(address, 12, 16) : address;
   }
 
   private static byte @Nullable [] parseGroups(String text, boolean mayEndInIpv4) {

@@ -1,9 +1,7 @@
 package proxyagent.config;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import java.io.UnsupportedEncodingException;
 import java.net.URLDecoder;
-import java.net.URLEncoder;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.StringJoiner;
@@ -29,10 +27,7 @@ final class InheritedSettings {
         (name, value) ->
             entries.add(
                 String.join(
-                    ":",
-                    URLEncoder.encode(name, UTF_8),
-                    mark(environment.get(name)),
-                    URLEncoder.encode(value, UTF_8))));
+                    ":", Urls.encode(name), mark(environment.get(name)), Urls.encode(value))));
     return entries.toString();
   }
 
@@ -83,8 +78,8 @@ final class InheritedSettings {
   @SuppressWarnings("UnusedException")
   private static String decode(String text) throws ConfigException {
     try {
-      return URLDecoder.decode(text, UTF_8);
-    } catch (IllegalArgumentException e) {
+      return URLDecoder.decode(text, "UTF-8");
+    } catch (IllegalArgumentException | UnsupportedEncodingException e) {
       throw damaged();
     }
   }

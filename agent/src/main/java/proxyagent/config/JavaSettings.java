@@ -1,8 +1,5 @@
 package proxyagent.config;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.net.URLEncoder;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Properties;
@@ -97,7 +94,7 @@ final class JavaSettings {
   }
 
   private static String encode(String text) {
-    return URLEncoder.encode(text, UTF_8).replace("+", "%20");
+    return Urls.encode(text).replace("+", "%20");
   }
 
   private Setting setting(String key, String value) {
@@ -111,9 +108,11 @@ final class JavaSettings {
 
   private String raw(String key) {
     String variable = VARIABLE_PREFIX + key.toUpperCase(Locale.ROOT).replace('.', '_');
-    if (!(values.get(inherited ? variable : key) instanceof String text)) {
+    Object found = values.get(inherited ? variable : key);
+    if (!(found instanceof String)) {
       return "";
     }
+    String text = (String) found;
     String value = inherited ? Setting.clean(text) : text;
     into.variables.put(variable, value);
     return value;

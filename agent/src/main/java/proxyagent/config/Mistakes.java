@@ -1,5 +1,7 @@
 package proxyagent.config;
 
+import static proxyagent.jvm.Immutable.entry;
+
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -7,37 +9,39 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
 /** Words the errors for mistyped options. It quotes only text that cannot be a password. */
 public final class Mistakes {
   /** Names that people bring from other tools, in lower case and without separators. */
   private static final Map<String, Option> HABITS =
-      Map.ofEntries(
-          Map.entry("httpproxy", Option.PROXY),
-          Map.entry("httpsproxy", Option.PROXY),
-          Map.entry("proxyhost", Option.PROXY),
-          Map.entry("proxyport", Option.PROXY),
-          Map.entry("proxyurl", Option.PROXY),
-          Map.entry("socks", Option.ALL_PROXY),
-          Map.entry("nonproxyhosts", Option.NOPROXY),
-          Map.entry("user", Option.PROXY_USER),
-          Map.entry("username", Option.PROXY_USER),
-          Map.entry("password", Option.PROXY_USER),
-          Map.entry("proxypassword", Option.PROXY_USER),
-          Map.entry("auth", Option.PROXY_AUTH),
-          Map.entry("ca", Option.CACERT),
-          Map.entry("capath", Option.CACERT),
-          Map.entry("insecure", Option.CACERT),
-          Map.entry("pacurl", Option.PAC),
-          Map.entry("timeout", Option.CONNECT_TIMEOUT),
-          Map.entry("loglevel", Option.LOG),
-          Map.entry("debug", Option.LOG),
-          Map.entry("verbose", Option.LOG));
+      Immutable.map(
+          entry("httpproxy", Option.PROXY),
+          entry("httpsproxy", Option.PROXY),
+          entry("proxyhost", Option.PROXY),
+          entry("proxyport", Option.PROXY),
+          entry("proxyurl", Option.PROXY),
+          entry("socks", Option.ALL_PROXY),
+          entry("nonproxyhosts", Option.NOPROXY),
+          entry("user", Option.PROXY_USER),
+          entry("username", Option.PROXY_USER),
+          entry("password", Option.PROXY_USER),
+          entry("proxypassword", Option.PROXY_USER),
+          entry("auth", Option.PROXY_AUTH),
+          entry("ca", Option.CACERT),
+          entry("capath", Option.CACERT),
+          entry("insecure", Option.CACERT),
+          entry("pacurl", Option.PAC),
+          entry("timeout", Option.CONNECT_TIMEOUT),
+          entry("loglevel", Option.LOG),
+          entry("debug", Option.LOG),
+          entry("verbose", Option.LOG));
 
   private Mistakes() {}
 
   static ConfigException unknownOption(Setting given) {
-    List<String> keys = Arrays.stream(Option.values()).map(Option::key).toList();
+    List<String> keys =
+        Arrays.stream(Option.values()).map(Option::key).collect(Collectors.toList());
     Option habit = HABITS.get(squeeze(given.name));
     String guess = habit != null ? habit.key() : nearest(given.name, keys);
     String found =

@@ -9,6 +9,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
 /**
  * A {@code no_proxy} list. Entries are indexed, so that a match costs a few hash lookups per host
@@ -109,7 +110,7 @@ public final class NoProxy {
   }
 
   private @Nullable String findPattern(String anchor, String name, String port) {
-    for (String pattern : patterns.getOrDefault(anchor + port, List.of())) {
+    for (String pattern : patterns.getOrDefault(anchor + port, Immutable.list())) {
       if (fits(pattern, name)) {
         return index.get(pattern + port);
       }
@@ -161,7 +162,9 @@ public final class NoProxy {
     }
     int parts = start.length() == host.length() ? 4 : start.split("\\.", -1).length;
     boolean numeric = Hosts.parseNumber(start.replace(".", ""), 10, 9) >= 0;
-    return parts >= 4 || !numeric ? host : start + ".0".repeat(4 - parts) + "/" + parts * 8;
+    return parts >= 4 || !numeric
+        ? host
+        : start + ".0.0.0.0".substring(2 * parts) + "/" + parts * 8;
   }
 
   private boolean addNetwork(String text, String port, String entry) {

@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
 /** Turns the text of an option, or else its default, into a value of its type. */
 final class OptionValues {
@@ -29,8 +30,8 @@ final class OptionValues {
 
   boolean flag(Option option) throws ConfigException {
     String text = text(option).toLowerCase(Locale.ROOT);
-    boolean on = List.of("true", "yes", "on", "1").contains(text);
-    if (!on && !List.of("false", "no", "off", "0").contains(text)) {
+    boolean on = Immutable.list("true", "yes", "on", "1").contains(text);
+    if (!on && !Immutable.list("false", "no", "off", "0").contains(text)) {
       throw Mistakes.notOneOf(given(option), true, false);
     }
     return on;

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
 /** What one setting names: proxies to try in order, or the reason why it cannot be read. */
 public final class ProxyList {
@@ -25,7 +26,7 @@ public final class ProxyList {
     setting = given.name;
     boolean isList = given.rank != Setting.STANDARD;
     try {
-      for (String url : isList ? Setting.split(given.value, "") : List.of(given.value)) {
+      for (String url : isList ? Setting.split(given.value, "") : Immutable.list(given.value)) {
         if (endsDirect) {
           throw new IllegalArgumentException("DIRECT must come last");
         } else if (isList && url.equalsIgnoreCase("DIRECT")) {
@@ -56,7 +57,7 @@ public final class ProxyList {
   }
 
   public List<ProxyUrl> proxies() {
-    return List.copyOf(proxies);
+    return Immutable.copyOf(proxies);
   }
 
   /** Whether the word DIRECT follows the proxies. */

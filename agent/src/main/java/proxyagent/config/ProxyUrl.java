@@ -76,8 +76,11 @@ public final class ProxyUrl {
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof ProxyUrl that
-        && kind == that.kind
+    if (!(other instanceof ProxyUrl)) {
+      return false;
+    }
+    ProxyUrl that = (ProxyUrl) other;
+    return kind == that.kind
         && port == that.port
         && host.equals(that.host)
         && Objects.equals(credentials, that.credentials);

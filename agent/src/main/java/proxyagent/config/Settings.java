@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Level;
 
 /** All settings, checked and parsed. It never changes, and reads nothing after it is loaded. */
@@ -83,12 +84,12 @@ public final class Settings {
 
   /** What to print once, at start. */
   public List<String> warnings() {
-    return List.copyOf(sources.warnings);
+    return Immutable.copyOf(sources.warnings);
   }
 
   /** What is odd but well defined, and worth saying only to someone who asks. */
   public List<String> remarks() {
-    return List.copyOf(sources.remarks);
+    return Immutable.copyOf(sources.remarks);
   }
 
   /** The text that was given for an option, or null. Paths are absolute. It may be secret. */
@@ -159,7 +160,7 @@ public final class Settings {
   public List<ProxyUrl> proxies() {
     List<ProxyUrl> proxies = new ArrayList<>();
     for (ProxyList list : new ProxyList[] {https, http, all, ftp}) {
-      for (ProxyUrl proxy : list == null ? List.<ProxyUrl>of() : list.proxies()) {
+      for (ProxyUrl proxy : list == null ? Immutable.<ProxyUrl>list() : list.proxies()) {
         if (!proxies.contains(proxy)) {
           proxies.add(proxy);
         }
@@ -180,7 +181,7 @@ public final class Settings {
 
   /** The lists of hosts that go direct: {@code no_proxy}, and Java's if that is the source. */
   public List<NoProxy> exceptions() {
-    return List.copyOf(exceptions);
+    return Immutable.copyOf(exceptions);
   }
 
   public boolean isHttpPort(int port) {

@@ -1,22 +1,35 @@
 package proxyagent.config;
 
+import static proxyagent.jvm.Immutable.entry;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
-/**
- * A setting as it may be printed: its value holds no secret.
- *
- * @param source a phrase such as "the variable https_proxy"
- */
-public record ShownSetting(String name, String value, String source) {
+/** A setting as it may be printed: its value holds no secret. */
+public final class ShownSetting {
+  public final String name;
+  public final String value;
+
+  /** A phrase such as "the variable https_proxy". */
+  public final String source;
+
+  public ShownSetting(String name, String value, String source) {
+    this.name = name;
+    this.value = value;
+    this.source = source;
+  }
+
   private static final int MAX_LENGTH = 500;
 
   /** The three parts by name, for JSON. */
   public Map<String, String> asMap() {
-    return new TreeMap<>(Map.of("name", name, "value", value, "source", source));
+    return new TreeMap<>(
+        Immutable.map(entry("name", name), entry("value", value), entry("source", source)));
   }
 
   static List<ShownSetting> of(Settings settings, Sources sources) {
@@ -35,7 +48,7 @@ public record ShownSetting(String name, String value, String source) {
     if (nonProxyHosts != null) {
       add(shown, nonProxyHosts, withoutSecret(Option.NOPROXY, nonProxyHosts.value));
     }
-    return shown.stream().distinct().toList();
+    return shown.stream().distinct().collect(Collectors.toList());
   }
 
   private static void add(
@@ -48,13 +61,22 @@ public record ShownSetting(String name, String value, String source) {
   }
 
   private static String withoutSecret(Option option, String value) {
-    return switch (option) {
-      case PROXY_PASS -> "***";
-      case PROXY_USER ->
-          value.endsWith(":") ? "***" : value.substring(0, value.indexOf(':')) + ":***";
-      case NOPROXY -> value.indexOf('@') < 0 ? value : Urls.mask(value);
-      case PAC -> PathOptions.isUrl(value) ? Urls.mask(value) : value;
-      default -> value;
-    };
+    switch (option) {
+      case PROXY_PASS:
+        return "***";
+      case PROXY_USER:
+        return value.endsWith(":") ? "***" : value.substring(0, value.indexOf(':')) + ":***";
+      case NOPROXY:
+        return value.indexOf('@') < 0 ? value : Urls.mask(value);
+      case PAC:
+        return PathOptions.isUrl(value) ? Urls.mask(value) : value;
+      default:
+        return value;
+    }
+  }
+
+  @Override
+  public String toString() {
+    return name + " = " + value + " (from " + source + ")";
   }
 }

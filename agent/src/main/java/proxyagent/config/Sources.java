@@ -9,6 +9,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
 /** Gathers the text of each setting from the strongest source that has it. */
 final class Sources {
@@ -93,7 +94,7 @@ final class Sources {
       throw Mistakes.unknownOption(given);
     }
     Setting old = options.get(option);
-    if (!given.value.isBlank() && (old == null || old.rank >= given.rank)) {
+    if (!given.value.trim().isEmpty() && (old == null || old.rank >= given.rank)) {
       if (old != null && old.rank == given.rank && !old.value.equals(given.value)) {
         warnings.add(
             option.key() + " is set twice; the later value in " + given.source + " counts");
@@ -156,7 +157,7 @@ final class Sources {
 
   /** Start scripts use these, and Kubernetes makes them for a service named proxyagent. */
   private static boolean isSomeoneElses(String name) {
-    return List.of("JAR", "HOME", "PATH", "VERSION", "OPTS").contains(name)
+    return Immutable.list("JAR", "HOME", "PATH", "VERSION", "OPTS").contains(name)
         || name.contains("SERVICE_")
         || name.startsWith("PORT_")
         || name.contains("_PORT_")

@@ -12,7 +12,15 @@ final class ToolOptions {
   static final String VARIABLE = "JAVA_TOOL_OPTIONS";
 
   /** One option, as it was written and as the JVM takes it. */
-  record Word(String written, String meaning) {}
+  static final class Word {
+    final String written;
+    final String meaning;
+
+    Word(String written, String meaning) {
+      this.written = written;
+      this.meaning = meaning;
+    }
+  }
 
   private ToolOptions() {}
 

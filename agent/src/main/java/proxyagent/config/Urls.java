@@ -1,5 +1,7 @@
 package proxyagent.config;
 
+import java.io.UnsupportedEncodingException;
+import java.net.URLEncoder;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -66,6 +68,15 @@ public final class Urls {
   public static boolean isWeb(String url) {
     return url.regionMatches(true, 0, "http://", 0, 7)
         || url.regionMatches(true, 0, "https://", 0, 8);
+  }
+
+  /** Percent-encodes as a form does, in UTF-8. */
+  public static String encode(String text) {
+    try {
+      return URLEncoder.encode(text, "UTF-8");
+    } catch (UnsupportedEncodingException e) {
+      throw new AssertionError(e);
+    }
   }
 
   private static boolean isLikelyAHost(String host) {

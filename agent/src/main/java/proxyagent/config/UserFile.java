@@ -11,6 +11,7 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
+import proxyagent.jvm.Bytes;
 
 /** The one place that reads users' files, however their editors saved them. */
 public final class UserFile {
@@ -23,7 +24,7 @@ public final class UserFile {
   public static byte[] read(String path, String option, int maxBytes) throws ConfigException {
     String subject = option + " names " + path + ", which ";
     try (InputStream in = new FileInputStream(path)) {
-      byte[] bytes = in.readNBytes(maxBytes);
+      byte[] bytes = Bytes.read(in, maxBytes);
       if (in.read() >= 0) {
         throw new ConfigException(
             subject + "is over the limit of " + size(maxBytes) + "; is it the right file?");

@@ -1,6 +1,7 @@
 package proxyagent.http;
 
 import java.nio.ByteBuffer;
+import proxyagent.jvm.Bytes;
 
 /** Finds where a message's body ends (RFC 9112 §6, §7.1). It changes and keeps no byte. */
 public final class Body {
@@ -74,7 +75,7 @@ public final class Body {
       }
     }
     bytes.position(at);
-    return bytes.slice(start, at - start);
+    return Bytes.slice(bytes, start, at - start);
   }
 
   private void framing(int b) throws BadMessage {

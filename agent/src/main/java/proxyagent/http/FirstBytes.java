@@ -2,6 +2,7 @@ package proxyagent.http;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import proxyagent.jvm.Bytes;
 
 /** What a connection's first bytes say of its protocol. */
 public enum FirstBytes {
@@ -37,7 +38,7 @@ public enum FirstBytes {
 
   private static boolean endsInVersion(ByteBuffer bytes, int start, int lineLength) {
     byte[] tail = new byte[Math.min(lineLength, " HTTP/1.1".length())];
-    bytes.get(start + lineLength - tail.length, tail);
+    Bytes.slice(bytes, start + lineLength - tail.length, tail.length).get(tail);
     return new String(tail, StandardCharsets.ISO_8859_1).startsWith(" HTTP/1.");
   }
 }

@@ -4,6 +4,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Locale;
+import proxyagent.jvm.Bytes;
 
 /** The head of a proxy's reply, and its rewriting for the app. */
 public final class Reply {
@@ -109,16 +110,23 @@ public final class Reply {
     Head.field(out, "Content-Length", Integer.toString(body.length));
     Head.field(out, "Connection", "close");
     byte[] start = Head.finish(out);
-    return ByteBuffer.allocate(start.length + body.length).put(start).put(body).flip();
+    return Bytes.flip(ByteBuffer.allocate(start.length + body.length).put(start).put(body));
   }
 
   private boolean isDropped(String name) {
-    return switch (name) {
-      case "connection", "proxy-connection", "keep-alive", "proxy-authentication-info" -> true;
-      case "proxy-authenticate" -> status != 407;
-      case "content-length" -> hasBothFramings();
-      default -> false;
-    };
+    switch (name) {
+      case "connection":
+      case "proxy-connection":
+      case "keep-alive":
+      case "proxy-authentication-info":
+        return true;
+      case "proxy-authenticate":
+        return status != 407;
+      case "content-length":
+        return hasBothFramings();
+      default:
+        return false;
+    }
   }
 
   private boolean hasBothFramings() {

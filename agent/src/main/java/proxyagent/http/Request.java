@@ -5,15 +5,16 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
 /** A request that the app wrote for the origin, checked, and rewritten for a proxy. */
 public final class Request {
   private static final Set<String> IDEMPOTENT =
-      Set.of("GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE");
+      Immutable.set("GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE");
 
   /** Fields about the app's connection, which say nothing about ours to the proxy. */
   private static final Set<String> NOT_FORWARDED =
-      Set.of(
+      Immutable.set(
           "connection",
           "keep-alive",
           "proxy-connection",
@@ -23,7 +24,7 @@ public final class Request {
 
   /** Named in Connection, these would be dropped by the proxy, and change the message's meaning. */
   private static final Set<String> NOT_HOP_BY_HOP =
-      Set.of("close", "host", "content-length", "transfer-encoding");
+      Immutable.set("close", "host", "content-length", "transfer-encoding");
 
   /** How the schemes start that log in a connection: NTLM, Negotiate and Nego2, and their kin. */
   private static final String[] CONNECTION_LOGINS = {"ntlm", "nego", "kerberos", "gss", "pku2u"};
@@ -240,7 +241,7 @@ public final class Request {
     if (addExpect) {
       Head.field(out, "Expect", "100-continue");
     }
-    List<String> options = new ArrayList<>(List.of("keep-alive"));
+    List<String> options = new ArrayList<>(Immutable.list("keep-alive"));
     for (String option : connection) {
       if (!NOT_FORWARDED.contains(option) && !NOT_HOP_BY_HOP.contains(option)) {
         options.add(option);

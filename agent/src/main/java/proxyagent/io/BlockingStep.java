@@ -39,8 +39,8 @@ public final class BlockingStep<T> implements Runnable {
   }
 
   public T result() throws IOException {
-    if (failure instanceof IOException e) {
-      throw e;
+    if (failure instanceof IOException) {
+      throw (IOException) failure;
     } else if (failure != null) {
       throw Bugs.report(failure);
     }

@@ -19,7 +19,9 @@ public final class Buffers {
     synchronized (FREE) {
       buffer = FREE.pollLast();
     }
-    return (buffer != null ? buffer : ByteBuffer.allocate(SIZE)).limit(0);
+    ByteBuffer empty = buffer != null ? buffer : ByteBuffer.allocate(SIZE);
+    empty.limit(0);
+    return empty;
   }
 
   /** Takes a buffer back if it has been read to its end; returns what the caller should keep. */

@@ -13,6 +13,7 @@ import java.util.Queue;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jdk.Jdk;
 import proxyagent.log.Log;
 import proxyagent.names.AgentThreads;
 
@@ -129,11 +130,8 @@ public final class EventLoop {
       // An app may interrupt every thread that it finds; select would then never wait again.
       Thread.interrupted();
       long nanos = timers.isEmpty() ? 0 : timers.first().deadline - System.nanoTime();
-      if (!due.isEmpty() || (!timers.isEmpty() && nanos <= 0)) {
-        selector.selectNow(this);
-      } else {
-        selector.select(this, (nanos + 999_999) / 1_000_000);
-      }
+      boolean busy = !due.isEmpty() || (!timers.isEmpty() && nanos <= 0);
+      Jdk.CURRENT.select(selector, this, busy ? -1 : (nanos + 999_999) / 1_000_000);
       while (!timers.isEmpty() && timers.first().deadline - System.nanoTime() <= 0) {
         makeDue(timers.first());
         setTimer(timers.first(), false, 0);
@@ -147,8 +145,8 @@ public final class EventLoop {
 
     @Override
     public void accept(SelectionKey key) {
-      if (key.attachment() instanceof Job job) {
-        makeDue(job);
+      if (key.attachment() instanceof Job) {
+        makeDue((Job) key.attachment());
         return;
       }
       // Interest is dropped only now, since most channels are wanted again before they fire.

@@ -17,6 +17,7 @@ import javax.net.ssl.SSLEngineResult.HandshakeStatus;
 import javax.net.ssl.SSLEngineResult.Status;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Bytes;
 
 /** TLS to a proxy. An end without close_notify is an error, since bytes may have been cut off. */
 public final class TlsWire extends Wire {
@@ -155,7 +156,7 @@ public final class TlsWire extends Wire {
   private boolean unwrapAside() throws IOException {
     ByteBuffer aside = decrypted != null ? decrypted : Buffers.take();
     boolean progress = unwrap(aside.compact());
-    decrypted = Buffers.keepIfUnread(aside.flip());
+    decrypted = Buffers.keepIfUnread(Bytes.flip(aside));
     return progress;
   }
 
@@ -175,7 +176,7 @@ public final class TlsWire extends Wire {
   private boolean receive() throws IOException {
     ByteBuffer buffer = received != null ? received : Buffers.take();
     int count = channel.read(buffer.compact());
-    received = Buffers.keepIfUnread(buffer.flip());
+    received = Buffers.keepIfUnread(Bytes.flip(buffer));
     if (count < 0) {
       throw new EOFException("the connection was closed without a TLS close_notify");
     }
@@ -184,12 +185,13 @@ public final class TlsWire extends Wire {
 
   /** Call only when nothing is unsent. */
   private void wrap(ByteBuffer[] from) throws IOException {
-    ByteBuffer buffer = Buffers.take().clear();
+    ByteBuffer buffer = Buffers.take();
+    buffer.clear();
     SSLEngineResult result;
     do {
       result = tls.wrap(from, buffer);
     } while (result.getStatus() == Status.OK && result.bytesConsumed() > 0 && !isEmpty(from));
-    unsent = Buffers.keepIfUnread(buffer.flip());
+    unsent = Buffers.keepIfUnread(Bytes.flip(buffer));
     if (unsent == null && !isEmpty(from)) {
       throw new SocketException("the TLS connection to the proxy takes no more data");
     }

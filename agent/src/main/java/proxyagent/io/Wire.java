@@ -62,8 +62,10 @@ public class Wire {
   /** Moves as many bytes as fit, and returns how many. */
   protected static int move(ByteBuffer from, ByteBuffer to) {
     int count = Math.min(from.remaining(), to.remaining());
-    to.put(to.position(), from, from.position(), count).position(to.position() + count);
-    from.position(from.position() + count);
+    int limit = from.limit();
+    from.limit(from.position() + count);
+    to.put(from);
+    from.limit(limit);
     return count;
   }
 

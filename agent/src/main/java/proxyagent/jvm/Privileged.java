@@ -3,6 +3,7 @@ package proxyagent.jvm;
 import java.security.AccessController;
 import java.security.PrivilegedActionException;
 import java.security.PrivilegedExceptionAction;
+import proxyagent.jdk.Jdk;
 
 /**
  * Keeps the agent's work from being charged to an app that has installed a security manager. The
@@ -11,10 +12,9 @@ import java.security.PrivilegedExceptionAction;
  * <p>Hooks come here through {@code Entry}. Other code asks {@link #isNeeded} first, so that other
  * JVMs never link its lambda.
  */
-@SuppressWarnings("removal")
 public final class Privileged {
   /** From JDK 24 there is no security manager, and its API is to go. */
-  private static final boolean POSSIBLE = Runtime.version().feature() < 24;
+  private static final boolean POSSIBLE = Jdk.VERSION < 24;
 
   private static final ThreadLocal<Boolean> INSIDE = new ThreadLocal<>();
 

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Marker;
 import org.slf4j.helpers.LegacyAbstractLogger;
 import org.slf4j.helpers.MessageFormatter;
+import proxyagent.jdk.Processes;
 
 /**
  * The agent's SLF4J backend. It is made directly, since {@code LoggerFactory} would obey the app's
@@ -35,10 +36,17 @@ final class LineLogger extends LegacyAbstractLogger {
   /** Returns this, for a caller that must return something. */
   LineLogger log(Level level, String format, @Nullable Object[] arguments) {
     switch (level) {
-      case WARN -> warn(format, arguments);
-      case INFO -> info(format, arguments);
-      case DEBUG -> debug(format, arguments);
-      case OFF -> {}
+      case WARN:
+        warn(format, arguments);
+        break;
+      case INFO:
+        info(format, arguments);
+        break;
+      case DEBUG:
+        debug(format, arguments);
+        break;
+      case OFF:
+        break;
     }
     return this;
   }
@@ -53,7 +61,7 @@ final class LineLogger extends LegacyAbstractLogger {
     StringWriter text = new StringWriter();
     PrintWriter line = new PrintWriter(text);
     if (file != null) {
-      line.print(Instant.now() + " " + ProcessHandle.current().pid() + " ");
+      line.print(Instant.now() + " " + Processes.CURRENT.self() + " ");
     }
     line.print(name + " " + level.name().toLowerCase(Locale.ROOT) + ": ");
     // Host names and proxy replies are quoted, and must not forge a line or steer a terminal.

@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import proxyagent.jvm.Immutable;
 
 /** What an engine has done, for {@code status}. It holds no secret. */
 public final class Statistics {
@@ -15,7 +16,15 @@ public final class Statistics {
   private static final int MAX_ROUTES = 256;
 
   /** A failure, and when it came, in milliseconds since the epoch. */
-  public record Failure(long time, String message) {}
+  public static final class Failure {
+    public final long time;
+    public final String message;
+
+    public Failure(long time, String message) {
+      this.time = time;
+      this.message = message;
+    }
+  }
 
   private final Map<String, AtomicLong> connections = new ConcurrentHashMap<>();
   private final List<Failure> failures = new ArrayList<>();
@@ -52,6 +61,6 @@ public final class Statistics {
 
   /** The latest failures, oldest first. */
   public synchronized List<Failure> lastFailures() {
-    return List.copyOf(failures);
+    return Immutable.copyOf(failures);
   }
 }

@@ -1,6 +1,7 @@
 package proxyagent.names;
 
 import java.util.concurrent.ThreadFactory;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Privileged;
 
 /**
@@ -31,7 +32,7 @@ public final class AgentThreads implements ThreadFactory {
     while (group.getParent() != null) {
       group = group.getParent();
     }
-    Thread thread = new Thread(group, work, name, 0, false);
+    Thread thread = Jdk.CURRENT.newThread(group, work, name);
     thread.setDaemon(true);
     // The JDK finds the app's own name resolver through this, on the first lookup.
     thread.setContextClassLoader(ClassLoader.getSystemClassLoader());

@@ -9,6 +9,7 @@ import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Bytes;
 
 /** Knows this machine's name. {@code InetAddress.getLocalHost} would resolve it, and may hang. */
 public final class OwnName implements Predicate<String> {
@@ -28,7 +29,7 @@ public final class OwnName implements Predicate<String> {
 
   private static String read() {
     try (InputStream in = new FileInputStream("/proc/sys/kernel/hostname")) {
-      return new String(in.readNBytes(256), StandardCharsets.UTF_8).trim();
+      return new String(Bytes.read(in, 256), StandardCharsets.UTF_8).trim();
     } catch (IOException notLinux) {
       return fromJdk();
     }

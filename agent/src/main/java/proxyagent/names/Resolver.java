@@ -15,6 +15,7 @@ import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
+import proxyagent.jvm.Immutable;
 
 /** Looks up names that a proxy could serve: locally with a bounded wait, else as a placeholder. */
 public final class Resolver implements AutoCloseable {
@@ -50,7 +51,7 @@ public final class Resolver implements AutoCloseable {
   public static @Nullable List<InetAddress> literal(String host) {
     byte[] bytes = host.indexOf('%') < 0 ? Hosts.parseAddress(host) : null;
     try {
-      return bytes == null ? null : List.of(InetAddress.getByAddress(bytes));
+      return bytes == null ? null : Immutable.list(InetAddress.getByAddress(bytes));
     } catch (UnknownHostException wrongLength) {
       throw new IllegalStateException(wrongLength);
     }

@@ -7,7 +7,6 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
@@ -61,14 +60,16 @@ final class Addresses {
 
   /** IPv6 first, then by value; null if an entry is not an address. */
   static @Nullable String sort(String list) {
-    List<String> entries = Arrays.stream(list.split(";")).map(String::trim).toList();
+    List<String> entries =
+        Arrays.stream(list.split(";")).map(String::trim).collect(Collectors.toList());
     if (entries.stream().anyMatch(entry -> bytes(entry).length == 0)) {
       return null;
     }
     return entries.stream()
         .sorted(
             Comparator.comparing(Addresses::isIpv4)
-                .thenComparing(Addresses::bytes, Arrays::compareUnsigned))
+                .thenComparing(
+                    Addresses::bytes, Comparator.comparing(bytes -> new BigInteger(1, bytes))))
         .collect(Collectors.joining(";"));
   }
 
@@ -77,6 +78,7 @@ final class Addresses {
   }
 
   private static byte[] bytes(String text) {
-    return Objects.requireNonNullElse(Hosts.parseAddress(text.trim()), new byte[0]);
+    byte[] address = Hosts.parseAddress(text.trim());
+    return address != null ? address : new byte[0];
   }
 }

@@ -5,6 +5,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.mozilla.javascript.Context;
 import org.mozilla.javascript.LambdaFunction;
@@ -12,12 +14,21 @@ import org.mozilla.javascript.ScriptableObject;
 import org.mozilla.javascript.SerializableCallable;
 import org.mozilla.javascript.Undefined;
 import proxyagent.config.Hosts;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Log;
 
 /** The functions that a PAC script may call: Netscape's, and Microsoft's for IPv6. */
 final class HelperFunctions {
   /** One call. Only strings go in, and only JavaScript primitives come out. */
-  private record Call(Sandbox sandbox, List<String> arguments) {
+  private static final class Call {
+    final Sandbox sandbox;
+    final List<String> arguments;
+
+    Call(Sandbox sandbox, List<String> arguments) {
+      this.sandbox = sandbox;
+      this.arguments = arguments;
+    }
+
     String text(int index) {
       return index < arguments.size() ? arguments.get(index) : "";
     }
@@ -27,7 +38,7 @@ final class HelperFunctions {
     }
 
     List<InetAddress> resolved() {
-      return text(0).isEmpty() ? List.of() : sandbox.resolve(text(0));
+      return text(0).isEmpty() ? Immutable.list() : sandbox.resolve(text(0));
     }
 
     /** The first argument as an IPv4 address, looked up if it is a name. */
@@ -60,7 +71,7 @@ final class HelperFunctions {
         "localHostOrDomainIs",
         c -> c.name(0).equals(c.name(1)) || c.name(1).startsWith(c.name(0) + "."));
     define("dnsDomainLevels", c -> (int) c.text(0).chars().filter(ch -> ch == '.').count());
-    define("shExpMatch", c -> globMatches(c.text(0), c.text(1), c.sandbox()));
+    define("shExpMatch", c -> globMatches(c.text(0), c.text(1), c.sandbox));
   }
 
   private void defineAddresses() {
@@ -77,20 +88,18 @@ final class HelperFunctions {
         });
     define(
         "myIpAddress",
-        c ->
-            Objects.requireNonNullElse(
-                Addresses.firstIpv4(Surroundings.ownAddresses()), "127.0.0.1"));
+        c -> Objects.toString(Addresses.firstIpv4(Surroundings.ownAddresses()), "127.0.0.1"));
     define("myIpAddressEx", c -> Addresses.join(Surroundings.ownAddresses()));
     define("convert_addr", c -> Addresses.toInt(c.text(0)));
     define(
         "sortIpAddressList",
-        c -> Objects.<Object>requireNonNullElse(Addresses.sort(c.text(0)), false));
+        c -> Optional.<Object>ofNullable(Addresses.sort(c.text(0))).orElse(false));
   }
 
   private void defineOthers() {
-    define("weekdayRange", c -> new TimeRanges(c.sandbox().now(), c.arguments()).weekdays());
-    define("dateRange", c -> new TimeRanges(c.sandbox().now(), c.arguments()).dates());
-    define("timeRange", c -> new TimeRanges(c.sandbox().now(), c.arguments()).times());
+    define("weekdayRange", c -> new TimeRanges(c.sandbox.now(), c.arguments).weekdays());
+    define("dateRange", c -> new TimeRanges(c.sandbox.now(), c.arguments).dates());
+    define("timeRange", c -> new TimeRanges(c.sandbox.now(), c.arguments).times());
     define("getClientVersion", c -> "1.0");
     define(
         "alert",
@@ -107,7 +116,7 @@ final class HelperFunctions {
           List<String> texts =
               Arrays.stream(arguments)
                   .map(a -> a == null || Undefined.isUndefined(a) ? "" : Context.toString(a))
-                  .toList();
+                  .collect(Collectors.toList());
           return helper.apply(new Call((Sandbox) cx, texts));
         };
     scope.defineProperty(

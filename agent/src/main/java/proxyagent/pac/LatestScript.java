@@ -65,7 +65,7 @@ final class LatestScript {
 
   /** How long the first copy may take. */
   long loadNanos() {
-    return limits.totalNanos() + limits.scriptNanos();
+    return limits.totalNanos + limits.scriptNanos;
   }
 
   Program get() throws InterruptedIOException, PacFailure {
@@ -106,7 +106,7 @@ final class LatestScript {
     Program program = old;
     long next = Math.min(interval, old == null ? FIRST_RETRY_NANOS : RETRY_NANOS);
     try {
-      String text = source.read(limits.totalNanos());
+      String text = source.read(limits.totalNanos);
       if (program == null || !program.isMadeFrom(text)) {
         program = new Program(text, old == null ? 0 : old.version() + 1, surroundings, limits);
         Log.debug("loaded the PAC script {}", source);
@@ -139,8 +139,8 @@ final class LatestScript {
   }
 
   String explain(PacFailure failure) {
-    return "the PAC script %s %s; correct the script or the pac option"
-        .formatted(source, failure.getMessage());
+    return String.format(
+        "the PAC script %s %s; correct the script or the pac option", source, failure.getMessage());
   }
 
   /** A first download goes on, since connections are waiting for it. */

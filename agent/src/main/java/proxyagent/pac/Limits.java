@@ -2,13 +2,20 @@ package proxyagent.pac;
 
 import java.util.concurrent.TimeUnit;
 
-/**
- * How long a script may take.
- *
- * @param scriptNanos for one run of the script's own code
- * @param totalNanos for one run with its name lookups, and for one download
- */
-record Limits(long scriptNanos, long totalNanos) {
+/** How long a script may take. */
+final class Limits {
+
+  /** For one run of the script's own code. */
+  final long scriptNanos;
+
+  /** For one run with its name lookups, and for one download. */
+  final long totalNanos;
+
+  Limits(long scriptNanos, long totalNanos) {
+    this.scriptNanos = scriptNanos;
+    this.totalNanos = totalNanos;
+  }
+
   static final Limits STANDARD =
       new Limits(TimeUnit.SECONDS.toNanos(5), TimeUnit.SECONDS.toNanos(20));
 

@@ -10,6 +10,7 @@ import proxyagent.config.Credentials;
 import proxyagent.config.Hosts;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.ProxyUrl.Kind;
+import proxyagent.jvm.Immutable;
 import proxyagent.rules.Hop;
 
 /**
@@ -41,7 +42,7 @@ final class PacAnswer {
     if (hops.isEmpty()) {
       throw unreadable(answer);
     }
-    return List.copyOf(hops);
+    return Immutable.copyOf(hops);
   }
 
   private static ProxyUrl proxy(String entry, @Nullable Credentials login) throws PacFailure {
@@ -49,15 +50,7 @@ final class PacAnswer {
     if (!parts.matches()) {
       throw unreadable(entry);
     }
-    Kind kind =
-        switch (parts.group(1).toUpperCase(Locale.ROOT)) {
-          case "PROXY", "HTTP" -> Kind.HTTP;
-          case "HTTPS" -> Kind.HTTPS;
-          case "SOCKS", "SOCKS5" -> Kind.SOCKS5H;
-          case "SOCKS4" -> Kind.SOCKS4;
-          case "SOCKS4A" -> Kind.SOCKS4A;
-          default -> throw unreadable(entry);
-        };
+    Kind kind = kind(parts.group(1), entry);
     int port = parts.group(4) == null ? kind.defaultPort() : Integer.parseInt(parts.group(4));
     String literal = parts.group(2);
     if (port < 1 || port > 65535 || (literal != null && Hosts.parseAddress(literal) == null)) {
@@ -78,5 +71,24 @@ final class PacAnswer {
         "answered \""
             + shown
             + "\", where DIRECT, or PROXY, HTTPS, SOCKS or SOCKS5 with host:port, was expected");
+  }
+
+  private static Kind kind(String word, String entry) throws PacFailure {
+    switch (word.toUpperCase(Locale.ROOT)) {
+      case "PROXY":
+      case "HTTP":
+        return Kind.HTTP;
+      case "HTTPS":
+        return Kind.HTTPS;
+      case "SOCKS":
+      case "SOCKS5":
+        return Kind.SOCKS5H;
+      case "SOCKS4":
+        return Kind.SOCKS4;
+      case "SOCKS4A":
+        return Kind.SOCKS4A;
+      default:
+        throw unreadable(entry);
+    }
   }
 }

@@ -30,7 +30,17 @@ public final class PacScript implements AutoCloseable {
   static final long TIMED_ANSWER_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   /** The version is a number, so that old answers do not keep an old script in memory. */
-  private record Answer(List<Hop> hops, long version, long expiry) {}
+  private static final class Answer {
+    final List<Hop> hops;
+    final long version;
+    final long expiry;
+
+    Answer(List<Hop> hops, long version, long expiry) {
+      this.hops = hops;
+      this.version = version;
+      this.expiry = expiry;
+    }
+  }
 
   private final @Nullable Credentials proxyUser;
   private final LongSupplier clock;
@@ -54,7 +64,7 @@ public final class PacScript implements AutoCloseable {
     PacSource source = new PacSource(Objects.requireNonNull(settings.get(Option.PAC), "pac"));
     this.latest = new LatestScript(source, surroundings, limits, threads, clock);
     this.limits = limits;
-    this.lanes = new Lanes(threads, this::run, limits.totalNanos());
+    this.lanes = new Lanes(threads, this::run, limits.totalNanos);
   }
 
   /** The hops for a destination, or null if it takes {@link #evaluate}. It never blocks. */
@@ -70,7 +80,7 @@ public final class PacScript implements AutoCloseable {
 
   /** Starts {@link #evaluate}. It never blocks, so the caller needs no thread to wait on. */
   public Evaluation ask(Destination destination) {
-    long limit = limits.totalNanos() + (latest.isLoaded() ? 0 : latest.loadNanos());
+    long limit = limits.totalNanos + (latest.isLoaded() ? 0 : latest.loadNanos());
     return lanes.submit(new Evaluation(url(destination), host(destination), latest, limit));
   }
 
@@ -83,8 +93,8 @@ public final class PacScript implements AutoCloseable {
     if (hops == null) {
       Program.Result result =
           program.findProxy(url, asked.host, () -> beforeLookup.accept(program.maxOverlap()));
-      hops = PacAnswer.parse(result.text(), proxyUser);
-      long expiry = clock.getAsLong() + (result.timed() ? TIMED_ANSWER_NANOS : ANSWER_NANOS);
+      hops = PacAnswer.parse(result.text, proxyUser);
+      long expiry = clock.getAsLong() + (result.timed ? TIMED_ANSWER_NANOS : ANSWER_NANOS);
       synchronized (answers) {
         answers.put(url, new Answer(hops, program.version(), expiry));
         if (answers.size() > MAX_ANSWERS) {
@@ -100,10 +110,10 @@ public final class PacScript implements AutoCloseable {
     synchronized (answers) {
       answer = answers.get(url);
     }
-    if (answer == null || answer.version() != program.version()) {
+    if (answer == null || answer.version != program.version()) {
       return null;
     }
-    return clock.getAsLong() - answer.expiry() < 0 ? answer.hops() : null;
+    return clock.getAsLong() - answer.expiry < 0 ? answer.hops : null;
   }
 
   /** A connection has no path yet. What is not known to be http gets a tunnel, as https does. */

@@ -16,11 +16,12 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Urls;
 import proxyagent.config.UserFile;
+import proxyagent.jvm.Immutable;
 
 /** Where the script comes from: a path, a file: URL, or an http(s) URL that is fetched direct. */
 final class PacSource {
   private static final int MAX_REDIRECTS = 5;
-  private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
+  private static final Set<Integer> REDIRECTS = Immutable.set(301, 302, 303, 307, 308);
 
   private final String location;
   private volatile @Nullable HttpURLConnection connection;
@@ -153,8 +154,9 @@ final class PacSource {
     boolean plain = "http".equalsIgnoreCase(to.getScheme());
     if (plain ? !"http".equalsIgnoreCase(from.getScheme()) : !hasScheme(to.toString(), "https")) {
       throw new PacFailure(
-          "cannot be fetched: a redirect from %s: to %s: is not followed"
-              .formatted(from.getScheme(), to.getScheme()));
+          String.format(
+              "cannot be fetched: a redirect from %s: to %s: is not followed",
+              from.getScheme(), to.getScheme()));
     }
     return to;
   }

@@ -57,8 +57,8 @@ final class PacThreads {
     } catch (TimeoutException e) {
       throw new PacFailure("gave no answer in " + Limits.seconds(nanos), e);
     } catch (ExecutionException e) {
-      throw e.getCause() instanceof PacFailure failure
-          ? failure
+      throw e.getCause() instanceof PacFailure
+          ? (PacFailure) e.getCause()
           : new PacFailure("could not be run: " + e.getCause(), e.getCause());
     }
   }

@@ -16,7 +16,15 @@ import org.mozilla.javascript.ScriptableObject;
 /** One version of a script, compiled. Evaluations that overlap each get their own globals. */
 final class Program {
   /** What the script returned, and whether it looked at the time. */
-  record Result(String text, boolean timed) {}
+  static final class Result {
+    final String text;
+    final boolean timed;
+
+    Result(String text, boolean timed) {
+      this.text = text;
+      this.timed = timed;
+    }
+  }
 
   /** Globals grow with the source, so this bounds the memory of evaluations that overlap. */
   private static final int MAX_OVERLAPPING_SOURCE = Lanes.FAST * Limits.MAX_SCRIPT_BYTES;
@@ -55,13 +63,14 @@ final class Program {
           if (idleScopes.size() < Lanes.FAST) {
             idleScopes.addLast(scope);
           }
-          if (!(answer instanceof CharSequence text)) {
+          if (!(answer instanceof CharSequence)) {
             String found = answer instanceof Scriptable ? "an object" : Context.toString(answer);
             throw new PacFailure(
-                "returned %s for %s, where a string such as \"DIRECT\" was expected"
-                    .formatted(PacFailure.excerpt(found), url));
+                String.format(
+                    "returned %s for %s, where a string such as \"DIRECT\" was expected",
+                    PacFailure.excerpt(found), url));
           }
-          return new Result(text.toString(), usesDate || cx.timeWasRead());
+          return new Result(answer.toString(), usesDate || cx.timeWasRead());
         });
   }
 
@@ -72,13 +81,14 @@ final class Program {
     }
   }
 
+  @SuppressWarnings({"deprecation", "removal"}) // Java 8's Rhino has only this exec.
   private Scriptable newScope(Sandbox cx) throws PacFailure {
     // The "safe" objects leave out Packages, java, JavaAdapter and the other ways into Java.
     ScriptableObject scope = cx.initSafeStandardObjects();
     HelperFunctions.defineIn(scope);
     cx.startClock();
     cx.keepLookupsIn(topLevelLookups);
-    script.exec(cx, scope, scope);
+    script.exec(cx, scope);
     cx.keepLookupsIn(new HashMap<>());
     entryPoint(scope);
     return scope;
@@ -86,8 +96,9 @@ final class Program {
 
   private static Function entryPoint(Scriptable scope) throws PacFailure {
     for (String name : new String[] {"FindProxyForURLEx", "FindProxyForURL"}) {
-      if (ScriptableObject.getProperty(scope, name) instanceof Function function) {
-        return function;
+      Object found = ScriptableObject.getProperty(scope, name);
+      if (found instanceof Function) {
+        return (Function) found;
       }
     }
     throw new PacFailure("defines no function FindProxyForURL(url, host)");

@@ -36,13 +36,15 @@ final class Sandbox extends Context {
   private long lookupNanos;
   private boolean timeWasRead;
 
+  @SuppressWarnings("deprecation")
   private Sandbox(Surroundings surroundings, Limits limits) {
     super(FACTORY);
     this.surroundings = surroundings;
     this.limits = limits;
     setLanguageVersion(VERSION_ES6);
     // Only the interpreter counts call depth, and it defines no classes.
-    setInterpretedMode(true);
+    // The one way to ask for the interpreter that Java 8's Rhino has too.
+    setOptimizationLevel(-1);
     setMaximumInterpreterStackDepth(Limits.MAX_CALL_DEPTH);
     setInstructionObserverThreshold(INSTRUCTIONS_BETWEEN_CHECKS);
     setClassShutter(className -> false);
@@ -80,11 +82,11 @@ final class Sandbox extends Context {
 
   void checkTime() {
     long elapsed = System.nanoTime() - start;
-    if (elapsed > limits.totalNanos()) {
-      throw new OutOfTime(limits.totalNanos());
+    if (elapsed > limits.totalNanos) {
+      throw new OutOfTime(limits.totalNanos);
     }
-    if (elapsed - lookupNanos > limits.scriptNanos()) {
-      throw new OutOfTime(limits.scriptNanos());
+    if (elapsed - lookupNanos > limits.scriptNanos) {
+      throw new OutOfTime(limits.scriptNanos);
     }
   }
 
@@ -105,7 +107,7 @@ final class Sandbox extends Context {
       if (Hosts.parseAddress(name) == null) {
         beforeLookup.run();
       }
-      addresses = surroundings.resolver().apply(name);
+      addresses = surroundings.resolver.apply(name);
       lookups.put(name, addresses);
       lookupNanos += System.nanoTime() - before;
     }
@@ -115,7 +117,7 @@ final class Sandbox extends Context {
 
   ZonedDateTime now() {
     timeWasRead = true;
-    return ZonedDateTime.now(surroundings.clock().get());
+    return ZonedDateTime.now(surroundings.clock.get());
   }
 
   boolean timeWasRead() {

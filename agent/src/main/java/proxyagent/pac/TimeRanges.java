@@ -5,15 +5,19 @@ import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
+import proxyagent.jvm.Immutable;
 
 /**
  * weekdayRange, dateRange and timeRange. Both ends count, a range may wrap round (FRI to MON), a
  * last argument "GMT" means UTC, and malformed arguments match nothing.
  */
 final class TimeRanges {
-  private static final List<String> DAYS = List.of("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN");
+  private static final List<String> DAYS =
+      Immutable.list("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN");
   private static final List<String> MONTHS =
-      List.of("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC");
+      Immutable.list(
+          "JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC");
 
   /** A date is the number yyyymmdd, without the parts that the script leaves out. */
   private static final int YEAR = 10_000;
@@ -44,7 +48,8 @@ final class TimeRanges {
 
   boolean times() {
     int count = arguments.size();
-    if (!List.of(1, 2, 4, 6).contains(count) || arguments.stream().anyMatch(a -> number(a) < 0)) {
+    if (!Immutable.list(1, 2, 4, 6).contains(count)
+        || arguments.stream().anyMatch(a -> number(a) < 0)) {
       return false;
     }
     int fields = (count + 1) / 2;
@@ -61,7 +66,7 @@ final class TimeRanges {
   }
 
   boolean dates() {
-    List<Integer> units = arguments.stream().map(TimeRanges::unit).toList();
+    List<Integer> units = arguments.stream().map(TimeRanges::unit).collect(Collectors.toList());
     int count = units.size();
     // With no unit given twice, as in (24, "DEC"), this is one date and not a range.
     int fields = (int) units.stream().distinct().count();

@@ -32,7 +32,7 @@ public final class Hop {
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof Hop that && Objects.equals(proxy, that.proxy);
+    return other instanceof Hop && Objects.equals(proxy, ((Hop) other).proxy);
   }
 
   @Override

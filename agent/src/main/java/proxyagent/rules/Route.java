@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
+import proxyagent.jvm.Immutable;
 
 /** How to reach a destination, and why. */
 public final class Route {
@@ -92,7 +93,7 @@ public final class Route {
 
   /** What to try, in order, unless the PAC script decides. */
   public List<Hop> tries() {
-    return kind == Kind.DIRECT ? List.of(Hop.DIRECT) : hops;
+    return kind == Kind.DIRECT ? Immutable.list(Hop.DIRECT) : hops;
   }
 
   /** The destination with this route's scheme, as the PAC script is to see it. */

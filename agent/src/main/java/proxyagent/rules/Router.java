@@ -17,6 +17,8 @@ import proxyagent.config.Option;
 import proxyagent.config.ProxyList;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
+import proxyagent.jvm.Bytes;
+import proxyagent.jvm.Immutable;
 
 /** The eight rules of docs/routing.md. The first that matches wins; none does any I/O. */
 public final class Router {
@@ -258,7 +260,7 @@ public final class Router {
   /** Includes the wildcard address, since connecting to it reaches this machine. */
   private static boolean isLoopback(byte[] address) {
     int last = address.length - 1;
-    boolean zeros = Arrays.equals(address, 0, last, new byte[last], 0, last);
+    boolean zeros = Bytes.startAlike(address, new byte[last], last);
     return address.length == 4
         ? address[0] == 127 || (zeros && address[last] == 0)
         : zeros && (address[last] == 0 || address[last] == 1);
@@ -268,7 +270,7 @@ public final class Router {
     return address.length == 4
         ? address[0] == (byte) 169 && address[1] == (byte) 254
         : (address[0] == (byte) 0xFE && (address[1] & 0xC0) == 0x80)
-            || Arrays.equals(address, 0, 4, EC2_METADATA, 0, 4);
+            || Bytes.startAlike(address, EC2_METADATA, 4);
   }
 
   /** A malformed list counts: the app should get its message, not an unknown host. */
@@ -281,7 +283,7 @@ public final class Router {
   }
 
   private static Route direct(Rule rule, String reason) {
-    return new Route(Route.Kind.DIRECT, rule, reason, List.of(), null);
+    return new Route(Route.Kind.DIRECT, rule, reason, Immutable.list(), null);
   }
 
   /** The route by {@code list}, or by the PAC script if that is null. */
@@ -289,11 +291,11 @@ public final class Router {
       @Nullable ProxyList list, Rule rule, String why, @Nullable Scheme scheme) {
     if (list == null) {
       return new Route(
-          Route.Kind.PAC, rule, why + ", so the PAC script decides", List.of(), scheme);
+          Route.Kind.PAC, rule, why + ", so the PAC script decides", Immutable.list(), scheme);
     }
     String error = list.error();
     if (error != null) {
-      return new Route(Route.Kind.BROKEN, rule, error, List.of(), scheme);
+      return new Route(Route.Kind.BROKEN, rule, error, Immutable.list(), scheme);
     }
     List<Hop> hops = new ArrayList<>();
     for (ProxyUrl proxy : list.proxies()) {
@@ -308,7 +310,7 @@ public final class Router {
         Route.Kind.PROXY,
         rule,
         why + ", so " + list.setting() + " applies",
-        List.copyOf(hops),
+        Immutable.copyOf(hops),
         scheme);
   }
 }

@@ -4,9 +4,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.lang.instrument.Instrumentation;
 import java.nio.charset.StandardCharsets;
-import java.util.Map;
-import java.util.Set;
-import jdk.internal.misc.Unsafe;
+import proxyagent.jdk.Jdk;
+import proxyagent.jvm.Bytes;
 
 /**
  * Defines the hook classes in the boot loader, and opens the JDK internals to the agent's loader
@@ -15,30 +14,28 @@ import jdk.internal.misc.Unsafe;
 final class BootClasses {
   private BootClasses() {}
 
-  static void define(Instrumentation jvm) throws IOException, ClassNotFoundException {
-    Module base = Object.class.getModule();
-    Set<Module> agent = Set.of(BootClasses.class.getModule());
-    jvm.redefineModule(
-        base,
-        Set.of(),
-        Map.of("jdk.internal.misc", agent),
-        Map.of("sun.nio.ch", agent, "java.net", agent, "java.lang", agent),
-        Set.of(),
-        Map.of());
-    // The index is sorted, so the class in sun.nio.ch comes after its interface.
+  static void define(Instrumentation jvm) throws IOException, ReflectiveOperationException {
+    Jdk.CURRENT.openInternals(jvm);
+    // The index is sorted, so each class comes after its supertypes.
     for (String file : new String(read("index"), StandardCharsets.US_ASCII).trim().split(" ", -1)) {
-      if (file.startsWith("sun/")) {
-        Module hooks = Class.forName("java.proxyagent.Nio", false, null).getModule();
-        jvm.redefineModule(base, Set.of(hooks), Map.of(), Map.of(), Set.of(), Map.of());
+      if (Jdk.VERSION <= lastJavaFor(file)) {
+        Jdk.CURRENT.defineInBootLoader(read(file));
       }
-      byte[] bytes = read(file);
-      Unsafe.getUnsafe().defineClass(null, bytes, 0, bytes.length, null, null);
+      if (file.endsWith("/Nio.class")) {
+        Jdk.CURRENT.showToJdk(jvm, Class.forName("java.proxyagent.Nio", false, null));
+      }
     }
+  }
+
+  private static int lastJavaFor(String file) {
+    return file.endsWith("8.class")
+        ? 8
+        : file.endsWith("11.class") ? 11 : file.startsWith("java/net/") ? 17 : Integer.MAX_VALUE;
   }
 
   private static byte[] read(String file) throws IOException {
     try (InputStream in = BootClasses.class.getResourceAsStream("/boot/" + file)) {
-      return in.readAllBytes();
+      return Bytes.read(in, Integer.MAX_VALUE);
     }
   }
 }

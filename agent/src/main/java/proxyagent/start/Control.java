@@ -3,9 +3,14 @@ package proxyagent.start;
 import java.io.File;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
-import java.net.UnixDomainSocketAddress;
+import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.Paths;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,11 +19,12 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
+import proxyagent.jdk.UnixSockets;
 import proxyagent.log.Log;
 
 /**
  * Carries out one command of the tool's in a running JVM. The agent's argument is only the path of
- * a private socket; the command comes over that, and the outcome goes back over it.
+ * a private socket; the command and its outcome cross that, or a {@link Mailbox} beside it.
  */
 public final class Control implements BiConsumer<String, Instrumentation> {
   /** The attached settings with their sources in the caller's shell, which are not known here. */
@@ -32,8 +38,21 @@ public final class Control implements BiConsumer<String, Instrumentation> {
 
   @Override
   public void accept(String socket, Instrumentation jvm) {
-    try (SocketChannel tool = SocketChannel.open(UnixDomainSocketAddress.of(socket))) {
-      Messages.send(tool, answer(Messages.receive(tool), jvm));
+    try {
+      Path path = Paths.get(socket);
+      Path folder = path.getParent();
+      if (UnixSockets.EXIST && Files.exists(path)) {
+        try (SocketChannel tool = UnixSockets.connect(path)) {
+          Messages.send(
+              Channels.newOutputStream(tool),
+              answer(Messages.receive(Channels.newInputStream(tool)), jvm));
+        }
+      } else if (folder != null && String.valueOf(folder.getFileName()).startsWith("proxyagent")) {
+        Mailbox mailbox = new Mailbox(folder);
+        mailbox.put(Mailbox.REPLY, answer(mailbox.ask(), jvm));
+      } else {
+        throw new NoSuchFileException(socket);
+      }
     } catch (IOException | InvalidPathException e) {
       // The argument is not quoted: from jcmd or the like it may be options, with a password.
       Log.warn(
@@ -44,12 +63,16 @@ public final class Control implements BiConsumer<String, Instrumentation> {
 
   private Map<String, Object> answer(Map<String, Object> request, Instrumentation jvm) {
     try {
-      return switch (String.valueOf(request.get("command"))) {
-        case "attach" -> attach(request, jvm);
-        case "detach" -> detach();
-        case "status" -> Status.of(attachedSettings);
-        default -> error("it has an older agent, which lacks this command; use that version's jar");
-      };
+      switch (String.valueOf(request.get("command"))) {
+        case "attach":
+          return attach(request, jvm);
+        case "detach":
+          return detach();
+        case "status":
+          return Status.of(attachedSettings);
+        default:
+          return error("it has an older agent, which lacks this command; use that version's jar");
+      }
     } catch (ConfigException e) {
       return error(String.valueOf(e.getMessage()));
     } catch (RuntimeException | LinkageError e) {
@@ -62,7 +85,8 @@ public final class Control implements BiConsumer<String, Instrumentation> {
     Map<String, String> variables = new HashMap<>();
     // This one describes the place where the JVM runs, and sudo or ssh may have dropped it.
     variables.computeIfAbsent("KUBERNETES_SERVICE_HOST", System::getenv);
-    if (request.get("variables") instanceof Map<?, ?> given) {
+    if (request.get("variables") instanceof Map) {
+      Map<?, ?> given = (Map<?, ?>) request.get("variables");
       given.forEach((name, value) -> variables.put(name.toString(), value.toString()));
     }
     Installation.apply(Settings.load("", variables, new Properties()), jvm, jar);
@@ -82,10 +106,10 @@ public final class Control implements BiConsumer<String, Instrumentation> {
     boolean wasActive = Installation.settings() != null;
     Installation.detach();
     attachedSettings = null;
-    return Map.of("wasActive", wasActive);
+    return Collections.singletonMap("wasActive", wasActive);
   }
 
   private static Map<String, Object> error(String message) {
-    return Map.of("error", message);
+    return Collections.singletonMap("error", message);
   }
 }

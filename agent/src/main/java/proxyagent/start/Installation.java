@@ -4,6 +4,7 @@ import java.io.File;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +20,7 @@ import proxyagent.instrument.jdk.TrustPatches;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.instrument.weave.Patcher;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
 import proxyagent.names.AgentThreads;
@@ -96,7 +98,7 @@ public final class Installation {
 
   /** Each hook by its title, with its state: "live", "ready" (not needed yet) or "failed: why". */
   public static synchronized Map<String, String> hooks() {
-    return patcher == null ? Map.of() : patcher.states();
+    return patcher == null ? Collections.emptyMap() : patcher.states();
   }
 
   /**
@@ -105,7 +107,7 @@ public final class Installation {
    */
   public static synchronized List<String> confirm() {
     if (patcher == null) {
-      return List.of();
+      return Immutable.list();
     }
     patcher.prove("");
     if (routes) {
@@ -140,7 +142,7 @@ public final class Installation {
     if (patcher == null) {
       try {
         BootClasses.define(jvm);
-      } catch (IOException | ClassNotFoundException e) {
+      } catch (IOException | ReflectiveOperationException e) {
         throw new IllegalStateException("the agent's jar is damaged", e);
       }
       patcher = Patcher.start(jvm);

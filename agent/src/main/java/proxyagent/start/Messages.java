@@ -6,8 +6,8 @@ import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
-import java.nio.channels.Channels;
-import java.nio.channels.SocketChannel;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,14 +20,14 @@ import java.util.Map;
 public final class Messages {
   private Messages() {}
 
-  public static void send(SocketChannel channel, Map<String, ?> message) throws IOException {
+  public static void send(OutputStream to, Map<String, ?> message) throws IOException {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     write(new DataOutputStream(bytes), message);
-    bytes.writeTo(Channels.newOutputStream(channel));
+    bytes.writeTo(to);
   }
 
-  public static Map<String, Object> receive(SocketChannel channel) throws IOException {
-    DataInputStream in = new DataInputStream(Channels.newInputStream(channel));
+  public static Map<String, Object> receive(InputStream from) throws IOException {
+    DataInputStream in = new DataInputStream(from);
     if (in.readByte() != 'M') {
       throw otherVersion();
     }
@@ -35,25 +35,26 @@ public final class Messages {
   }
 
   private static void write(DataOutputStream out, Object value) throws IOException {
-    if (value instanceof Map<?, ?> map) {
+    if (value instanceof Map) {
+      Map<?, ?> map = (Map<?, ?>) value;
       out.writeByte('M');
       out.writeInt(map.size());
       for (Map.Entry<?, ?> entry : map.entrySet()) {
         out.writeUTF(entry.getKey().toString());
         write(out, entry.getValue());
       }
-    } else if (value instanceof List<?> list) {
+    } else if (value instanceof List<?>) {
       out.writeByte('L');
-      out.writeInt(list.size());
-      for (Object item : list) {
+      out.writeInt(((List<?>) value).size());
+      for (Object item : (List<?>) value) {
         write(out, item);
       }
-    } else if (value instanceof Number number) {
+    } else if (value instanceof Number) {
       out.writeByte('N');
-      out.writeLong(number.longValue());
-    } else if (value instanceof Boolean flag) {
+      out.writeLong(((Number) value).longValue());
+    } else if (value instanceof Boolean) {
       out.writeByte('B');
-      out.writeBoolean(flag);
+      out.writeBoolean((Boolean) value);
     } else {
       // Not writeUTF: a no_proxy list can be longer than its 64 KiB.
       byte[] text = value.toString().getBytes(UTF_8);
@@ -64,14 +65,20 @@ public final class Messages {
   }
 
   private static Object read(DataInputStream in) throws IOException {
-    return switch (in.readByte()) {
-      case 'M' -> readMap(in);
-      case 'L' -> readList(in);
-      case 'N' -> in.readLong();
-      case 'B' -> in.readBoolean();
-      case 'S' -> readString(in);
-      default -> throw otherVersion();
-    };
+    switch (in.readByte()) {
+      case 'M':
+        return readMap(in);
+      case 'L':
+        return readList(in);
+      case 'N':
+        return in.readLong();
+      case 'B':
+        return in.readBoolean();
+      case 'S':
+        return readString(in);
+      default:
+        throw otherVersion();
+    }
   }
 
   private static Map<String, Object> readMap(DataInputStream in) throws IOException {

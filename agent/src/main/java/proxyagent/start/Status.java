@@ -1,13 +1,17 @@
 package proxyagent.start;
 
+import static proxyagent.jvm.Immutable.entry;
+
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Settings;
 import proxyagent.config.ShownSetting;
 import proxyagent.engine.Engine;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Statistics;
 
 /** The agent's state, in the shape that {@code status --json} prints. It holds no secret. */
@@ -28,7 +32,7 @@ final class Status {
         "settings",
         attachedSettings != null
             ? attachedSettings
-            : settings.shown().stream().map(ShownSetting::asMap).toList());
+            : settings.shown().stream().map(ShownSetting::asMap).collect(Collectors.toList()));
     status.put("hooks", Installation.hooks());
     Engine engine = Installation.engine();
     if (engine != null) {
@@ -36,13 +40,15 @@ final class Status {
       status.put("connections", statistics.connections());
       status.put("pool", new TreeMap<>(engine.get().pool.status()));
       status.put("failures", statistics.failureCount());
-      status.put("lastFailures", statistics.lastFailures().stream().map(Status::describe).toList());
+      status.put(
+          "lastFailures",
+          statistics.lastFailures().stream().map(Status::describe).collect(Collectors.toList()));
     }
     return status;
   }
 
   private static Map<String, String> describe(Statistics.Failure failure) {
-    String time = Instant.ofEpochMilli(failure.time()).toString();
-    return new TreeMap<>(Map.of("time", time, "message", failure.message()));
+    String time = Instant.ofEpochMilli(failure.time).toString();
+    return new TreeMap<>(Immutable.map(entry("time", time), entry("message", failure.message)));
   }
 }

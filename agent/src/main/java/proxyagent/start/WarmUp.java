@@ -1,6 +1,7 @@
 package proxyagent.start;
 
 import proxyagent.instrument.jdk.NameHandler;
+import proxyagent.instrument.jdk.NetworkPatches;
 import proxyagent.instrument.weave.Patcher;
 import proxyagent.log.Log;
 
@@ -27,7 +28,7 @@ final class WarmUp implements Runnable {
       "rules.Scheme instrument.route.Entry instrument.jdk.NameHandler$1 names.OwnTraffic"
           + " names.Resolver$Query rules.Destination instrument.jdk.SocketHandler$1 rules.Rule"
           + " rules.Route rules.Hop rules.Route$Kind engine.connect.Call"
-          + " instrument.socket.DescriptorSocket instrument.socket.Internals"
+          + " instrument.socket.DescriptorSocket instrument.socket.Internals instrument.socket.SocketKind"
           + " engine.connect.Reporter engine.ConnectTask engine.connect.Failover io.Waits"
           + " engine.connect.Upstream engine.connect.HopAttempt engine.connect.TcpConnect"
           + " engine.connect.Trace$Step engine.connect.Link engine.connect.ConnectHandshake"
@@ -65,6 +66,6 @@ final class WarmUp implements Runnable {
 
   /** Nearly every connection needs these. The other hooks are checked when their class loads. */
   static void proveSockets(Patcher patcher) {
-    patcher.prove("java/net/InetAddress", "sun/nio/ch/NioSocket");
+    patcher.prove("java/net/InetAddress", NetworkPatches.SOCKET);
   }
 }

@@ -4,10 +4,10 @@ import java.proxyagent.TrustHooks;
 import java.security.GeneralSecurityException;
 import java.security.cert.X509Certificate;
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Set;
 import javax.net.ssl.X509ExtendedTrustManager;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
 
@@ -17,8 +17,18 @@ final class AddedRoots {
   private final String option;
   private volatile @Nullable Loaded loaded;
 
-  private record Loaded(
-      FileStamp files, Set<X509Certificate> roots, @Nullable X509ExtendedTrustManager manager) {}
+  private static final class Loaded {
+    final FileStamp files;
+    final Set<X509Certificate> roots;
+    final @Nullable X509ExtendedTrustManager manager;
+
+    Loaded(
+        FileStamp files, Set<X509Certificate> roots, @Nullable X509ExtendedTrustManager manager) {
+      this.files = files;
+      this.roots = roots;
+      this.manager = manager;
+    }
+  }
 
   AddedRoots(String path, String option) {
     this.path = path;
@@ -27,13 +37,13 @@ final class AddedRoots {
 
   /** A manager that trusts these roots alone; null if there are none. */
   @Nullable X509ExtendedTrustManager manager() {
-    return current().manager();
+    return current().manager;
   }
 
   /** The given roots and then the added ones. */
   X509Certificate[] after(X509Certificate[] roots) {
-    Set<X509Certificate> all = new LinkedHashSet<>(List.of(roots));
-    all.addAll(current().roots());
+    Set<X509Certificate> all = new LinkedHashSet<>(Immutable.list(roots));
+    all.addAll(current().roots);
     return all.toArray(new X509Certificate[0]);
   }
 
@@ -50,12 +60,12 @@ final class AddedRoots {
     }
     FileStamp files = FileStamp.of(path);
     Loaded last = loaded;
-    return last != null && last.files().equals(files) ? last : reload(files);
+    return last != null && last.files.equals(files) ? last : reload(files);
   }
 
   private synchronized Loaded reload(FileStamp files) {
     Loaded last = loaded;
-    if (last != null && last.files().equals(files)) {
+    if (last != null && last.files.equals(files)) {
       return last;
     }
     Set<X509Certificate> roots = Roots.readOrWarn(path, option);
@@ -64,9 +74,9 @@ final class AddedRoots {
       fresh = new Loaded(files, roots, roots.isEmpty() ? null : Roots.manager(roots));
     } catch (GeneralSecurityException e) {
       Log.warn("{}: this JVM cannot use the roots in {} ({})", option, path, e.toString());
-      fresh = new Loaded(files, Set.of(), null);
+      fresh = new Loaded(files, Immutable.set(), null);
     }
-    if (last != null && !roots.containsAll(last.roots())) {
+    if (last != null && !roots.containsAll(last.roots)) {
       TrustHooks.forgetSessions();
     }
     loaded = fresh;

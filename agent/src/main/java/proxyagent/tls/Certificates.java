@@ -9,6 +9,7 @@ import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Collectors;
 import org.bouncycastle.asn1.ASN1Encodable;
 import org.bouncycastle.asn1.ASN1Sequence;
 import org.bouncycastle.asn1.ASN1Set;
@@ -16,6 +17,7 @@ import org.bouncycastle.asn1.pkcs.ContentInfo;
 import org.bouncycastle.asn1.pkcs.SignedData;
 import org.bouncycastle.util.io.pem.PemObject;
 import proxyagent.config.ConfigException;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Log;
 
 /**
@@ -69,7 +71,9 @@ final class Certificates {
   /** The files directly in a folder, in a fixed order. */
   static List<File> filesIn(File folder) {
     File[] files = folder.listFiles(File::isFile);
-    return files == null ? List.of() : Arrays.stream(files).sorted().toList();
+    return files == null
+        ? Immutable.list()
+        : Arrays.stream(files).sorted().collect(Collectors.toList());
   }
 
   private static List<byte[]> readFile(String path, String option) throws ConfigException {
@@ -135,7 +139,8 @@ final class Certificates {
       ASN1Set certificates = SignedData.getInstance(info.getContent()).getCertificates();
       if (certificates != null) {
         for (ASN1Encodable certificate : certificates) {
-          if (certificate instanceof ASN1Sequence sequence) {
+          if (certificate instanceof ASN1Sequence) {
+            ASN1Sequence sequence = (ASN1Sequence) certificate;
             found.add(sequence.getEncoded());
           }
         }

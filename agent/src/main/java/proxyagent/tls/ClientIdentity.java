@@ -7,6 +7,7 @@ import java.security.cert.X509Certificate;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
 import org.bouncycastle.asn1.x509.Certificate;
 import org.bouncycastle.crypto.params.AsymmetricKeyParameter;
@@ -20,6 +21,7 @@ import org.bouncycastle.crypto.util.PublicKeyFactory;
 import org.bouncycastle.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
+import proxyagent.jvm.Immutable;
 
 /** The client certificate for the proxy, with its key and the issuers that came with it. */
 final class ClientIdentity {
@@ -55,7 +57,9 @@ final class ClientIdentity {
     }
     try {
       List<Certificate> certificates =
-          withCertificates.certificates().stream().map(Certificate::getInstance).toList();
+          withCertificates.certificates().stream()
+              .map(Certificate::getInstance)
+              .collect(Collectors.toList());
       for (PrivateKeyInfo key : withKeys.keys()) {
         for (Certificate certificate : certificates) {
           if (fits(key, certificate)) {
@@ -76,21 +80,28 @@ final class ClientIdentity {
     AsymmetricKeyParameter secret = PrivateKeyFactory.createKey(key);
     AsymmetricKeyParameter known =
         PublicKeyFactory.createKey(certificate.getSubjectPublicKeyInfo());
-    if (secret instanceof RSAKeyParameters rsa && known instanceof RSAKeyParameters other) {
-      return rsa.getModulus().equals(other.getModulus());
+    if (secret instanceof RSAKeyParameters && known instanceof RSAKeyParameters) {
+      return ((RSAKeyParameters) secret)
+          .getModulus()
+          .equals(((RSAKeyParameters) known).getModulus());
     }
-    if (secret instanceof ECPrivateKeyParameters ec
-        && known instanceof ECPublicKeyParameters other) {
-      return ec.getParameters().getG().multiply(ec.getD()).equals(other.getQ());
+    if (secret instanceof ECPrivateKeyParameters && known instanceof ECPublicKeyParameters) {
+      ECPrivateKeyParameters ec = (ECPrivateKeyParameters) secret;
+      return ec.getParameters()
+          .getG()
+          .multiply(ec.getD())
+          .equals(((ECPublicKeyParameters) known).getQ());
     }
-    return secret instanceof Ed25519PrivateKeyParameters ed
-        && known instanceof Ed25519PublicKeyParameters other
-        && Arrays.areEqual(ed.generatePublicKey().getEncoded(), other.getEncoded());
+    return secret instanceof Ed25519PrivateKeyParameters
+        && known instanceof Ed25519PublicKeyParameters
+        && Arrays.areEqual(
+            ((Ed25519PrivateKeyParameters) secret).generatePublicKey().getEncoded(),
+            ((Ed25519PublicKeyParameters) known).getEncoded());
   }
 
   /** TLS wants each certificate followed by its issuer; files have them in any order. */
   private static List<Certificate> chainOf(Certificate leaf, List<Certificate> all) {
-    List<Certificate> chain = new ArrayList<>(List.of(leaf));
+    List<Certificate> chain = new ArrayList<>(Immutable.list(leaf));
     for (int i = 0; i < chain.size(); i++) {
       Certificate last = chain.get(i);
       all.stream()

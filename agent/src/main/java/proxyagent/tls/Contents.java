@@ -1,11 +1,12 @@
 package proxyagent.tls;
 
-import java.util.HexFormat;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 import org.bouncycastle.util.io.pem.PemObject;
 import proxyagent.config.UserFile;
+import proxyagent.jvm.Bytes;
 
 /** Says what a wrong file holds, without quoting it: it may be a key or a password. */
 final class Contents {
@@ -19,7 +20,7 @@ final class Contents {
           .limit(3)
           .collect(Collectors.joining(" and "));
     }
-    String magic = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
+    String magic = Bytes.hex(Arrays.copyOf(bytes, Math.min(4, bytes.length)));
     if (magic.equals("feedfeed") || magic.equals("cececece")) {
       return "a Java key store (keytool -list -rfc prints its certificates as PEM)";
     }
@@ -29,7 +30,7 @@ final class Contents {
     if (magic.startsWith("3082")) {
       return "DER data that is cut off or of another kind";
     }
-    String text = UserFile.decode(bytes).strip().toLowerCase(Locale.ROOT);
+    String text = UserFile.decode(bytes).trim().toLowerCase(Locale.ROOT);
     if (text.isEmpty()) {
       return "nothing";
     }
@@ -53,12 +54,18 @@ final class Contents {
     if (label.endsWith(Der.CERTIFICATE)) {
       return "a certificate";
     }
-    return switch (label) {
-      case Der.PKCS12 -> "a PKCS#12 key store";
-      case Der.PKCS7 -> "PKCS#7 data";
-      case "PUBLIC KEY", "RSA PUBLIC KEY" -> "a public key";
-      case "X509 CRL" -> "a revocation list";
-      default -> "a " + label + " block";
-    };
+    switch (label) {
+      case Der.PKCS12:
+        return "a PKCS#12 key store";
+      case Der.PKCS7:
+        return "PKCS#7 data";
+      case "PUBLIC KEY":
+      case "RSA PUBLIC KEY":
+        return "a public key";
+      case "X509 CRL":
+        return "a revocation list";
+      default:
+        return "a " + label + " block";
+    }
   }
 }

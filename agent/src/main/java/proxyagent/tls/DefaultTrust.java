@@ -102,8 +102,8 @@ public final class DefaultTrust implements TrustHooks.Handler {
       String authType,
       @Nullable Object connection)
       throws CertificateException {
-    if (connection instanceof SSLEngine engine) {
-      manager.checkServerTrusted(chain, authType, engine);
+    if (connection instanceof SSLEngine) {
+      manager.checkServerTrusted(chain, authType, (SSLEngine) connection);
     } else {
       manager.checkServerTrusted(chain, authType, (Socket) connection);
     }
@@ -174,8 +174,8 @@ public final class DefaultTrust implements TrustHooks.Handler {
     synchronized (defaults) {
       boolean found = false;
       for (int i = defaults.size() - 1; i >= 0; i--) {
-        found |= defaults.get(i).refersTo(roots);
-        if (defaults.get(i).refersTo(null)) {
+        found |= defaults.get(i).get() == roots;
+        if (defaults.get(i).get() == null) {
           defaults.remove(i);
         }
       }

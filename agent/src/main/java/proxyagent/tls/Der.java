@@ -73,7 +73,8 @@ final class Der {
     if (first instanceof ASN1ObjectIdentifier) {
       return PKCS7;
     }
-    if (first instanceof ASN1Integer version) {
+    if (first instanceof ASN1Integer) {
+      ASN1Integer version = (ASN1Integer) first;
       if (second instanceof ASN1Sequence) {
         return version.hasValue(3) ? PKCS12 : KEY;
       }

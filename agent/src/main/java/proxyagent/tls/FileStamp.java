@@ -8,15 +8,23 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
 /** The state of some files and folders, to compare with a later one without reading them. */
-record FileStamp(List<Object> marks) {
+final class FileStamp {
+  final List<Object> marks;
+
+  FileStamp(List<Object> marks) {
+    this.marks = marks;
+  }
+
   static FileStamp of(@Nullable String... paths) {
     List<Object> marks = new ArrayList<>();
     for (String path : paths) {
       if (path != null) {
         File place = new File(path);
-        for (File file : place.isDirectory() ? Certificates.filesIn(place) : List.of(place)) {
+        for (File file :
+            place.isDirectory() ? Certificates.filesIn(place) : Immutable.list(place)) {
           marks.add(mark(file));
         }
       }
@@ -32,5 +40,15 @@ record FileStamp(List<Object> marks) {
     } catch (IOException e) {
       return file;
     }
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof FileStamp && marks.equals(((FileStamp) other).marks);
+  }
+
+  @Override
+  public int hashCode() {
+    return marks.hashCode();
   }
 }

@@ -69,28 +69,36 @@ final class KeyFile {
   private void read(PemObject block)
       throws IOException, InvalidCipherTextException, NoSuchAlgorithmException {
     switch (block.getType()) {
-      case Der.KEY -> keys.add(PrivateKeyInfo.getInstance(Der.sequence(block.getContent())));
-      case Der.ENCRYPTED_KEY -> keys.add(decrypt(Der.sequence(block.getContent())));
-      case Der.RSA_KEY -> {
+      case Der.KEY:
+        keys.add(PrivateKeyInfo.getInstance(Der.sequence(block.getContent())));
+        break;
+      case Der.ENCRYPTED_KEY:
+        keys.add(decrypt(Der.sequence(block.getContent())));
+        break;
+      case Der.RSA_KEY:
         AlgorithmIdentifier rsa =
             new AlgorithmIdentifier(PKCSObjectIdentifiers.rsaEncryption, DERNull.INSTANCE);
         keys.add(new PrivateKeyInfo(rsa, RSAPrivateKey.getInstance(openSslKey(block))));
-      }
-      case Der.EC_KEY -> {
+        break;
+      case Der.EC_KEY:
         ECPrivateKey key = ECPrivateKey.getInstance(openSslKey(block));
         AlgorithmIdentifier curve =
             new AlgorithmIdentifier(X9ObjectIdentifiers.id_ecPublicKey, key.getParametersObject());
         keys.add(new PrivateKeyInfo(curve, key));
-      }
-      case Der.PKCS12 -> readStore(Pfx.getInstance(Der.sequence(block.getContent())));
-      default -> {}
+        break;
+      case Der.PKCS12:
+        readStore(Pfx.getInstance(Der.sequence(block.getContent())));
+        break;
+      default:
+        break;
     }
   }
 
   /** OpenSSL's older format names its cipher in a header, as "DEK-Info: AES-256-CBC,iv". */
   private ASN1Sequence openSslKey(PemObject block) throws IOException, InvalidCipherTextException {
     for (Object each : block.getHeaders()) {
-      if (each instanceof PemHeader header && header.getName().equals("DEK-Info")) {
+      PemHeader header = (PemHeader) each;
+      if (header.getName().equals("DEK-Info")) {
         String[] cipher = header.getValue().split(",", 2);
         // OpenSSL hashes the password's UTF-8 bytes, and this decryptor makes a byte of each char.
         char[] bytes = new String(new String(password).getBytes(UTF_8), ISO_8859_1).toCharArray();

@@ -15,6 +15,7 @@ import static org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers.pbeWithMD5AndDES_
 import static org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers.pbeWithSHAAnd128BitRC2_CBC;
 import static org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers.pbeWithSHAAnd3_KeyTripleDES_CBC;
 import static org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers.pbeWithSHAAnd40BitRC2_CBC;
+import static proxyagent.jvm.Immutable.entry;
 
 import java.io.IOException;
 import java.security.NoSuchAlgorithmException;
@@ -50,6 +51,7 @@ import org.bouncycastle.crypto.paddings.PaddedBufferedBlockCipher;
 import org.bouncycastle.crypto.params.KeyParameter;
 import org.bouncycastle.crypto.params.ParametersWithIV;
 import org.bouncycastle.crypto.util.DigestFactory;
+import proxyagent.jvm.Immutable;
 
 /**
  * Opens the password-protected parts of PKCS#8 and PKCS#12 files (RFC 8018, RFC 7292). It uses
@@ -57,19 +59,23 @@ import org.bouncycastle.crypto.util.DigestFactory;
  */
 final class PasswordCipher {
   private static final Map<ASN1ObjectIdentifier, Integer> PBES2_KEY_BITS =
-      Map.of(id_aes128_CBC, 128, id_aes192_CBC, 192, id_aes256_CBC, 256, des_EDE3_CBC, 192);
+      Immutable.map(
+          entry(id_aes128_CBC, 128),
+          entry(id_aes192_CBC, 192),
+          entry(id_aes256_CBC, 256),
+          entry(des_EDE3_CBC, 192));
   private static final Map<ASN1ObjectIdentifier, Integer> PKCS12_KEY_BITS =
-      Map.of(
-          pbeWithSHAAnd3_KeyTripleDES_CBC, 192,
-          pbeWithSHAAnd128BitRC2_CBC, 128,
-          pbeWithSHAAnd40BitRC2_CBC, 40);
+      Immutable.map(
+          entry(pbeWithSHAAnd3_KeyTripleDES_CBC, 192),
+          entry(pbeWithSHAAnd128BitRC2_CBC, 128),
+          entry(pbeWithSHAAnd40BitRC2_CBC, 40));
   private static final Map<ASN1ObjectIdentifier, Supplier<Digest>> DIGESTS =
-      Map.of(
-          id_hmacWithSHA1, DigestFactory::createSHA1,
-          id_hmacWithSHA224, DigestFactory::createSHA224,
-          id_hmacWithSHA256, DigestFactory::createSHA256,
-          id_hmacWithSHA384, DigestFactory::createSHA384,
-          id_hmacWithSHA512, DigestFactory::createSHA512);
+      Immutable.map(
+          entry(id_hmacWithSHA1, DigestFactory::createSHA1),
+          entry(id_hmacWithSHA224, DigestFactory::createSHA224),
+          entry(id_hmacWithSHA256, DigestFactory::createSHA256),
+          entry(id_hmacWithSHA384, DigestFactory::createSHA384),
+          entry(id_hmacWithSHA512, DigestFactory::createSHA512));
 
   private PasswordCipher() {}
 

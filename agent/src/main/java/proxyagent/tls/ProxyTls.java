@@ -5,7 +5,6 @@ import java.security.GeneralSecurityException;
 import java.security.NoSuchProviderException;
 import java.security.Security;
 import java.security.cert.X509Certificate;
-import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import javax.net.ssl.KeyManager;
@@ -21,6 +20,7 @@ import proxyagent.config.Hosts;
 import proxyagent.config.Option;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
+import proxyagent.jvm.Immutable;
 
 /**
  * TLS to {@code https://} proxies. It has a context of its own, so the app's default context and
@@ -31,7 +31,17 @@ public final class ProxyTls {
   private final Settings settings;
   private volatile @Nullable Built built;
 
-  private record Built(FileStamp files, SSLContext context, SingleKeyManager keys) {}
+  private static final class Built {
+    final FileStamp files;
+    final SSLContext context;
+    final SingleKeyManager keys;
+
+    Built(FileStamp files, SSLContext context, SingleKeyManager keys) {
+      this.files = files;
+      this.context = context;
+      this.keys = keys;
+    }
+  }
 
   public ProxyTls(Settings settings) {
     this.settings = settings;
@@ -40,7 +50,7 @@ public final class ProxyTls {
   /** False if the next {@link #newEngine} has to read files, which an event loop must not do. */
   public boolean ready() {
     Built last = built;
-    return last != null && last.files().equals(stamp());
+    return last != null && last.files.equals(stamp());
   }
 
   /** A client engine that verifies the proxy's certificate and name. */
@@ -52,14 +62,14 @@ public final class ProxyTls {
     Built current = current();
     // A Squid that asks for client certificates hands out sessions, then aborts each handshake that
     // resumes one. The JDK keeps no session for an engine without a port.
-    int port = current.keys().wasAskedBy(host, proxy.port()) ? -1 : proxy.port();
-    SSLEngine engine = current.context().createSSLEngine(host, port);
+    int port = current.keys.wasAskedBy(host, proxy.port()) ? -1 : proxy.port();
+    SSLEngine engine = current.context.createSSLEngine(host, port);
     engine.setUseClientMode(true);
     SSLParameters parameters = engine.getSSLParameters();
     parameters.setEndpointIdentificationAlgorithm("HTTPS");
     // By itself, the JDK sends no name that lacks a dot.
     if (Hosts.parseAddress(host) == null && host.matches("[A-Za-z0-9]+(-+[A-Za-z0-9]+)*")) {
-      parameters.setServerNames(List.of(new SNIHostName(host)));
+      parameters.setServerNames(Immutable.list(new SNIHostName(host)));
     }
     engine.setSSLParameters(parameters);
     return engine;
@@ -117,12 +127,12 @@ public final class ProxyTls {
   private Built current() throws IOException {
     FileStamp files = stamp();
     Built last = built;
-    return last != null && last.files().equals(files) ? last : rebuild(files);
+    return last != null && last.files.equals(files) ? last : rebuild(files);
   }
 
   private synchronized Built rebuild(FileStamp files) throws IOException {
     Built last = built;
-    if (last != null && last.files().equals(files)) {
+    if (last != null && last.files.equals(files)) {
       return last;
     }
     try {

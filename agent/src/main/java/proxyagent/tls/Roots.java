@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Log;
 
 /** Sets of trusted certificates, and the JDK's trust manager for them. */
@@ -55,7 +56,7 @@ public final class Roots {
       return read(path, option);
     } catch (ConfigException e) {
       TlsFiles.warnUnusable(e);
-      return Set.of();
+      return Immutable.set();
     }
   }
 
@@ -81,7 +82,7 @@ public final class Roots {
 
   /** The JVM's own roots: {@code javax.net.ssl.trustStore}, or else its {@code cacerts}. */
   static List<X509Certificate> ofJvm() throws GeneralSecurityException {
-    return List.of(manager((KeyStore) null).getAcceptedIssuers());
+    return Immutable.list(manager((KeyStore) null).getAcceptedIssuers());
   }
 
   static X509ExtendedTrustManager manager(Collection<X509Certificate> roots)
@@ -112,8 +113,8 @@ public final class Roots {
   public static boolean isUnknownIssuer(Throwable failure) {
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       if (cause instanceof CertPathBuilderException
-          || (cause instanceof CertPathValidatorException invalid
-              && invalid.getReason() == PKIXReason.NO_TRUST_ANCHOR)) {
+          || (cause instanceof CertPathValidatorException
+              && ((CertPathValidatorException) cause).getReason() == PKIXReason.NO_TRUST_ANCHOR)) {
         return true;
       }
     }

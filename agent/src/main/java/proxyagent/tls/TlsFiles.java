@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
+import proxyagent.jvm.Bytes;
 import proxyagent.log.Log;
 
 /**
@@ -79,7 +80,7 @@ public final class TlsFiles {
       return false;
     }
     try (InputStream in = new FileInputStream(file)) {
-      String text = new String(in.readNBytes(GLANCE_BYTES), ISO_8859_1);
+      String text = new String(Bytes.read(in, GLANCE_BYTES), ISO_8859_1);
       int from = text.indexOf(BEGIN);
       int to = text.indexOf("-----END CERTIFICATE-----", from);
       if (from < 0 || to < 0) {

@@ -24,6 +24,7 @@ class ChallengeParserTest {
             parse(
                 "Other realm=\"a, Basic b\", Type = 1,, title=\"say \\\"hi\\\"\", Basic realm=x",
                 "NTLM, Negotiate YWI="))
+        .usingRecursiveFieldByFieldElementComparator()
         .containsExactly(
             new Challenge(
                 "Other", null, Map.of("realm", "a, Basic b", "type", "1", "title", "say \"hi\"")),
@@ -35,29 +36,42 @@ class ChallengeParserTest {
   @Test
   void joinsParametersThatGoOnInTheNextHeader() {
     assertThat(parse("Digest realm=r", "nonce=n"))
+        .usingRecursiveFieldByFieldElementComparator()
         .containsExactly(new Challenge("Digest", null, Map.of("realm", "r", "nonce", "n")));
   }
 
   @Test
   void anUnreadableChallengeDoesNotHideTheOthers() {
     assertThat(parse("Odd {a}, =, x/y, NTLM", "Open realm=\"never closed", "", "Basic"))
-        .extracting(Challenge::scheme)
+        .extracting(challenge -> challenge.scheme)
         .containsExactly("Odd", "NTLM", "Open", "Basic");
   }
 
   @Property(seed = "7616", tries = 300)
   void readsBackWhatWasWrittenInOneHeaderOrMany(@ForAll("challenges") List<Challenge> challenges) {
     List<String> values = challenges.stream().map(ChallengeParserTest::write).toList();
-    assertThat(ChallengeParser.parse(values)).isEqualTo(challenges);
-    assertThat(parse(String.join(", ", values))).isEqualTo(challenges);
-    assertThat(parse(String.join(" ,\t,", values))).isEqualTo(challenges);
+    assertThat(ChallengeParser.parse(values))
+        .usingRecursiveFieldByFieldElementComparator()
+        .isEqualTo(challenges);
+    assertThat(parse(String.join(", ", values)))
+        .usingRecursiveFieldByFieldElementComparator()
+        .isEqualTo(challenges);
+    assertThat(parse(String.join(" ,\t,", values)))
+        .usingRecursiveFieldByFieldElementComparator()
+        .isEqualTo(challenges);
   }
 
   @Property(seed = "9110", tries = 1000)
   void takesAnyTextAndPassesOnNoLineEnd(@ForAll("noise") String noise) {
     // U+010A would become LF when it is written as one byte.
-    assertThat(parse("Digest " + noise).toString()).doesNotContain("\r", "\n", "\0", "\u010a");
+    assertThat(
+            parse("Digest " + noise).stream()
+                .map(c -> c.scheme + c.token + c.parameters)
+                .toList()
+                .toString())
+        .doesNotContain("\r", "\n", "\0", "\u010a");
     assertThat(parse(noise, "Basic realm=r"))
+        .usingRecursiveFieldByFieldElementComparator()
         .endsWith(new Challenge("Basic", null, Map.of("realm", "r")));
   }
 
@@ -89,9 +103,9 @@ class ChallengeParserTest {
 
   private static String write(Challenge challenge) {
     String parameters =
-        challenge.parameters().entrySet().stream()
+        challenge.parameters.entrySet().stream()
             .map(p -> p.getKey() + "=\"" + p.getValue().replaceAll("[\"\\\\]", "\\\\$0") + "\"")
             .collect(joining(", "));
-    return challenge.scheme() + " " + (challenge.token() != null ? challenge.token() : parameters);
+    return challenge.scheme + " " + (challenge.token != null ? challenge.token : parameters);
   }
 }

@@ -28,7 +28,7 @@ class DigestTest {
     String header =
         DigestChallenge.strongest(ChallengeParser.parse(List.of(challenge)))
             .authorization(credentials, "GET", uri, 1, clientNonce);
-    return ChallengeParser.parse(List.of(header)).get(0).parameters();
+    return ChallengeParser.parse(List.of(header)).get(0).parameters;
   }
 
   /** §3.9.1. It has no -sess rows: those are its inputs, hashed by §3.4.2 with Python's hashlib. */

@@ -17,7 +17,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import proxyagent.config.ToolOptions.Word;
 
 class ChildEnvironmentTest {
   private static final File JAR = new File("/opt/proxyagent.jar").getAbsoluteFile();
@@ -160,7 +159,7 @@ class ChildEnvironmentTest {
   void aQuotedOptionIsOneWord(
       @ForAll @NotEmpty @Chars({'a', ' ', '\t', '"', '\'', '\\'}) String option) {
     assertThat(ToolOptions.split(ToolOptions.quote(option) + " -Xss1m"))
-        .extracting(Word::meaning)
+        .extracting(word -> word.meaning)
         .containsExactly(option, "-Xss1m");
   }
 

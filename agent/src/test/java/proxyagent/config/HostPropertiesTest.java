@@ -31,7 +31,7 @@ class HostPropertiesTest {
   void aHostMayHoldAnyPartOfAUrl(String prefix, String host, String expected) throws Exception {
     Settings settings = settings("", "-D" + prefix + "Host=" + host, "-D" + prefix + "Port=8");
 
-    assertThat(settings.shown().get(0).value()).isEqualTo(expected);
+    assertThat(settings.shown().get(0).value).isEqualTo(expected);
   }
 
   @Test

@@ -210,6 +210,7 @@ class SettingsTest {
             "HTTPS_PROXY=p:1",
             "no_proxy=http://u:hunter@p:1");
     assertThat(settings.shown())
+        .usingRecursiveFieldByFieldElementComparator()
         .contains(
             new ShownSetting("HTTPS_PROXY", "http://ann:***@p:1", "the variable HTTPS_PROXY"),
             new ShownSetting("proxy-user", "ann:***", "the agent argument"));

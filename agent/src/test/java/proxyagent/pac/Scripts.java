@@ -67,7 +67,7 @@ final class Scripts {
   String run(String body, Limits limits) throws PacFailure {
     return new Program(function(body), 0, surroundings, limits)
         .findProxy("https://a.test/", "a.test", () -> {})
-        .text();
+        .text;
   }
 
   private List<InetAddress> lookUp(String name) {

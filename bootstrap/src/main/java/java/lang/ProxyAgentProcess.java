@@ -24,7 +24,7 @@ final class ProxyAgentProcess {
       return ProcessImpl.start(command, environment, directory, redirects, mergesErrors);
     }
     ChildHooks.Child child = handler.prepare(command, environment, directory);
-    String[] words = child.command().toArray(new String[0]);
-    return ProcessImpl.start(words, child.environment(), directory, redirects, mergesErrors);
+    String[] words = child.command.toArray(new String[0]);
+    return ProcessImpl.start(words, child.environment, directory, redirects, mergesErrors);
   }
 }

@@ -7,7 +7,15 @@ import org.jspecify.annotations.Nullable;
 /** Called as a new process is about to start. A null environment or directory is inherited. */
 public final class ChildHooks {
   /** What to start in place of what the app asked for. */
-  public record Child(List<String> command, @Nullable Map<String, String> environment) {}
+  public static final class Child {
+    public final List<String> command;
+    public final @Nullable Map<String, String> environment;
+
+    public Child(List<String> command, @Nullable Map<String, String> environment) {
+      this.command = command;
+      this.environment = environment;
+    }
+  }
 
   /** Answers with copies, since the arguments are the app's. */
   public interface Handler {

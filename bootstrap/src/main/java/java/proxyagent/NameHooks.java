@@ -1,6 +1,7 @@
 package java.proxyagent;
 
 import java.io.IOException;
+import java.net.DatagramPacket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -144,10 +145,28 @@ public class NameHooks {
   /** No proxy carries UDP, so a datagram needs the real address. */
   public static @Nullable SocketAddress datagramTarget(@Nullable SocketAddress target)
       throws UnknownHostException {
-    if (target instanceof InetSocketAddress to && active.isPlaceholder(to.getAddress())) {
+    InetSocketAddress to = target instanceof InetSocketAddress ? (InetSocketAddress) target : null;
+    if (to != null && active.isPlaceholder(to.getAddress())) {
       return new InetSocketAddress(active.real(to.getAddress()), to.getPort());
     }
     return target;
+  }
+
+  public static @Nullable InetAddress datagramTarget(@Nullable InetAddress target)
+      throws UnknownHostException {
+    return target == null ? null : active.real(target);
+  }
+
+  public static DatagramPacket datagram(DatagramPacket packet) throws UnknownHostException {
+    InetAddress target = packet.getAddress();
+    return active.isPlaceholder(target)
+        ? new DatagramPacket(
+            packet.getData(),
+            packet.getOffset(),
+            packet.getLength(),
+            active.real(target),
+            packet.getPort())
+        : packet;
   }
 
   /** A Socket with an HTTP proxy gets its tunnel by an http URL, whatever it is going to speak. */
@@ -177,8 +196,8 @@ public class NameHooks {
   }
 
   public static void proxyMade(SocketAddress proxy) {
-    if (proxy instanceof InetSocketAddress address) {
-      active.onProxy(address);
+    if (proxy instanceof InetSocketAddress) {
+      active.onProxy((InetSocketAddress) proxy);
     }
   }
 

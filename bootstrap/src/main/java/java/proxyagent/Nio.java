@@ -8,9 +8,13 @@ import java.net.SocketOption;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
+import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
 
-/** The package-private parts of {@code sun.nio.ch} that the agent needs. */
+/**
+ * The package-private parts of {@code sun.nio.ch} that the agent needs, in any generation of the
+ * JDK.
+ */
 public interface Nio {
   /** The connect system call. With no family, the JDK's default one is used. */
   int connect(@Nullable ProtocolFamily family, FileDescriptor fd, InetSocketAddress remote)
@@ -25,8 +29,21 @@ public interface Nio {
   /** Writes as a non-blocking channel does. */
   int write(FileDescriptor fd, ByteBuffer from) throws IOException;
 
-  /** The poll system call. */
-  void poll(FileDescriptor fd, int events, long millis) throws IOException;
+  /** The poll system call, for the operations of a {@link SelectionKey}. */
+  void poll(FileDescriptor fd, int operations, long nanos) throws IOException;
+
+  /** Waits as the JDK does, so that a virtual thread frees its carrier. */
+  void park(SocketChannel channel, int operations, long nanos) throws IOException;
+
+  FileDescriptor descriptor(SocketChannel channel);
+
+  FileDescriptor descriptor(int number);
+
+  int number(FileDescriptor fd);
+
+  InetSocketAddress localAddress(FileDescriptor fd) throws IOException;
+
+  void setBlocking(FileDescriptor fd, boolean blocking) throws IOException;
 
   int option(FileDescriptor fd, SocketOption<Integer> name) throws IOException;
 

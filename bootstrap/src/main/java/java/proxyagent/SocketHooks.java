@@ -62,7 +62,7 @@ public class SocketHooks {
   public int connectChannel(
       SocketChannel channel,
       FileDescriptor fd,
-      ProtocolFamily family,
+      @Nullable ProtocolFamily family,
       InetSocketAddress remote,
       long nanos,
       Object stateLock)
@@ -152,8 +152,8 @@ public class SocketHooks {
   }
 
   public static void connectFailed(Object socket, @Nullable SocketAddress remote) {
-    if (remote instanceof InetSocketAddress address) {
-      active.onFailure(socket, address);
+    if (remote instanceof InetSocketAddress) {
+      active.onFailure(socket, (InetSocketAddress) remote);
     }
   }
 

@@ -3,6 +3,7 @@ package proxyagent.cli.attach;
 import java.io.File;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -41,7 +42,7 @@ public final class AttachCommand extends Subcommand {
   public Integer call() throws ConfigException, Failure {
     if (jvm == null) {
       List<JavaProcess> all = JavaProcess.all();
-      all.forEach(process -> Terminal.say(process.pid() + " " + process.name()));
+      all.forEach(process -> Terminal.say(process.pid + " " + process.name));
       if (all.isEmpty()) {
         Terminal.complain("no other JVM is running");
       }
@@ -57,7 +58,10 @@ public final class AttachCommand extends Subcommand {
             Json.object(
                 "command", "attach",
                 "variables", settings.asVariables(),
-                "settings", settings.shown().stream().map(ShownSetting::asMap).toList()));
+                "settings",
+                    settings.shown().stream()
+                        .map(ShownSetting::asMap)
+                        .collect(Collectors.toList())));
     Terminal.say(
         "attached to JVM " + target.pid() + "; its new connections follow these settings:");
     StatusCommand.printSettings(reply);

@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.net.UnixDomainSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
@@ -14,6 +14,8 @@ import java.util.concurrent.TimeUnit;
 import net.bytebuddy.agent.VirtualMachine;
 import net.bytebuddy.agent.VirtualMachine.ForHotSpot.Connection;
 import proxyagent.cli.common.Signals;
+import proxyagent.jdk.UnixSockets;
+import proxyagent.jvm.Bytes;
 
 /**
  * ByteBuddy's emulation of HotSpot's attach protocol, for a runtime without jdk.attach. The JDK's
@@ -41,7 +43,7 @@ final class EmulatedAttach extends Connection.Factory.ForSocketFile {
       } finally {
         jvm.detach();
       }
-      return factory.answer.toString(UTF_8);
+      return new String(factory.answer.toByteArray(), UTF_8);
     } catch (IllegalStateException | UncheckedIOException e) {
       throw new IOException(e.getMessage(), e);
     }
@@ -63,7 +65,7 @@ final class EmulatedAttach extends Connection.Factory.ForSocketFile {
     return new Connection.OnPersistentByteChannel<SocketChannel>() {
       @Override
       protected SocketChannel connect() throws IOException {
-        return SocketChannel.open(UnixDomainSocketAddress.of(socket.toPath()));
+        return UnixSockets.connect(socket.toPath());
       }
 
       @Override
@@ -80,8 +82,8 @@ final class EmulatedAttach extends Connection.Factory.ForSocketFile {
 
       @Override
       protected void close(SocketChannel channel) throws IOException {
-        try (channel) {
-          Channels.newInputStream(channel).transferTo(answer);
+        try (InputStream rest = Channels.newInputStream(channel)) {
+          Bytes.append(answer, Bytes.read(rest, Integer.MAX_VALUE));
         }
       }
 

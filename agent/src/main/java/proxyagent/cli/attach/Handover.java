@@ -1,28 +1,34 @@
 package proxyagent.cli.attach;
 
+import java.io.File;
 import java.io.IOException;
-import java.net.StandardProtocolFamily;
-import java.net.UnixDomainSocketAddress;
+import java.nio.channels.Channels;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.Paths;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jdk.UnixSockets;
+import proxyagent.start.Mailbox;
 import proxyagent.start.Messages;
 
 /**
  * Gives one request to the agent in another JVM, and takes its reply. Both cross a Unix socket in a
- * folder that only this user can enter. So no secret is in a file, nor in the agent's argument,
- * which the JVM keeps and shows in its diagnostics.
+ * folder that only this user can enter, or else a {@link Mailbox} there. So no secret is in the
+ * agent's argument, which the JVM keeps and shows in its diagnostics.
  */
 final class Handover implements AutoCloseable {
   private final String root;
+  private final Path folder;
   private final Path socket;
-  private final ServerSocketChannel server;
-  private final FutureTask<Map<String, Object>> exchange;
+  private final @Nullable ServerSocketChannel server;
+  private final FutureTask<@Nullable Map<String, Object>> exchange;
+  private final Thread cleanUp = new Thread(this::delete);
+  private volatile boolean agentHasRun;
 
   /**
    * Starts listening.
@@ -33,18 +39,28 @@ final class Handover implements AutoCloseable {
     this.root = root;
     // HotSpot itself needs a writable /tmp for attaching, whatever java.io.tmpdir says.
     boolean linux = System.getProperty("os.name").equals("Linux");
-    Path parent = Path.of(linux ? root + "/tmp" : System.getProperty("java.io.tmpdir"));
-    Path folder = Files.createTempDirectory(parent, "proxyagent");
+    Path parent = Paths.get(linux ? root + "/tmp" : System.getProperty("java.io.tmpdir"));
+    folder = Files.createTempDirectory(parent, "proxyagent");
     socket = folder.resolve("s");
-    // Also after Ctrl-C. The later is deleted first.
-    folder.toFile().deleteOnExit();
-    socket.toFile().deleteOnExit();
-    server = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
-    server.bind(UnixDomainSocketAddress.of(socket));
+    // For Ctrl-C.
+    Runtime.getRuntime().addShutdownHook(cleanUp);
+    server = listen(socket);
     exchange = new FutureTask<>(() -> serve(request));
     Thread thread = new Thread(exchange, "proxyagent-handover");
     thread.setDaemon(true);
     thread.start();
+  }
+
+  private static @Nullable ServerSocketChannel listen(Path socket) throws IOException {
+    try {
+      ServerSocketChannel server = UnixSockets.EXIST ? UnixSockets.listen(socket) : null;
+      if (server != null) {
+        server.configureBlocking(false);
+      }
+      return server;
+    } catch (UnsupportedOperationException olderWindows) {
+      return null;
+    }
   }
 
   /** The socket's path as the target sees it. */
@@ -53,8 +69,8 @@ final class Handover implements AutoCloseable {
   }
 
   /** Call after the agent has run. Null if it never called, or broke off. */
-  @Nullable Map<String, Object> reply() throws IOException {
-    server.close();
+  @Nullable Map<String, Object> reply() {
+    agentHasRun = true;
     try {
       return exchange.get();
     } catch (ExecutionException e) {
@@ -67,15 +83,39 @@ final class Handover implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    server.close();
-    Files.deleteIfExists(socket);
-    Files.deleteIfExists(socket.getParent());
+    agentHasRun = true;
+    if (server != null) {
+      server.close();
+    }
+    delete();
+    Runtime.getRuntime().removeShutdownHook(cleanUp);
   }
 
-  private Map<String, Object> serve(Map<String, Object> request) throws IOException {
-    try (SocketChannel agent = server.accept()) {
-      Messages.send(agent, request);
-      return Messages.receive(agent);
+  private void delete() {
+    File[] files = folder.toFile().listFiles();
+    for (File file : files == null ? new File[0] : files) {
+      file.delete();
     }
+    folder.toFile().delete();
+  }
+
+  private @Nullable Map<String, Object> serve(Map<String, Object> request)
+      throws IOException, InterruptedException {
+    Mailbox mailbox = new Mailbox(folder);
+    boolean posted = false;
+    while (!agentHasRun) {
+      try (SocketChannel agent = server == null ? null : server.accept()) {
+        if (agent != null) {
+          Messages.send(Channels.newOutputStream(agent), request);
+          return Messages.receive(Channels.newInputStream(agent));
+        }
+      }
+      if (!posted && mailbox.has(Mailbox.WANTED)) {
+        mailbox.put(Mailbox.REQUEST, request);
+        posted = true;
+      }
+      Thread.sleep(Mailbox.POLL_MILLIS);
+    }
+    return posted ? mailbox.take(Mailbox.REPLY) : null;
   }
 }

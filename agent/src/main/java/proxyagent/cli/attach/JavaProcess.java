@@ -5,8 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.ArrayList;
+import java.nio.file.Paths;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -14,62 +13,57 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.cli.common.Failure;
 import proxyagent.instrument.child.ChildOptions;
+import proxyagent.jdk.Processes;
+import proxyagent.jvm.Immutable;
 
-/**
- * A JVM on this machine, as seen from outside.
- *
- * @param name its main class, module or jar; never its arguments, which may be secret
- */
-record JavaProcess(long pid, String name) {
+/** A JVM on this machine, as seen from outside. */
+final class JavaProcess {
+  final long pid;
+
+  /** Its main class, module or jar; never its arguments, which may be secret. */
+  final String name;
+
+  JavaProcess(long pid, String name) {
+    this.pid = pid;
+    this.name = name;
+  }
 
   /** The other JVMs, found without touching any of them. */
   static List<JavaProcess> all() {
     // The JDK's list lacks JVMs with -XX:-UsePerfData, and command lines hide what @files hold.
-    Map<Long, String> names = new TreeMap<>(hasAttachModule() ? JdkAttach.list() : Map.of());
-    ProcessHandle.allProcesses()
-        .forEach(
-            process -> {
-              List<String> words = commandLine(process);
-              if (!words.isEmpty() && new File(words.get(0)).getName().matches("javaw?(\\.exe)?")) {
-                String name = mainOf(words);
-                names.merge(process.pid(), name, (old, parsed) -> parsed.isEmpty() ? old : parsed);
-              }
-            });
-    names.remove(ProcessHandle.current().pid());
-    return names.entrySet().stream().map(e -> new JavaProcess(e.getKey(), e.getValue())).toList();
-  }
-
-  static boolean hasAttachModule() {
-    return ModuleLayer.boot().findModule("jdk.attach").isPresent();
+    Map<Long, String> names = new TreeMap<>(JdkAttach.list());
+    for (long pid : Processes.CURRENT.all()) {
+      List<String> words = commandLine(pid);
+      if (!words.isEmpty() && new File(words.get(0)).getName().matches("javaw?(\\.exe)?")) {
+        names.merge(pid, mainOf(words), (old, parsed) -> parsed.isEmpty() ? old : parsed);
+      }
+    }
+    names.remove(Processes.CURRENT.self());
+    return names.entrySet().stream()
+        .map(e -> new JavaProcess(e.getKey(), e.getValue()))
+        .collect(Collectors.toList());
   }
 
   /** The process that a pid, or a unique part of a main class or jar name, stands for. */
-  static ProcessHandle find(String text) throws Failure {
+  static long find(String text) throws Failure {
     long pid = text.matches("[0-9]{1,18}") ? Long.parseLong(text) : findByName(text);
-    ProcessHandle process = pid == 0 ? null : ProcessHandle.of(pid).orElse(null);
-    if (process == null) {
+    if (pid == 0 || !Processes.CURRENT.exists(pid)) {
       throw new Failure("there is no process " + pid + "; attach with no argument lists the JVMs");
     }
-    return process;
+    return pid;
   }
 
   /** The words that started a process, or none if they cannot be read. */
-  static List<String> commandLine(ProcessHandle process) {
+  static List<String> commandLine(long pid) {
     // ProcessHandle gives up on a command line of over 4 KiB, and class paths are longer.
-    String line = procFile(process, "cmdline");
-    if (line != null) {
-      return List.of(line.split("\0"));
-    }
-    List<String> words = new ArrayList<>();
-    process.info().command().ifPresent(words::add);
-    process.info().arguments().ifPresent(more -> words.addAll(List.of(more)));
-    return words;
+    String line = procFile(pid, "cmdline");
+    return line != null ? Immutable.list(line.split("\0")) : Processes.CURRENT.command(pid);
   }
 
   /** One of Linux's files about a process, or null. */
-  static @Nullable String procFile(ProcessHandle process, String name) {
+  static @Nullable String procFile(long pid, String name) {
     try {
-      return new String(Files.readAllBytes(Path.of("/proc/" + process.pid(), name)), UTF_8);
+      return new String(Files.readAllBytes(Paths.get("/proc/" + pid, name)), UTF_8);
     } catch (IOException e) {
       return null;
     }
@@ -83,7 +77,8 @@ record JavaProcess(long pid, String name) {
   }
 
   private static long findByName(String part) throws Failure {
-    List<JavaProcess> found = all().stream().filter(jvm -> jvm.isCalled(part)).toList();
+    List<JavaProcess> found =
+        all().stream().filter(jvm -> jvm.isCalled(part)).collect(Collectors.toList());
     if (found.size() == 1) {
       return found.get(0).pid;
     } else if (found.isEmpty()) {
@@ -103,6 +98,6 @@ record JavaProcess(long pid, String name) {
   /** A jar's folder counts only if the user typed one. */
   private boolean isCalled(String part) {
     boolean whole = part.contains(File.separator) || !name.matches(".*\\.[jw]ar");
-    return !part.isBlank() && (whole ? name : new File(name).getName()).contains(part);
+    return !part.trim().isEmpty() && (whole ? name : new File(name).getName()).contains(part);
   }
 }

@@ -1,37 +1,69 @@
 package proxyagent.cli.attach;
 
-import com.sun.tools.attach.AgentInitializationException;
-import com.sun.tools.attach.AgentLoadException;
-import com.sun.tools.attach.AttachNotSupportedException;
-import com.sun.tools.attach.VirtualMachine;
-import com.sun.tools.attach.VirtualMachineDescriptor;
 import java.io.IOException;
+import java.lang.reflect.InvocationTargetException;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import net.bytebuddy.agent.ByteBuddyAgent.AttachmentProvider;
+import net.bytebuddy.agent.ByteBuddyAgent.AttachmentProvider.Accessor;
+import proxyagent.log.Log;
 
-/** The JDK's attach API. This class cannot be loaded where the module jdk.attach is absent. */
+/**
+ * The JDK's attach API, by reflection: it is in a module that may be absent, or in Java 8's
+ * tools.jar.
+ */
 final class JdkAttach {
+  private static final Accessor API =
+      new AttachmentProvider.Compound(
+              AttachmentProvider.ForModularizedVm.INSTANCE,
+              AttachmentProvider.ForStandardToolsJarVm.JVM_ROOT,
+              AttachmentProvider.ForStandardToolsJarVm.JDK_ROOT)
+          .attempt();
+
   private JdkAttach() {}
+
+  static boolean isPresent() {
+    return API.isAvailable();
+  }
 
   /** The main class or jar of each JVM that announces itself, by pid. */
   static Map<Long, String> list() {
     Map<Long, String> names = new HashMap<>();
-    for (VirtualMachineDescriptor jvm : VirtualMachine.list()) {
-      names.put(Long.valueOf(jvm.id()), jvm.displayName().split(" ", 2)[0]);
+    try {
+      if (isPresent()) {
+        Class<?> machine = API.getVirtualMachineType();
+        Class<?> descriptor =
+            Class.forName(machine.getName() + "Descriptor", true, machine.getClassLoader());
+        for (Object jvm : (List<?>) machine.getMethod("list").invoke(null)) {
+          String name = (String) descriptor.getMethod("displayName").invoke(jvm);
+          names.put(
+              Long.valueOf((String) descriptor.getMethod("id").invoke(jvm)), name.split(" ", 2)[0]);
+        }
+      }
+    } catch (ReflectiveOperationException e) {
+      Log.debug("the JDK cannot list the JVMs: {}", String.valueOf(e.getCause()));
     }
     return names;
   }
 
-  static void load(long pid, String jar, String argument) throws IOException {
+  /**
+   * Returns the JVM's complaint, if any. Java 8 and newer JDKs take each other's success for one.
+   */
+  static String load(long pid, String jar, String argument) throws IOException {
+    Class<?> machine = API.getVirtualMachineType();
     try {
-      VirtualMachine jvm = VirtualMachine.attach(Long.toString(pid));
+      Object jvm = machine.getMethod("attach", String.class).invoke(null, Long.toString(pid));
       try {
-        jvm.loadAgent(jar, argument);
+        machine.getMethod("loadAgent", String.class, String.class).invoke(jvm, jar, argument);
+        return "";
+      } catch (InvocationTargetException e) {
+        return String.valueOf(e.getTargetException().getMessage());
       } finally {
-        jvm.detach();
+        machine.getMethod("detach").invoke(jvm);
       }
-    } catch (AttachNotSupportedException | AgentLoadException | AgentInitializationException e) {
-      throw new IOException(e.getMessage(), e);
+    } catch (ReflectiveOperationException e) {
+      throw new IOException((e.getCause() != null ? e.getCause() : e).getMessage(), e);
     }
   }
 }

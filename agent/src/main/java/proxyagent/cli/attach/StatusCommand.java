@@ -1,15 +1,18 @@
 package proxyagent.cli.attach;
 
 import java.io.File;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import proxyagent.cli.common.Failure;
 import proxyagent.cli.common.Json;
 import proxyagent.cli.common.Terminal;
+import proxyagent.jvm.Immutable;
 
 @Command(
     name = "status",
@@ -50,7 +53,8 @@ public final class StatusCommand extends TargetCommand {
 
   static void printSettings(Map<String, Object> status) {
     for (Map<?, ?> s : maps(status.get("settings"))) {
-      Terminal.say("  %s = %s (from %s)".formatted(s.get("name"), s.get("value"), s.get("source")));
+      Terminal.say(
+          String.format("  %s = %s (from %s)", s.get("name"), s.get("value"), s.get("source")));
     }
   }
 
@@ -67,12 +71,12 @@ public final class StatusCommand extends TargetCommand {
   }
 
   private static Map<?, ?> map(@Nullable Object value) {
-    return value instanceof Map<?, ?> map ? map : Map.of();
+    return value instanceof Map ? (Map<?, ?>) value : Collections.emptyMap();
   }
 
   private static List<Map<?, ?>> maps(@Nullable Object value) {
-    return value instanceof List<?> list
-        ? list.stream().<Map<?, ?>>map(StatusCommand::map).toList()
-        : List.of();
+    return value instanceof List<?>
+        ? ((List<?>) value).stream().<Map<?, ?>>map(StatusCommand::map).collect(Collectors.toList())
+        : Immutable.list();
   }
 }

@@ -3,7 +3,7 @@ package proxyagent.cli.attach;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.Path;
+import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -13,19 +13,22 @@ import java.util.regex.Pattern;
 import proxyagent.cli.common.Failure;
 import proxyagent.cli.common.Terminal;
 import proxyagent.instrument.child.ChildOptions;
+import proxyagent.jdk.Processes;
+import proxyagent.jdk.UnixSockets;
+import proxyagent.jvm.Immutable;
 
 /** A running JVM that a command is aimed at. */
 final class Target {
   private static final int SIGQUIT_BIT = 1 << 2;
 
-  private final ProcessHandle process;
+  private final long pid;
 
   Target(String pidOrName) throws Failure {
-    process = JavaProcess.find(pidOrName);
+    pid = JavaProcess.find(pidOrName);
   }
 
   long pid() {
-    return process.pid();
+    return pid;
   }
 
   /** Loads the agent there, and returns its reply. Only that reply counts as success. */
@@ -35,8 +38,8 @@ final class Target {
     checkSees(jar);
     String answer = "";
     try (Handover handover = new Handover(root(), request)) {
-      if (JavaProcess.hasAttachModule()) {
-        JdkAttach.load(pid(), jar.getPath(), handover.address());
+      if (JdkAttach.isPresent()) {
+        answer = JdkAttach.load(pid(), jar.getPath(), handover.address());
       } else {
         answer = EmulatedAttach.load(pid(), attachFolder(), jar.getPath(), handover.address());
       }
@@ -57,17 +60,17 @@ final class Target {
       return forbids("-XX:-EnableDynamicAgentLoading");
     } else if (answer.contains("does not support the attach mechanism")) {
       return forbids("-XX:+DisableAttachMechanism");
-    } else if (!process.isAlive()) {
+    } else if (!Processes.CURRENT.exists(pid)) {
       return "process " + pid() + " has ended; attach with no argument lists the JVMs";
     } else if (answer.isEmpty()) {
       return "JVM "
           + pid()
-          + " did not confirm; its stderr may say why. It must be Java 17 or newer";
+          + " did not confirm; its stderr may say why. It must be Java 8, 11, or 17 and newer";
     }
     return "cannot attach to JVM "
         + pid()
         + " ("
-        + answer.strip().replaceAll("\\s+", " ")
+        + answer.trim().replaceAll("\\s+", " ")
         + "); it must be running, with the module java.instrument and a writable /tmp."
         + " Or restart it with -javaagent";
   }
@@ -82,8 +85,8 @@ final class Target {
 
   /** Root could attach, but would hand its own login to a process that someone else controls. */
   private void checkOwner() throws Failure {
-    String owner = owner(process);
-    if (!owner.isEmpty() && !owner.equals(owner(ProcessHandle.current()))) {
+    String owner = owner(pid);
+    if (!owner.isEmpty() && !owner.equals(owner(Processes.CURRENT.self()))) {
       throw new Failure(
           "process "
               + pid()
@@ -96,12 +99,10 @@ final class Target {
   }
 
   /** The effective user. One with no name, as is common in containers, is {@code #uid}. */
-  private static String owner(ProcessHandle process) {
-    return process
-        .info()
-        .user()
-        .or(() -> status(process, "Uid:\\s+\\d+").map(id -> "#" + id))
-        .orElse("");
+  private static String owner(long pid) {
+    return Processes.CURRENT
+        .user(pid)
+        .orElse(status(pid, "Uid:\\s+\\d+").map(id -> "#" + id).orElse(""));
   }
 
   /**
@@ -112,18 +113,18 @@ final class Target {
     if (isAttachDisabled()) {
       throw new Failure(forbids("-XX:+DisableAttachMechanism"));
     }
-    String libraries = JavaProcess.procFile(process, "maps");
+    String libraries = JavaProcess.procFile(pid, "maps");
     if (libraries != null
         ? !libraries.contains("libjvm.so")
-        : JavaProcess.all().stream().noneMatch(jvm -> jvm.pid() == pid())) {
+        : JavaProcess.all().stream().noneMatch(jvm -> jvm.pid == pid())) {
       throw new Failure(
           "process " + pid() + " is not a JVM; attach with no argument lists the JVMs");
     }
-    if (status(process, "State:").orElse("").equalsIgnoreCase("T")) {
+    if (status(pid, "State:").orElse("").equalsIgnoreCase("T")) {
       throw new Failure("JVM " + pid() + " is suspended; resume it with kill -CONT " + pid());
     }
     boolean catchesQuit =
-        status(process, "SigCgt:")
+        status(pid, "SigCgt:")
             .map(mask -> (Long.parseUnsignedLong(mask, 16) & SIGQUIT_BIT) != 0)
             .orElse(true);
     // With -Xrs a JVM catches no signal, but opens its socket at start.
@@ -134,12 +135,12 @@ final class Target {
   }
 
   private boolean isAttachDisabled() {
-    List<String> words = JavaProcess.commandLine(process);
+    List<String> words = JavaProcess.commandLine(pid);
     List<String> flags = new ArrayList<>();
-    String environment = JavaProcess.procFile(process, "environ");
+    String environment = JavaProcess.procFile(pid, "environ");
     for (String variable : environment == null ? new String[0] : environment.split("\0", -1)) {
       if (variable.matches("(?s)(JAVA_TOOL|JDK_JAVA|_JAVA)_OPTIONS=.*")) {
-        flags.addAll(List.of(variable.split("[=\\s\"']+")));
+        flags.addAll(Immutable.list(variable.split("[=\\s\"']+")));
       }
     }
     flags.addAll(words.subList(0, ChildOptions.endOfOptions(words)));
@@ -164,20 +165,20 @@ final class Target {
   /** What to put before a path of the target's: a container or a service may have its own /tmp. */
   private String root() {
     String root = "/proc/" + pid() + "/root";
-    return Files.isDirectory(Path.of(root, "tmp")) ? root : "";
+    return Files.isDirectory(Paths.get(root, "tmp")) ? root : "";
   }
 
   private String attachFolder() throws Failure {
     String system = System.getProperty("os.name");
-    if (system.startsWith("Windows")) {
+    if (system.startsWith("Windows") || !UnixSockets.EXIST) {
       throw new Failure("this runtime lacks the module jdk.attach; run this command with a JDK");
     }
     return system.startsWith("Mac") ? System.getProperty("java.io.tmpdir") : root() + "/tmp";
   }
 
   /** The word after {@code label} in Linux's status file. */
-  private static Optional<String> status(ProcessHandle process, String label) {
-    String text = JavaProcess.procFile(process, "status");
+  private static Optional<String> status(long pid, String label) {
+    String text = JavaProcess.procFile(pid, "status");
     Matcher field =
         Pattern.compile("(?m)^" + label + "\\s+(\\w+)").matcher(text == null ? "" : text);
     return field.find() ? Optional.of(field.group(1)) : Optional.empty();

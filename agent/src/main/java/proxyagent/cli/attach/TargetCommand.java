@@ -1,6 +1,7 @@
 package proxyagent.cli.attach;
 
 import java.io.File;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import picocli.CommandLine.Parameters;
@@ -33,8 +34,8 @@ abstract class TargetCommand extends Subcommand {
       Terminal.complain("--" + name + " has no effect on " + command + "; attach changes settings");
     }
     Target target = new Target(jvm);
-    Map<String, Object> reply = new LinkedHashMap<>(Map.of("pid", target.pid()));
-    reply.putAll(target.ask(jar, Map.of("command", command)));
+    Map<String, Object> reply = new LinkedHashMap<>(Collections.singletonMap("pid", target.pid()));
+    reply.putAll(target.ask(jar, Collections.singletonMap("command", command)));
     return reply;
   }
 }

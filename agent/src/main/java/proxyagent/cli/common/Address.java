@@ -1,21 +1,29 @@
 package proxyagent.cli.common;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.net.URLEncoder;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Hosts;
+import proxyagent.config.Urls;
 import proxyagent.rules.Scheme;
 
-/**
- * The URL or {@code HOST:PORT} that a command is asked about. A login in it is dropped.
- *
- * @param path with the query, fit for a request line
- */
-public record Address(@Nullable Scheme scheme, String host, int port, String path) {
+/** The URL or {@code HOST:PORT} that a command is asked about. A login in it is dropped. */
+public final class Address {
+  public final @Nullable Scheme scheme;
+  public final String host;
+  public final int port;
+
+  /** With the query, fit for a request line. */
+  public final String path;
+
+  public Address(@Nullable Scheme scheme, String host, int port, String path) {
+    this.scheme = scheme;
+    this.host = host;
+    this.port = port;
+    this.path = path;
+  }
+
   /** Not java.net.URI, which finds no host in a name with an underscore or an umlaut. */
   private static final Pattern FORM =
       Pattern.compile(
@@ -23,7 +31,7 @@ public record Address(@Nullable Scheme scheme, String host, int port, String pat
               + "(?<host>\\[[^\\]]+]|[^:/?#]+)(?::(?<port>[0-9]+))?(?<path>[/?][^#]*)?(?:#.*)?");
 
   public static Address parse(String text) throws ConfigException {
-    Matcher parts = FORM.matcher(text.strip());
+    Matcher parts = FORM.matcher(text.trim());
     if (parts.matches()) {
       boolean ftp = "ftp".equalsIgnoreCase(parts.group("scheme"));
       Scheme scheme = ftp ? Scheme.FTP : Scheme.of(parts.group("scheme"));
@@ -43,9 +51,12 @@ public record Address(@Nullable Scheme scheme, String host, int port, String pat
   }
 
   private static String encode(String path) {
-    return Pattern.compile("[^!-~]+")
-        .matcher(path.startsWith("/") ? path : "/" + path)
-        .replaceAll(odd -> URLEncoder.encode(odd.group(), UTF_8).replace("+", "%20"));
+    Matcher odd = Pattern.compile("[^!-~]+").matcher(path.startsWith("/") ? path : "/" + path);
+    StringBuffer encoded = new StringBuffer();
+    while (odd.find()) {
+      odd.appendReplacement(encoded, Urls.encode(odd.group()).replace("+", "%20"));
+    }
+    return odd.appendTail(encoded).toString();
   }
 
   @Override

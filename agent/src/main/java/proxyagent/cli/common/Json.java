@@ -29,12 +29,13 @@ public final class Json {
 
   private static String text(Object value, String indent) {
     String deeper = indent + "  ";
-    if (value instanceof Map<?, ?> map) {
+    if (value instanceof Map) {
+      Map<?, ?> map = (Map<?, ?>) value;
       Stream<String> members =
           map.entrySet().stream().map(e -> quote(e.getKey()) + ": " + text(e.getValue(), deeper));
       return block("{", members, "}", indent);
-    } else if (value instanceof List<?> list) {
-      return block("[", list.stream().map(item -> text(item, deeper)), "]", indent);
+    } else if (value instanceof List<?>) {
+      return block("[", ((List<?>) value).stream().map(item -> text(item, deeper)), "]", indent);
     }
     return value instanceof Number || value instanceof Boolean ? value.toString() : quote(value);
   }
@@ -56,6 +57,6 @@ public final class Json {
     if (c == '"' || c == '\\') {
       return "\\" + (char) c;
     }
-    return c < ' ' || c > '~' ? String.format("\\u%04x", c) : Character.toString(c);
+    return c < ' ' || c > '~' ? String.format("\\u%04x", c) : String.valueOf((char) c);
   }
 }

@@ -13,11 +13,19 @@ import proxyagent.rules.Route;
 import proxyagent.rules.Router;
 
 /** The route that an app would get: its lookup, and then the rules. */
-public record Plan(Destination destination, Route route) {
+public final class Plan {
+  public final Destination destination;
+  public final Route route;
+
+  public Plan(Destination destination, Route route) {
+    this.destination = destination;
+    this.route = route;
+  }
+
   public static Plan of(Address address, Settings settings) {
     Router router = new Router(settings, appsOwnProxy -> false, new OwnName());
-    InetAddress resolved = lookUp(address.host(), settings, router);
-    Destination to = new Destination(address.host(), address.port(), resolved, address.scheme());
+    InetAddress resolved = lookUp(address.host, settings, router);
+    Destination to = new Destination(address.host, address.port, resolved, address.scheme);
     return new Plan(to, router.route(to));
   }
 

@@ -1,5 +1,6 @@
 package proxyagent.cli.common;
 
+import java.io.File;
 import java.io.IOException;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandleProxies;
@@ -8,14 +9,16 @@ import java.lang.invoke.MethodType;
 import java.lang.reflect.InvocationTargetException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import proxyagent.jdk.Processes;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Log;
 
 /** Passes this process's signals on to a child, which alone decides when both end. */
 public final class Signals {
   /** The JVM keeps QUIT and USR2 for itself. */
-  private static final List<String> PASSED = List.of("TERM", "INT", "HUP", "USR1");
+  private static final List<String> PASSED = Immutable.list("TERM", "INT", "HUP", "USR1");
 
-  private final CompletableFuture<ProcessHandle> child = new CompletableFuture<>();
+  private final CompletableFuture<Process> child = new CompletableFuture<>();
 
   private Signals() {}
 
@@ -36,26 +39,28 @@ public final class Signals {
     return signals;
   }
 
-  public void passTo(ProcessHandle process) {
+  public void passTo(Process process) {
     child.complete(process);
   }
 
   /** Sends a signal, for which Java has no call. */
   public static void send(String name, long pid) throws IOException {
-    new ProcessBuilder("/bin/sh", "-c", "kill -s " + name + " " + pid)
-        .redirectError(ProcessBuilder.Redirect.DISCARD)
-        .start()
-        .onExit()
-        .join();
+    if (pid <= 0) {
+      throw new IOException("the process has no known pid");
+    }
+    awaitEnd(
+        new ProcessBuilder("/bin/sh", "-c", "kill -s " + name + " " + pid)
+            .redirectError(new File("/dev/null"))
+            .start());
   }
 
-  private static void pass(String name, ProcessHandle process) {
+  private static void pass(String name, Process process) {
     // A terminal sends Ctrl-C to the child too, and many programs take a second one as "abort".
     if (!process.isAlive() || (name.equals("INT") && Terminal.isTerminal(Terminal.STDIN))) {
       return;
     }
     try {
-      send(name, process.pid());
+      send(name, Processes.CURRENT.pidOf(process));
     } catch (IOException noShell) {
       if (!name.equals("USR1")) {
         process.destroy();
@@ -64,9 +69,18 @@ public final class Signals {
   }
 
   private void endChild() {
-    ProcessHandle process = child.getNow(null);
-    if (process != null && process.destroy()) {
-      process.onExit().join();
+    Process process = child.getNow(null);
+    if (process != null) {
+      process.destroy();
+      awaitEnd(process);
+    }
+  }
+
+  private static void awaitEnd(Process process) {
+    try {
+      process.waitFor();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     }
   }
 

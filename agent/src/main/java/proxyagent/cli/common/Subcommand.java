@@ -72,28 +72,48 @@ public abstract class Subcommand implements Callable<Integer> {
 
   /** The value's label, and then its description. */
   private static String describe(Option option) {
-    return switch (option) {
-      case PROXY -> "URL The proxy for http and https. Several are tried in order.";
-      case ALL_PROXY -> "URL The proxy for all other TCP.";
-      case NOPROXY -> "LIST Hosts that go direct.";
-      case PROXY_USER ->
-          "USER:PASSWORD The login. Other users can read a command line: prefer PROXYAGENT_PROXY_USER.";
-      case PROXY_AUTH -> "SCHEME any, basic, digest, ntlm or negotiate.";
-      case PROXY_CACERT -> "PATH Extra roots for an https:// proxy.";
-      case PROXY_CERT -> "FILE A client certificate for the proxy, PEM or PKCS#12.";
-      case PROXY_KEY -> "FILE That certificate's key.";
-      case PROXY_PASS -> "PASSWORD That key's password.";
-      case CACERT -> "PATH Extra roots for the app's own TLS, such as an inspecting proxy's.";
-      case PAC -> "PATH|URL A proxy auto-config script.";
-      case DNS -> "MODE Who resolves names: auto, proxy or local.";
-      case HTTP_PORTS -> "LIST Ports that carry http.";
-      case HTTPS_PORTS -> "LIST Ports that carry https.";
-      case PROXY_LOCAL -> "true|false Proxy loopback and link-local addresses too.";
-      case CHILDREN -> "true|false Give the agent to JVMs that the app starts.";
-      case CONNECT_TIMEOUT -> "SECONDS The time for opening a route.";
-      case LOG -> "LEVEL off, warn, info or debug.";
-      case LOG_FILE -> "FILE Append the log here, not to stderr.";
-      case CONFIG -> "FILE A file of name=value lines with these options.";
-    };
+    switch (option) {
+      case PROXY:
+        return "URL The proxy for http and https. Several are tried in order.";
+      case ALL_PROXY:
+        return "URL The proxy for all other TCP.";
+      case NOPROXY:
+        return "LIST Hosts that go direct.";
+      case PROXY_USER:
+        return "USER:PASSWORD The login. Other users can read a command line: prefer PROXYAGENT_PROXY_USER.";
+      case PROXY_AUTH:
+        return "SCHEME any, basic, digest, ntlm or negotiate.";
+      case PROXY_CACERT:
+        return "PATH Extra roots for an https:// proxy.";
+      case PROXY_CERT:
+        return "FILE A client certificate for the proxy, PEM or PKCS#12.";
+      case PROXY_KEY:
+        return "FILE That certificate's key.";
+      case PROXY_PASS:
+        return "PASSWORD That key's password.";
+      case CACERT:
+        return "PATH Extra roots for the app's own TLS, such as an inspecting proxy's.";
+      case PAC:
+        return "PATH|URL A proxy auto-config script.";
+      case DNS:
+        return "MODE Who resolves names: auto, proxy or local.";
+      case HTTP_PORTS:
+        return "LIST Ports that carry http.";
+      case HTTPS_PORTS:
+        return "LIST Ports that carry https.";
+      case PROXY_LOCAL:
+        return "true|false Proxy loopback and link-local addresses too.";
+      case CHILDREN:
+        return "true|false Give the agent to JVMs that the app starts.";
+      case CONNECT_TIMEOUT:
+        return "SECONDS The time for opening a route.";
+      case LOG:
+        return "LEVEL off, warn, info or debug.";
+      case LOG_FILE:
+        return "FILE Append the log here, not to stderr.";
+      case CONFIG:
+        return "FILE A file of name=value lines with these options.";
+    }
+    throw new AssertionError(option);
   }
 }

@@ -3,7 +3,7 @@ package proxyagent.cli.common;
 import java.io.Console;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.Path;
+import java.nio.file.Paths;
 import picocli.CommandLine.Help.Ansi;
 
 /** The tool's standard streams. */
@@ -36,7 +36,7 @@ public final class Terminal {
 
   static boolean isTerminal(int descriptor) {
     try {
-      String device = Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor)).toString();
+      String device = Files.readSymbolicLink(Paths.get("/proc/self/fd/" + descriptor)).toString();
       return device.startsWith("/dev/pts/") || device.startsWith("/dev/tty");
     } catch (IOException notLinux) {
       return hasConsole();

@@ -11,11 +11,12 @@ import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
 import javax.net.ssl.TrustManager;
 import javax.net.ssl.X509TrustManager;
+import proxyagent.jvm.Immutable;
 
 /** Runs a verified TLS handshake, and keeps the server's chain also when that is refused. */
 final class ChainWitness implements X509TrustManager {
   private final X509TrustManager roots;
-  private List<X509Certificate> chain = List.of();
+  private List<X509Certificate> chain = Immutable.list();
   private boolean trusted;
 
   ChainWitness(X509TrustManager roots) {
@@ -48,7 +49,7 @@ final class ChainWitness implements X509TrustManager {
   @Override
   public void checkServerTrusted(X509Certificate[] sent, String authType)
       throws CertificateException {
-    chain = List.of(sent);
+    chain = Immutable.list(sent);
     roots.checkServerTrusted(sent, authType);
     trusted = true;
   }

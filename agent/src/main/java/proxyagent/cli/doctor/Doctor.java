@@ -8,6 +8,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.cli.common.Address;
 import proxyagent.cli.common.Plan;
@@ -18,6 +19,7 @@ import proxyagent.engine.OwnSocket;
 import proxyagent.engine.connect.RouteFailure;
 import proxyagent.engine.connect.Trace;
 import proxyagent.http.Reply;
+import proxyagent.jvm.Immutable;
 import proxyagent.rules.Route;
 import proxyagent.rules.Scheme;
 
@@ -48,7 +50,7 @@ final class Doctor implements Trace {
   boolean examine() throws InterruptedException {
     reportSettings();
     Plan plan = Plan.of(address, settings);
-    Route route = plan.route();
+    Route route = plan.route;
     fixes = new Fixes(plan, settings, engine);
     if (route.kind() == Route.Kind.BROKEN) {
       report.fail("route", route.reason(), Fixes.forMalformedProxy(route.reason()));
@@ -59,18 +61,18 @@ final class Doctor implements Trace {
       if (!connect(plan, socket)) {
         return false;
       }
-      Scheme scheme = address.scheme() != null ? address.scheme() : route.scheme();
+      Scheme scheme = address.scheme != null ? address.scheme : route.scheme();
       SocketChannel channel = socket.channel();
       channel.configureBlocking(true);
       return scheme == null || scheme == Scheme.FTP || talk(channel.socket(), scheme);
     } catch (IOException e) {
-      report.fail("tcp", "this machine gave no socket (" + e.getMessage() + ")", List.of());
+      report.fail("tcp", "this machine gave no socket (" + e.getMessage() + ")", Immutable.list());
       return false;
     }
   }
 
   private static String way(Route route) {
-    List<String> hops = route.hops().stream().map(Object::toString).toList();
+    List<String> hops = route.hops().stream().map(Object::toString).collect(Collectors.toList());
     String way = hops.isEmpty() ? route.kind().name() : String.join(", then ", hops);
     Route fallback = route.fallback();
     return fallback == null || fallback.kind() == Route.Kind.BROKEN
@@ -95,7 +97,7 @@ final class Doctor implements Trace {
         () -> {
           // A probe of another port would say nothing new about a later hop.
           List<String> fix =
-              failures++ == 0 ? Objects.requireNonNull(fixes).of(failure) : List.of();
+              failures++ == 0 ? Objects.requireNonNull(fixes).of(failure) : Immutable.list();
           report.fail(name(failure.step()), String.valueOf(failure.getMessage()), fix, now);
         });
   }
@@ -106,7 +108,7 @@ final class Doctor implements Trace {
       report.warn("settings", remark, Fixes.forRemark(remark));
     }
     for (String warning : settings.warnings()) {
-      List<String> fix = List.of();
+      List<String> fix = Immutable.list();
       for (NoProxy list : settings.exceptions()) {
         fix = warning.equals(list.warning()) ? Fixes.forUnreadableEntries(list) : fix;
       }
@@ -116,7 +118,7 @@ final class Doctor implements Trace {
 
   private boolean connect(Plan plan, OwnSocket socket) throws IOException, InterruptedException {
     engine.connectLater(
-        engine.call(plan.destination(), plan.route(), 0),
+        engine.call(plan.destination, plan.route, 0),
         socket,
         this,
         failure ->
@@ -129,7 +131,7 @@ final class Doctor implements Trace {
       events.take().run();
     }
     if (connectFailure != null && failures == 0) {
-      report.fail("route", String.valueOf(connectFailure.getMessage()), List.of());
+      report.fail("route", String.valueOf(connectFailure.getMessage()), Immutable.list());
     }
     return connectFailure == null;
   }
@@ -160,7 +162,9 @@ final class Doctor implements Trace {
       return false;
     } else if (reply == null) {
       report.fail(
-          "http", "no HTTP reply (" + trouble + "); check the URL's scheme and port", List.of());
+          "http",
+          "no HTTP reply (" + trouble + "); check the URL's scheme and port",
+          Immutable.list());
       return false;
     }
     return judge(reply, proxied && scheme == Scheme.HTTP);
@@ -183,7 +187,7 @@ final class Doctor implements Trace {
     } else {
       String whose =
           forwarded ? "the origin's answer, or else the proxy's" : "the origin's own answer";
-      report.warn("http", reply.summary() + ": " + whose, List.of());
+      report.warn("http", reply.summary() + ": " + whose, Immutable.list());
     }
     return true;
   }

@@ -1,6 +1,5 @@
 package proxyagent.cli.doctor;
 
-import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
@@ -10,6 +9,7 @@ import proxyagent.cli.common.Subcommand;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
+import proxyagent.jvm.Immutable;
 
 @Command(
     name = "doctor",
@@ -31,7 +31,7 @@ public final class DoctorCommand extends Subcommand {
     try {
       settings = settings();
     } catch (ConfigException e) {
-      report.fail("settings", String.valueOf(e.getMessage()), List.of());
+      report.fail("settings", String.valueOf(e.getMessage()), Immutable.list());
       report.finish(false);
       return ExitCode.USAGE;
     }

@@ -20,6 +20,7 @@ import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
 import proxyagent.engine.connect.RouteFailure;
 import proxyagent.engine.connect.Trace;
+import proxyagent.jvm.Immutable;
 import proxyagent.rules.Route;
 import proxyagent.rules.Rule;
 
@@ -48,43 +49,48 @@ final class Fixes {
 
   static List<String> forRemark(String remark) {
     Matcher command = Pattern.compile("unset \\w+$").matcher(remark);
-    return command.find() ? List.of(command.group()) : List.of();
+    return command.find() ? Immutable.list(command.group()) : Immutable.list();
   }
 
   static List<String> forUnreadableEntries(NoProxy list) {
-    return List.of("# Without what cannot be read:", set(list.setting(), list.readable()));
+    return Immutable.list("# Without what cannot be read:", set(list.setting(), list.readable()));
   }
 
   static List<String> forMalformedProxy(String message) {
     String setting = message.substring(0, message.indexOf(' '));
-    return List.of(set(setting, isVariable(setting) ? EXAMPLE : "PROXY"));
+    return Immutable.list(set(setting, isVariable(setting) ? EXAMPLE : "PROXY"));
   }
 
   /** May make one more connection to the proxy, to tell two causes apart. */
   List<String> of(RouteFailure failure) {
     ProxyUrl proxy = firstProxy();
     if (failure.step() == Trace.Step.PAC) {
-      return List.of("# Correct the script, or name another:", export(Option.PAC, "PATH-OR-URL"));
+      return Immutable.list(
+          "# Correct the script, or name another:", export(Option.PAC, "PATH-OR-URL"));
     } else if (proxy == null) {
       return forDirect();
     }
     String message = String.valueOf(failure.getMessage());
-    return switch (failure.step()) {
-      case NAME, TCP ->
-          List.of(
-              "# Nothing answers at " + proxy + ". Is the VPN up? Or correct the address:",
-              set(proxy.setting(), isVariable(proxy.setting()) ? EXAMPLE : "http://PROXY:PORT"));
-      case TLS -> forTls(proxy, message);
-      case LOGIN -> forLogin(proxy, message);
-      default -> forRefusal(proxy, failure.status());
-    };
+    switch (failure.step()) {
+      case NAME:
+      case TCP:
+        return Immutable.list(
+            "# Nothing answers at " + proxy + ". Is the VPN up? Or correct the address:",
+            set(proxy.setting(), isVariable(proxy.setting()) ? EXAMPLE : "http://PROXY:PORT"));
+      case TLS:
+        return forTls(proxy, message);
+      case LOGIN:
+        return forLogin(proxy, message);
+      default:
+        return forRefusal(proxy, failure.status());
+    }
   }
 
   /** Takes the destination out of the proxy's hands. */
   List<String> bypass() {
     String variable = settings.standardVariable(Option.NOPROXY);
     String old = settings.get(Option.NOPROXY);
-    String host = plan.destination().host();
+    String host = plan.destination.host();
     String line;
     if (variable != null) {
       line = "export " + variable + "=\"$" + variable + "," + host + "\"";
@@ -94,23 +100,24 @@ final class Fixes {
               ? set("no_proxy", host)
               : set("noproxy", settings.exceptions().get(0).readable() + "," + host);
     }
-    return List.of("# If " + host + " is inside your network, go direct:", line);
+    return Immutable.list("# If " + host + " is inside your network, go direct:", line);
   }
 
   private List<String> forDirect() {
-    Route route = plan.route();
-    int port = plan.destination().port();
+    Route route = plan.route;
+    int port = plan.destination.port();
     if (route.rule() == Rule.NO_PROXY) {
-      return List.of("# If it is outside your network, remove the entry: " + route.reason());
+      return Immutable.list("# If it is outside your network, remove the entry: " + route.reason());
     } else if (route.rule() != Rule.NOTHING_APPLIES) {
-      return List.of();
+      return Immutable.list();
     } else if (settings.httpsProxy() == null) {
-      return List.of("export https_proxy=" + EXAMPLE, "export http_proxy=\"$https_proxy\"");
+      return Immutable.list("export https_proxy=" + EXAMPLE, "export http_proxy=\"$https_proxy\"");
     }
     String https = settings.httpsProxy().setting();
     return route.reason().contains("http_proxy")
-        ? List.of("export http_proxy=" + (isVariable(https) ? "\"$" + https + "\"" : EXAMPLE))
-        : List.of(
+        ? Immutable.list(
+            "export http_proxy=" + (isVariable(https) ? "\"$" + https + "\"" : EXAMPLE))
+        : Immutable.list(
             "# To tunnel this port through the proxy:",
             export(Option.HTTPS_PORTS, httpsPorts() + "," + port));
   }
@@ -126,19 +133,21 @@ final class Fixes {
     if (message.contains("does not speak TLS") || message.contains("speaks plain HTTP")) {
       return changeScheme(proxy, "http");
     } else if (message.contains("client certificate")) {
-      return List.of(
+      return Immutable.list(
           export(Option.PROXY_CERT, "/path/to/client.pem"),
           export(Option.PROXY_KEY, "/path/to/client.key"));
     } else if (!message.contains("proxy-cacert")) {
-      return List.of();
+      return Immutable.list();
     }
     List<String> lines =
         new ArrayList<>(
-            List.of("# Get the certificate of the proxy's CA from your administrator."));
+            Immutable.list("# Get the certificate of the proxy's CA from your administrator."));
     List<X509Certificate> chain = probes.chainOf(proxy);
     try {
       if (!chain.isEmpty()) {
-        OriginCertificate.identify(chain).lines().forEach(line -> lines.add("# " + line));
+        for (String line : OriginCertificate.identify(chain).split("\n", -1)) {
+          lines.add("# " + line);
+        }
       }
     } catch (GeneralSecurityException e) {
       lines.add("# It has no fingerprint: " + e.getMessage());
@@ -155,12 +164,12 @@ final class Fixes {
         Pattern.compile("proxy-auth=(any|basic|digest|ntlm|negotiate)").matcher(message);
     if (message.contains("kinit")) {
       return message.contains("proxy-user")
-          ? List.of("kinit", "# Or log in by password:", password)
-          : List.of("kinit");
+          ? Immutable.list("kinit", "# Or log in by password:", password)
+          : Immutable.list("kinit");
     }
     List<String> lines =
         new ArrayList<>(
-            List.of(
+            Immutable.list(
                 "# With the right login, in single quotes if it has special characters:",
                 password));
     if (scheme.find() && !scheme.group(1).equalsIgnoreCase(settings.proxyAuth().name())) {
@@ -172,7 +181,7 @@ final class Fixes {
   }
 
   private List<String> forRefusal(ProxyUrl proxy, int status) {
-    int port = plan.destination().port();
+    int port = plan.destination.port();
     if (status == 0 && proxy.kind() == ProxyUrl.Kind.HTTP && !probes.chainOf(proxy).isEmpty()) {
       return changeScheme(proxy, "https");
     }
@@ -192,11 +201,11 @@ final class Fixes {
     String name = proxy.setting();
     String why = "# That port speaks " + (scheme.equals("http") ? "plain HTTP:" : "TLS:");
     if (isVariable(name)) {
-      return List.of(why, "export " + name + "=\"" + scheme + "://${" + name + "#*://}\"");
+      return Immutable.list(why, "export " + name + "=\"" + scheme + "://${" + name + "#*://}\"");
     }
     String login = proxy.credentials() == null ? "" : "USER:PASSWORD@";
     String url = scheme + "://" + login + Hosts.authority(proxy.host(), proxy.port());
-    return List.of(why, set(name, url));
+    return Immutable.list(why, set(name, url));
   }
 
   /** How to give a variable, an option or a property another value. */
@@ -216,7 +225,7 @@ final class Fixes {
 
   private @Nullable ProxyUrl firstProxy() {
     try {
-      return engine.hops(plan.destination(), plan.route()).get(0).proxy();
+      return engine.hops(plan.destination, plan.route).get(0).proxy();
     } catch (IOException scriptFailed) {
       return null;
     }

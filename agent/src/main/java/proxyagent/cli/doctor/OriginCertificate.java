@@ -7,15 +7,17 @@ import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
-import java.util.HexFormat;
+import java.util.Collections;
 import java.util.List;
-import java.util.Map;
+import java.util.Locale;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 import proxyagent.cli.common.Address;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
+import proxyagent.jvm.Bytes;
+import proxyagent.jvm.Immutable;
 import proxyagent.tls.Roots;
 
 /** The doctor's step for TLS with the origin, where an inspecting proxy shows. */
@@ -24,7 +26,7 @@ final class OriginCertificate {
 
   /** Companies often put their CA here, where Java does not look. */
   private static final List<String> SYSTEM_BUNDLES =
-      List.of(
+      Immutable.list(
           "/etc/ssl/certs/ca-certificates.crt",
           "/etc/pki/tls/certs/ca-bundle.crt",
           "/etc/ssl/cert.pem");
@@ -46,7 +48,7 @@ final class OriginCertificate {
     try {
       ChainWitness witness = new ChainWitness(Roots.ofApp(settings));
       try {
-        Socket tls = witness.handshake(tcp, address.host(), address.port());
+        Socket tls = witness.handshake(tcp, address.host, address.port);
         X509Certificate own = witness.chain().get(0);
         report.pass(
             STEP, own.getSubjectX500Principal() + ", issued by " + own.getIssuerX500Principal());
@@ -55,7 +57,8 @@ final class OriginCertificate {
         explain(witness, e);
       }
     } catch (GeneralSecurityException e) {
-      report.fail(STEP, "this JVM cannot set up TLS (" + e + "); check its trust store", List.of());
+      report.fail(
+          STEP, "this JVM cannot set up TLS (" + e + "); check its trust store", Immutable.list());
     }
     return null;
   }
@@ -66,7 +69,7 @@ final class OriginCertificate {
       report.fail(
           STEP,
           "no TLS handshake (" + failure.getMessage() + "); check the URL's scheme and port",
-          List.of());
+          Immutable.list());
       return;
     }
     Instant now = Instant.now();
@@ -74,9 +77,10 @@ final class OriginCertificate {
     Instant to = chain.get(0).getNotAfter().toInstant();
     if (now.isBefore(from) || now.isAfter(to)) {
       String why = "the certificate is valid only from " + from + " to " + to;
-      report.fail(STEP, why + "; check this machine's clock, or tell the site's owner", List.of());
+      report.fail(
+          STEP, why + "; check this machine's clock, or tell the site's owner", Immutable.list());
     } else if (witness.trusted() || !Roots.isUnknownIssuer(failure)) {
-      report.fail(STEP, "TLS with the origin failed: " + failure.getMessage(), List.of());
+      report.fail(STEP, "TLS with the origin failed: " + failure.getMessage(), Immutable.list());
     } else {
       String guess =
           proxied
@@ -95,26 +99,30 @@ final class OriginCertificate {
         + "\nSHA-256 fingerprint of "
         + top.getSubjectX500Principal()
         + ":\n"
-        + HexFormat.ofDelimiter(":").withUpperCase().formatHex(hash);
+        + Bytes.hex(hash).toUpperCase(Locale.ROOT).replaceAll("..(?!$)", "$0:");
   }
 
   private static List<String> fix(List<X509Certificate> chain) {
     for (String bundle : SYSTEM_BUNDLES) {
       if (new File(bundle).isFile() && vouches(bundle, chain)) {
-        return List.of(
+        return Immutable.list(
             "# This machine already trusts that issuer. As cacert, Java does too:",
             Fixes.export(Option.CACERT, bundle));
       }
     }
-    return List.of(
+    return Immutable.list(
         "# Get that issuer's certificate from your administrator, and name it as cacert:",
         Fixes.export(Option.CACERT, "/path/to/company-ca.pem"));
   }
 
   private static boolean vouches(String bundle, List<X509Certificate> chain) {
     try {
-      Roots.ofApp(Settings.load(Map.of("cacert", bundle), Map.of(), new Properties()))
-          .checkServerTrusted(chain.toArray(X509Certificate[]::new), "UNKNOWN");
+      Roots.ofApp(
+              Settings.load(
+                  Collections.singletonMap("cacert", bundle),
+                  Collections.emptyMap(),
+                  new Properties()))
+          .checkServerTrusted(chain.toArray(new X509Certificate[0]), "UNKNOWN");
       return true;
     } catch (ConfigException | GeneralSecurityException e) {
       return false;

@@ -12,6 +12,7 @@ import proxyagent.cli.common.Address;
 import proxyagent.http.Head;
 import proxyagent.http.HeadParser;
 import proxyagent.http.Reply;
+import proxyagent.jvm.Bytes;
 import proxyagent.rules.Scheme;
 
 /** The doctor's one request. Only the reply's head is read. */
@@ -21,8 +22,10 @@ final class OriginRequest {
   static Reply send(Socket socket, Address to, Scheme scheme) throws IOException {
     String host = to.toString().replaceFirst(scheme == Scheme.HTTP ? ":80$" : ":443$", "");
     String request =
-        "GET %s HTTP/1.1\r\nHost: %s\r\nUser-Agent: proxyagent\r\nAccept: */*\r\nConnection: close\r\n\r\n";
-    socket.getOutputStream().write(request.formatted(to.path(), host).getBytes(US_ASCII));
+        String.format(
+            "GET %s HTTP/1.1\r\nHost: %s\r\nUser-Agent: proxyagent\r\nAccept: */*\r\nConnection: close\r\n\r\n",
+            to.path, host);
+    socket.getOutputStream().write(request.getBytes(US_ASCII));
     InputStream in = socket.getInputStream();
     for (int interim = 0; interim <= Reply.MAX_INTERIM; interim++) {
       Reply reply = new Reply(readHead(in));
@@ -37,7 +40,7 @@ final class OriginRequest {
     HeadParser parser = HeadParser.forReply();
     Head head = null;
     while (head == null) {
-      byte[] bytes = in.readNBytes(parser.safeToRead());
+      byte[] bytes = Bytes.read(in, parser.safeToRead());
       if (bytes.length == 0) {
         throw new EOFException("the connection was closed");
       }

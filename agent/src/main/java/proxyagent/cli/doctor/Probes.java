@@ -16,6 +16,7 @@ import proxyagent.engine.OwnSocket;
 import proxyagent.engine.connect.Call;
 import proxyagent.engine.connect.RouteFailure;
 import proxyagent.engine.connect.Trace;
+import proxyagent.jvm.Immutable;
 import proxyagent.rules.Destination;
 import proxyagent.tls.Roots;
 
@@ -45,14 +46,14 @@ final class Probes {
     } catch (IOException | GeneralSecurityException e) {
       // A refused chain is still an answer.
     }
-    return witness == null ? List.of() : witness.chain();
+    return witness == null ? Immutable.list() : witness.chain();
   }
 
   /** Whether the proxy opens, or at least tries to open, a tunnel to port 443 of the same host. */
   boolean allowsUsualPort() {
-    Destination to = plan.destination();
+    Destination to = plan.destination;
     Call call =
-        engine.call(new Destination(to.host(), 443, to.address(), to.scheme()), plan.route(), 0);
+        engine.call(new Destination(to.host(), 443, to.address(), to.scheme()), plan.route, 0);
     CompletableFuture<Boolean> allowed = new CompletableFuture<>();
     Trace trace =
         new Trace() {

@@ -3,19 +3,21 @@ package proxyagent.cli.doctor;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import proxyagent.cli.common.Address;
 import proxyagent.cli.common.Json;
 import proxyagent.cli.common.Terminal;
 import proxyagent.config.ShownSetting;
+import proxyagent.jvm.Immutable;
 
 /** The doctor's findings. Text is printed as it comes, so that a hang shows where it is. */
 final class Report {
-  private static final String INDENT = " ".repeat(27);
+  private static final String INDENT = String.format("%27s", "");
 
   private final Address address;
   private final boolean json;
   private final List<Map<String, Object>> steps = new ArrayList<>();
-  private List<ShownSetting> settings = List.of();
+  private List<ShownSetting> settings = Immutable.list();
   private long lastNanos = System.nanoTime();
   private boolean fixGiven;
 
@@ -26,10 +28,7 @@ final class Report {
 
   void settings(List<ShownSetting> shown) {
     settings = shown;
-    List<String> lines =
-        shown.stream()
-            .map(s -> s.name() + " = " + s.value() + " (from " + s.source() + ")")
-            .toList();
+    List<String> lines = shown.stream().map(ShownSetting::toString).collect(Collectors.toList());
     pass("settings", lines.isEmpty() ? "nothing is set" : String.join("\n", lines));
   }
 
@@ -39,7 +38,7 @@ final class Report {
 
   /** Records a step that ended at {@code nanos}. Line ends in the detail are kept. */
   void pass(String step, String detail, long nanos) {
-    add("ok", "green", step, detail, List.of(), nanos);
+    add("ok", "green", step, detail, Immutable.list(), nanos);
   }
 
   void warn(String step, String detail, List<String> fix) {
@@ -52,7 +51,7 @@ final class Report {
 
   /** Only the first failure shows its fix, since later ones may follow from it. */
   void fail(String step, String detail, List<String> fix, long nanos) {
-    add("fail", "red", step, detail, fixGiven ? List.of() : fix, nanos);
+    add("fail", "red", step, detail, fixGiven ? Immutable.list() : fix, nanos);
     fixGiven = true;
   }
 
@@ -65,7 +64,7 @@ final class Report {
               "ok",
               works,
               "settings",
-              settings.stream().map(ShownSetting::asMap).toList(),
+              settings.stream().map(ShownSetting::asMap).collect(Collectors.toList()),
               "steps",
               steps));
     } else {
@@ -94,8 +93,9 @@ final class Report {
       return;
     }
     String[] lines = detail.split("\n", -1);
-    String padding = " ".repeat(5 - result.length());
-    Terminal.say(colour, result, padding + "%-11s %5d ms  %s".formatted(step, millis, lines[0]));
+    String padding = "     ".substring(result.length());
+    Terminal.say(
+        colour, result, padding + String.format("%-11s %5d ms  %s", step, millis, lines[0]));
     for (int i = 1; i < lines.length; i++) {
       Terminal.say(INDENT + lines[i]);
     }

@@ -26,9 +26,10 @@ public final class Failures {
 
   /** The failure that a direct connect would throw, made of JDK types alone. */
   public static IOException forApp(IOException failure, boolean appSetTimeout) {
-    if (!(failure instanceof RouteFailure route)) {
+    if (!(failure instanceof RouteFailure)) {
       return failure;
     }
+    RouteFailure route = (RouteFailure) failure;
     String message = "proxyagent: " + route.getMessage();
     IOException result;
     if (route.kind == Kind.TIMED_OUT && appSetTimeout) {
@@ -48,8 +49,8 @@ public final class Failures {
   }
 
   public static RouteFailure of(Call call, @Nullable ProxyUrl proxy, Step step, IOException e) {
-    if (e instanceof RouteFailure failure) {
-      return failure;
+    if (e instanceof RouteFailure) {
+      return (RouteFailure) e;
     }
     String cause = e.getMessage() != null ? e.getMessage() : e.getClass().getSimpleName();
     if (proxy == null) {
@@ -58,30 +59,18 @@ public final class Failures {
       return at(call, null, unknown ? Kind.REFUSED : Kind.DEAD, step, 0, why, e);
     } else if (e instanceof LoginFailure) {
       return at(call, proxy, Kind.REFUSED, Step.LOGIN, 407, cause, null);
-    } else if (e instanceof SSLException tls) {
-      return at(call, proxy, Kind.REFUSED, Step.TLS, 0, ProxyTls.explain(tls), e);
+    } else if (e instanceof SSLException) {
+      return at(call, proxy, Kind.REFUSED, Step.TLS, 0, ProxyTls.explain((SSLException) e), e);
     } else if (e instanceof ProtocolException) {
       String why = "its reply is not usable: " + cause + "; " + checkProtocol(proxy, step);
       return at(call, proxy, Kind.REFUSED, step, 0, why, null);
     }
-    String why =
-        switch (step) {
-          case NAME -> "the proxy's name does not resolve; check the host in " + proxy.setting();
-          case TCP -> "the proxy cannot be reached (" + cause + "); " + checkAddress(proxy);
-          default -> "the proxy gave no answer (" + cause + "); " + checkProtocol(proxy, step);
-        };
+    String why = silence(proxy, step, cause);
     return at(call, proxy, Kind.DEAD, step, 0, why, e);
   }
 
   static RouteFailure timedOut(Call call, @Nullable ProxyUrl proxy, Step step, long nanos) {
-    String what =
-        switch (step) {
-          case NAME -> "the name lookup";
-          case TCP -> "the TCP connection";
-          case TLS -> "the TLS handshake";
-          case LOGIN -> "the login";
-          default -> "the proxy's answer";
-        };
+    String what = awaited(step);
     String why = "timed out after " + nanos / 1_000_000 + " ms, waiting for " + what + "; ";
     if (proxy != null && step.compareTo(Step.TLS) <= 0) {
       why += (step == Step.TLS ? checkProtocol(proxy, step) : checkAddress(proxy)) + ", or ";
@@ -185,5 +174,31 @@ public final class Failures {
       return "check that " + proxy.setting() + " names a " + kind + " proxy";
     }
     return "check " + proxy.setting() + ", and proxy-cert if the proxy wants a client certificate";
+  }
+
+  private static String silence(ProxyUrl proxy, Step step, String cause) {
+    switch (step) {
+      case NAME:
+        return "the proxy's name does not resolve; check the host in " + proxy.setting();
+      case TCP:
+        return "the proxy cannot be reached (" + cause + "); " + checkAddress(proxy);
+      default:
+        return "the proxy gave no answer (" + cause + "); " + checkProtocol(proxy, step);
+    }
+  }
+
+  private static String awaited(Step step) {
+    switch (step) {
+      case NAME:
+        return "the name lookup";
+      case TCP:
+        return "the TCP connection";
+      case TLS:
+        return "the TLS handshake";
+      case LOGIN:
+        return "the login";
+      default:
+        return "the proxy's answer";
+    }
   }
 }

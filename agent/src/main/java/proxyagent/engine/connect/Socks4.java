@@ -8,6 +8,7 @@ import java.net.ProtocolException;
 import proxyagent.config.Credentials;
 import proxyagent.config.ProxyUrl;
 import proxyagent.engine.connect.Trace.Step;
+import proxyagent.jvm.Bytes;
 
 /** SOCKS 4, and 4a, which adds names. They have a user name but no password, and no IPv6. */
 final class Socks4 extends SocksHandshake {
@@ -41,9 +42,10 @@ final class Socks4 extends SocksHandshake {
     }
     int port = call.destination.port();
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    out.writeBytes(new byte[] {4, 1, (byte) (port >> 8), (byte) port});
-    out.writeBytes(address != null ? address : NAME_FOLLOWS);
-    out.writeBytes((user + '\0' + (address != null ? "" : call.safeHost() + '\0')).getBytes(UTF_8));
+    Bytes.append(out, new byte[] {4, 1, (byte) (port >> 8), (byte) port});
+    Bytes.append(out, address != null ? address : NAME_FOLLOWS);
+    Bytes.append(
+        out, (user + '\0' + (address != null ? "" : call.safeHost() + '\0')).getBytes(UTF_8));
     ask(out.toByteArray(), 8);
   }
 

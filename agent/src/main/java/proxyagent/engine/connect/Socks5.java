@@ -13,6 +13,8 @@ import proxyagent.config.Credentials;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.engine.connect.Trace.Step;
+import proxyagent.jvm.Bytes;
+import proxyagent.jvm.Immutable;
 
 /** SOCKS 5 (RFC 1928), with user and password (RFC 1929). */
 final class Socks5 extends SocksHandshake {
@@ -23,7 +25,7 @@ final class Socks5 extends SocksHandshake {
   private static final byte IPV6 = 4;
   private static final int MAX_TEXT = 255;
   private static final List<String> REFUSALS =
-      List.of(
+      Immutable.list(
           "general failure",
           "not allowed by its rules",
           "network unreachable",
@@ -97,8 +99,10 @@ final class Socks5 extends SocksHandshake {
     }
     boolean open = awaiting == Awaiting.REST;
     switch (awaiting) {
-      case METHOD -> useMethod(bytes[1]);
-      case LOGIN -> {
+      case METHOD:
+        useMethod(bytes[1]);
+        break;
+      case LOGIN:
         if (bytes[1] != 0) {
           password.refused("SOCKS 5", System.nanoTime());
           throw refusedPassword();
@@ -106,15 +110,18 @@ final class Socks5 extends SocksHandshake {
         password.proven();
         reporter.passed(Step.LOGIN, "SOCKS user and password");
         connect();
-      }
-      case VERDICT -> {
+        break;
+      case VERDICT:
         if (bytes[1] != 0) {
           throw refusal(bytes[1] & 0xff);
         }
         expect(Awaiting.ADDRESS_TYPE, new byte[0], 3);
-      }
-      case ADDRESS_TYPE -> expect(Awaiting.REST, new byte[0], restOfAddress(bytes[1], bytes[2]));
-      case REST -> {}
+        break;
+      case ADDRESS_TYPE:
+        expect(Awaiting.REST, new byte[0], restOfAddress(bytes[1], bytes[2]));
+        break;
+      case REST:
+        break;
     }
     return open;
   }
@@ -150,13 +157,13 @@ final class Socks5 extends SocksHandshake {
   private void connect() throws IOException {
     byte[] address = address(proxy.kind() == ProxyUrl.Kind.SOCKS5H);
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    out.writeBytes(new byte[] {5, 1, 0});
+    Bytes.append(out, new byte[] {5, 1, 0});
     if (address == null) {
       out.write(NAME);
       text(out, call.safeHost(), "host name");
     } else {
       out.write(address.length == 4 ? IPV4 : IPV6);
-      out.writeBytes(address);
+      Bytes.append(out, address);
     }
     out.write(call.destination.port() >> 8);
     out.write(call.destination.port());
@@ -165,12 +172,16 @@ final class Socks5 extends SocksHandshake {
 
   /** What is left of the proxy's own address and port, once its first byte is read. */
   private static int restOfAddress(byte type, byte first) throws ProtocolException {
-    return switch (type) {
-      case IPV4 -> 3 + 2;
-      case IPV6 -> 15 + 2;
-      case NAME -> (first & 0xff) + 2;
-      default -> throw new ProtocolException("its address is of an unknown type");
-    };
+    switch (type) {
+      case IPV4:
+        return 3 + 2;
+      case IPV6:
+        return 15 + 2;
+      case NAME:
+        return (first & 0xff) + 2;
+      default:
+        throw new ProtocolException("its address is of an unknown type");
+    }
   }
 
   private void expect(Awaiting next, byte[] request, int answerLength) {
@@ -184,7 +195,7 @@ final class Socks5 extends SocksHandshake {
       throw refused(Step.LOGIN, "the " + what + " is longer than SOCKS 5's 255 bytes");
     }
     out.write(bytes.length);
-    out.writeBytes(bytes);
+    Bytes.append(out, bytes);
   }
 
   private RouteFailure refusedPassword() {

@@ -19,6 +19,7 @@ import proxyagent.io.BlockingStep;
 import proxyagent.io.Waits;
 import proxyagent.io.Workers;
 import proxyagent.io.Workers.Kind;
+import proxyagent.jvm.Immutable;
 import proxyagent.names.OwnTraffic;
 import proxyagent.names.Resolver;
 
@@ -113,7 +114,7 @@ final class TcpConnect {
   }
 
   private List<InetAddress> lookUp() throws IOException {
-    List<InetAddress> found = List.of(Resolver.real(host));
+    List<InetAddress> found = Immutable.list(Resolver.real(host));
     if (proxy != null) {
       proxy.remember(found);
     }
@@ -122,7 +123,7 @@ final class TcpConnect {
 
   private @Nullable List<InetAddress> destinationAddress() {
     InetAddress given = call.destination.address();
-    return given != null ? List.of(given) : Resolver.literal(host);
+    return given != null ? Immutable.list(given) : Resolver.literal(host);
   }
 
   @SuppressWarnings("try")

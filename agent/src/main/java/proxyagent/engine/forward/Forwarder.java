@@ -28,6 +28,8 @@ import proxyagent.http.Reply;
 import proxyagent.http.Request;
 import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Bytes;
+import proxyagent.jvm.Immutable;
 import proxyagent.rules.Hop;
 
 /**
@@ -193,7 +195,7 @@ public final class Forwarder implements RelayService {
       // Routing rule 1: the app has a proxy of its own on a port that looked like http.
       reporter.overrule(
           "its first request is meant for a proxy, so it is one that the app chose itself");
-      successor = tunnel(List.of(Hop.DIRECT), request.unchanged(true));
+      successor = tunnel(Immutable.list(Hop.DIRECT), request.unchanged(true));
     } else if (request.needsTunnel()) {
       successor = tunnel(hops, request.unchanged(false));
     } else {
@@ -273,7 +275,7 @@ public final class Forwarder implements RelayService {
     ByteBuffer first = ByteBuffer.allocate(head.length + body.remaining()).put(head).put(body);
     link = null;
     dropExchange();
-    successor = new Pipe(wire, app, tunnel.wire, first.flip());
+    successor = new Pipe(wire, app, tunnel.wire, Bytes.flip(first));
   }
 
   /** Watches the app while its request is under way, so that a close frees the link. */
@@ -284,7 +286,7 @@ public final class Forwarder implements RelayService {
     }
     while (upload.isRead() && app.readMore(waits)) {
       // Pipelined requests wait in the inbox.
-      Thread.onSpinWait();
+
     }
     if (current.isBehind() || !(app.ended() || wire.isClosed())) {
       return false;
@@ -299,9 +301,9 @@ public final class Forwarder implements RelayService {
     Upstream proxy = link != null ? link.proxy : null;
     String status;
     RouteFailure failure;
-    if (e instanceof BadMessage bad && !answered) {
-      status = bad.status();
-      String why = "the app's request was refused, since " + bad.getMessage();
+    if (e instanceof BadMessage && !answered) {
+      status = ((BadMessage) e).status();
+      String why = "the app's request was refused, since " + ((BadMessage) e).getMessage();
       failure = Failures.noRoute(call, Step.FORWARD, RouteFailure.Kind.REFUSED, why);
     } else if (e instanceof LoginFailure && proxy != null) {
       status = "407 Proxy Authentication Required";

@@ -5,6 +5,7 @@ import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.connect.AppSocket;
 import proxyagent.engine.relay.AppWire;
+import proxyagent.jvm.Bytes;
 
 /** The agent's end of a relayed socket, which {@link InPlace} can point at the app's own arrays. */
 public final class MemoryWire extends AppWire {
@@ -55,7 +56,8 @@ public final class MemoryWire extends AppWire {
 
   /** Copies what is unread, since the array is the app's again; returns whether there was any. */
   boolean keepRest() {
-    written = written == null ? null : ByteBuffer.allocate(written.remaining()).put(written).flip();
+    written =
+        written == null ? null : Bytes.flip(ByteBuffer.allocate(written.remaining()).put(written));
     return written != null;
   }
 

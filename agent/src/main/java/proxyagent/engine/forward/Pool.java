@@ -1,5 +1,7 @@
 package proxyagent.engine.forward;
 
+import static proxyagent.jvm.Immutable.entry;
+
 import java.io.IOException;
 import java.net.InetAddress;
 import java.util.ArrayDeque;
@@ -14,6 +16,7 @@ import proxyagent.engine.connect.Upstream;
 import proxyagent.io.EventLoop;
 import proxyagent.io.Machine;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Immutable;
 
 /**
  * Idle forwarding connections, shared by all origins and app sockets. The one that has waited
@@ -87,7 +90,7 @@ public final class Pool {
   }
 
   public synchronized Map<String, Integer> status() {
-    return Map.of("idle", idle.size(), "maxIdle", MAX_IDLE);
+    return Immutable.map(entry("idle", idle.size()), entry("maxIdle", MAX_IDLE));
   }
 
   public synchronized void retire() {

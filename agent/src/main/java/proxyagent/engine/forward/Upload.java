@@ -11,6 +11,7 @@ import proxyagent.io.Buffers;
 import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
 import proxyagent.io.Wire;
+import proxyagent.jvm.Bytes;
 
 /**
  * Carries one request from the app to the proxy. A body that fits one buffer is kept, so that it
@@ -116,7 +117,9 @@ final class Upload {
 
   /** The body that has been taken from the app so far. */
   ByteBuffer taken() {
-    return bodyBytes().duplicate().position(0);
+    ByteBuffer all = bodyBytes().duplicate();
+    all.position(0);
+    return all;
   }
 
   /** Moves what it can. A fault on the app's side is thrown; see {@link #isBroken} for others. */
@@ -154,13 +157,15 @@ final class Upload {
     kept = buffer;
     int end = buffer.limit();
     ByteBuffer more = body.take(app.bytes(), buffer.capacity() - end);
-    buffer.limit(end + more.remaining()).put(end, more, 0, more.remaining());
+    buffer.limit(end + more.remaining());
+    Bytes.slice(buffer, end, more.remaining()).put(more.duplicate());
     app.tidy();
   }
 
   void free() {
     if (kept != null) {
-      kept = Buffers.keepIfUnread(kept.limit(0));
+      kept.limit(0);
+      kept = Buffers.keepIfUnread(kept);
     }
   }
 

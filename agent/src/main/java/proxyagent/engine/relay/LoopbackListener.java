@@ -38,7 +38,7 @@ public final class LoopbackListener {
       ServerSocketChannel listener = listener(app.boundAddress() instanceof Inet6Address);
       // Strangers must not fill the backlog, or the app's connection would be dropped.
       for (int i = 0; i < 2 * BACKLOG && turnAway(listener); i++) {
-        Thread.onSpinWait();
+        // Each turn closes one.
       }
       InetSocketAddress here = (InetSocketAddress) listener.getLocalAddress();
       InetSocketAddress from = app.connectTo(here);

@@ -111,7 +111,8 @@ public final class RelayedSocket implements Machine {
 
   /** Records why the socket is reset, since the reset itself does not say. */
   private void report(IOException cause) {
-    if (cause instanceof RouteFailure refusal) {
+    if (cause instanceof RouteFailure) {
+      RouteFailure refusal = (RouteFailure) cause;
       reporter.warn(refusal.step() + " " + refusal.status(), refusal);
     } else {
       reporter.note("the connection to " + destination + " was cut off: " + cause.getMessage(), "");

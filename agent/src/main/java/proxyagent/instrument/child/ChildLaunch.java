@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.ChildEnvironment;
 import proxyagent.config.ConfigException;
 import proxyagent.config.SettingsFile;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Log;
 
 /**
@@ -32,9 +33,10 @@ final class ChildLaunch {
     this.directory = directory;
     this.program = new ChildProgram(command[0], directory);
     if (program.isJava()) {
-      options = List.of(command).subList(1, ChildOptions.endOfOptions(List.of(command)));
+      options =
+          Immutable.list(command).subList(1, ChildOptions.endOfOptions(Immutable.list(command)));
     } else {
-      options = program.isJdkTool() ? ChildOptions.ofTool(command) : List.of();
+      options = program.isJdkTool() ? ChildOptions.ofTool(command) : Immutable.list();
     }
   }
 
@@ -70,7 +72,7 @@ final class ChildLaunch {
       if (!takesFlag() || !canHaveAgent() || handOver.listsAgent(environment) || listsAgent()) {
         return command;
       }
-      List<String> words = new ArrayList<>(List.of(command));
+      List<String> words = new ArrayList<>(Immutable.list(command));
       words.add(1, prefix + ChildEnvironment.flag(jarForCommand()));
       return words.toArray(new String[0]);
     } catch (ConfigException e) {

@@ -2,6 +2,8 @@ package proxyagent.instrument.child;
 
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import proxyagent.jvm.Immutable;
 
 /** Finds the JVM options in a child's command, and tells which of them rule the agent out. */
 public final class ChildOptions {
@@ -34,10 +36,10 @@ public final class ChildOptions {
 
   /** Those of a JDK tool, without their {@code -J}. */
   static List<String> ofTool(String[] command) {
-    return List.of(command).stream()
+    return Immutable.list(command).stream()
         .filter(word -> word.startsWith("-J"))
         .map(word -> word.substring(2))
-        .toList();
+        .collect(Collectors.toList());
   }
 
   static boolean conflicts(String option) {

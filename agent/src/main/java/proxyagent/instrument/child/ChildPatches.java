@@ -11,6 +11,7 @@ import proxyagent.config.ChildEnvironment;
 import proxyagent.config.Settings;
 import proxyagent.instrument.route.Entry;
 import proxyagent.instrument.weave.Patch;
+import proxyagent.jvm.Immutable;
 
 /**
  * Hands the agent on to child JVMs. {@code Runtime.exec}, {@code ProcessBuilder.start} and
@@ -38,9 +39,9 @@ public final class ChildPatches implements ChildHooks.Handler {
   }
 
   public static List<Patch> patches() {
-    return List.of(
+    return Immutable.list(
         new Patch("java/lang/ProcessBuilder", "child processes")
-            .replaceCall("start([", START, "java/lang/ProxyAgentProcess." + START));
+            .replaceCall("start(", START, "java/lang/ProxyAgentProcess." + START));
   }
 
   /** Sets what children get from now on; null leaves them alone. */
@@ -83,7 +84,7 @@ public final class ChildPatches implements ChildHooks.Handler {
   @Override
   public ChildHooks.Child prepare(
       String[] command, @Nullable Map<String, String> environment, @Nullable String directory) {
-    ChildHooks.Child unchanged = new ChildHooks.Child(List.of(command), environment);
+    ChildHooks.Child unchanged = new ChildHooks.Child(Immutable.list(command), environment);
     return Entry.callOr(unchanged, () -> withAgent(command, environment, directory));
   }
 
@@ -93,6 +94,6 @@ public final class ChildPatches implements ChildHooks.Handler {
         new ChildLaunch(new ChildEnvironment(settings, own, jar), jar, command, directory);
     Map<String, String> variables = launch.environment(environment);
     return new ChildHooks.Child(
-        List.of(launch.command(variables == null ? System.getenv() : variables)), variables);
+        Immutable.list(launch.command(variables == null ? System.getenv() : variables)), variables);
   }
 }

@@ -10,14 +10,16 @@ import java.util.Locale;
 import java.util.Properties;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Bytes;
+import proxyagent.jvm.Immutable;
 
 /** What can be told about the program of a new process without running it. */
 final class ChildProgram {
   private static final int OLDEST_JAVA = 17;
   private static final boolean WINDOWS = File.separatorChar == '\\';
-  private static final Set<String> JAVA = Set.of("java", "javaw");
+  private static final Set<String> JAVA = Immutable.set("java", "javaw");
   private static final Set<String> JDK_TOOLS =
-      Set.of(
+      Immutable.set(
           "jar",
           "jarsigner",
           "javac",
@@ -33,7 +35,7 @@ final class ChildProgram {
           "jstack",
           "keytool");
   private static final Set<String> SHELLS =
-      Set.of("sh", "ash", "bash", "dash", "ksh", "zsh", "fish", "cmd", "powershell", "pwsh");
+      Immutable.set("sh", "ash", "bash", "dash", "ksh", "zsh", "fish", "cmd", "powershell", "pwsh");
 
   private final String name;
   private final @Nullable File file;
@@ -67,7 +69,7 @@ final class ChildProgram {
     }
     // Text, with or without "#!": the JDK gives a file without it to /bin/sh.
     try (InputStream in = new FileInputStream(file)) {
-      for (byte b : in.readNBytes(128)) {
+      for (byte b : Bytes.read(in, 128)) {
         if (b == 0) {
           return false;
         }
@@ -104,8 +106,8 @@ final class ChildProgram {
     String path = System.getenv("PATH");
     List<String> folders =
         given.getParent() != null || path == null
-            ? List.of("")
-            : List.of(path.split(File.pathSeparator, -1));
+            ? Immutable.list("")
+            : Immutable.list(path.split(File.pathSeparator, -1));
     for (String folder : folders) {
       File candidate = folder.isEmpty() ? given : new File(folder, program);
       // Unix changes to the child's directory before it looks for the program; Windows after.

@@ -2,6 +2,7 @@ package proxyagent.instrument.jdk;
 
 import java.util.List;
 import proxyagent.instrument.weave.Patch;
+import proxyagent.jvm.Immutable;
 
 /**
  * Learns from the JDK's HTTP clients what a socket cannot know: the scheme, and the app's proxy.
@@ -12,7 +13,7 @@ final class ClientPatches {
   private ClientPatches() {}
 
   static List<Patch> patches() {
-    return List.of(
+    return Immutable.list(
         // Each request looks for an idle connection by this key, a far smaller class to patch.
         new Patch("sun/net/www/http/KeepAliveKey", "HttpURLConnection")
             .onEntry("<init>(Ljava/net/URL;", HOOKS + "connecting(Ljava/net/URL;)V", "$0"),

@@ -77,7 +77,7 @@ public final class NameHandler extends NameHooks {
 
   private void handOut(String name) throws UnknownHostException {
     // A socket with no hook would dial the placeholder.
-    if (!Patcher.fits("sun/nio/ch/NioSocket", "sun/nio/ch/")) {
+    if (!Patcher.fits(SocketPatches.SOCKET, "sun/nio/ch/")) {
       throw new UnknownHostException(
           name + ": it does not resolve here, and proxyagent's socket hooks do not fit this JVM");
     }
@@ -102,9 +102,8 @@ public final class NameHandler extends NameHooks {
       arguments[0] = name;
       return (InetAddress[]) lookup.invoke(null, arguments);
     } catch (ReflectiveOperationException e) {
-      if (e instanceof InvocationTargetException
-          && e.getCause() instanceof UnknownHostException u) {
-        throw u;
+      if (e instanceof InvocationTargetException && e.getCause() instanceof UnknownHostException) {
+        throw (UnknownHostException) e.getCause();
       }
       throw new IllegalStateException("the JDK's resolver failed", e);
     }

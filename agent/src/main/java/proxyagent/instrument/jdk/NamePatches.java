@@ -1,7 +1,10 @@
 package proxyagent.instrument.jdk;
 
+import java.util.ArrayList;
 import java.util.List;
 import proxyagent.instrument.weave.Patch;
+import proxyagent.jdk.Jdk;
+import proxyagent.jvm.Immutable;
 
 /**
  * Hooks name lookup, each place in the JDK through which a placeholder could get out, and the two
@@ -21,16 +24,23 @@ final class NamePatches {
 
   static List<Patch> patches() {
     String endpoint = HOOKS + "endpoint(" + SOCKET_ADDRESS + STRING + ")" + SOCKET_ADDRESS;
-    return List.of(
-        lookups(),
-        datagrams(),
-        ftpUrls(),
-        ftpSockets(),
-        http3(),
-        proxyClient("java/net/SocksSocketImpl")
-            .changeArgument("connect(" + SOCKET_ADDRESS + "I)", endpoint, "$0", ".server"),
-        proxyClient("java/net/HttpConnectSocketImpl")
-            .afterCall("doTunnel(", "openConnection(", HOOKS + "tunnelling(" + URL + ")" + URL));
+    List<Patch> patches =
+        new ArrayList<>(
+            Immutable.list(
+                lookups(),
+                datagrams(),
+                ftpUrls(),
+                ftpSockets(),
+                http3(),
+                proxyClient("java/net/SocksSocketImpl")
+                    .changeArgument("connect(" + SOCKET_ADDRESS + "I)", endpoint, "$0", ".server"),
+                proxyClient("java/net/HttpConnectSocketImpl")
+                    .afterCall(
+                        "doTunnel(", "openConnection(", HOOKS + "tunnelling(" + URL + ")" + URL)));
+    if (Jdk.VERSION <= 17) {
+      patches.add(plainDatagrams(Jdk.VERSION == 17 ? "NetMulticastSocket" : "DatagramSocket"));
+    }
+    return patches;
   }
 
   private static Patch lookups() {
@@ -49,7 +59,16 @@ final class NamePatches {
     String hook = HOOKS + "datagramTarget(" + SOCKET_ADDRESS + ")" + SOCKET_ADDRESS;
     return new Patch("sun/nio/ch/DatagramChannelImpl", TITLE)
         .changeArgument("send(Ljava/nio/ByteBuffer;" + SOCKET_ADDRESS, hook, "$1")
-        .changeArgument("connect(" + SOCKET_ADDRESS + "Z)", hook, "$0");
+        .changeArgument("connect(" + SOCKET_ADDRESS, hook, "$0");
+  }
+
+  /** The DatagramSocket that has no channel behind it. */
+  private static Patch plainDatagrams(String name) {
+    String packet = "Ljava/net/DatagramPacket;";
+    return new Patch("java/net/" + name, TITLE)
+        .changeArgument("send(" + packet + ")", HOOKS + "datagram(" + packet + ")" + packet, "$0")
+        .changeArgument(
+            "connectInternal(", HOOKS + "datagramTarget(" + ADDRESS + ")" + ADDRESS, "$0");
   }
 
   private static Patch ftpUrls() {

@@ -1,6 +1,5 @@
 package proxyagent.instrument.jdk;
 
-import java.io.File;
 import java.proxyagent.NameHooks;
 import java.proxyagent.SocketHooks;
 import java.util.List;
@@ -14,10 +13,13 @@ import proxyagent.instrument.weave.Patch;
 /** All the patches to the JDK that routing needs. */
 public final class NetworkPatches {
 
+  /** The patched class that nearly every connection needs. */
+  public static final String SOCKET = SocketPatches.SOCKET;
+
   private NetworkPatches() {}
 
   public static List<Patch> patches() {
-    List<Patch> patches = SocketPatches.patches(File.separatorChar == '\\');
+    List<Patch> patches = SocketPatches.patches();
     patches.addAll(NamePatches.patches());
     patches.addAll(ClientPatches.patches());
     return patches;

@@ -39,7 +39,7 @@ final class SocketHandler extends SocketHooks {
   public int connectChannel(
       SocketChannel channel,
       FileDescriptor fd,
-      ProtocolFamily family,
+      @Nullable ProtocolFamily family,
       InetSocketAddress remote,
       long nanos,
       Object stateLock)
@@ -75,8 +75,9 @@ final class SocketHandler extends SocketHooks {
     if (failure != null) {
       throw failure;
     }
-    return HeldConnect.of(channel) instanceof OverlappedConnect held
-        ? held.target()
+    HeldConnect held = HeldConnect.of(channel);
+    return held instanceof OverlappedConnect
+        ? ((OverlappedConnect) held).target()
         : Routing.real(remote);
   }
 
@@ -130,7 +131,12 @@ final class SocketHandler extends SocketHooks {
                   ? Internals.NIO.connect(family, fd, Routing.real(remote))
                   : PROCEED;
             } else if (closeLock == null
-                || (owner instanceof SocketChannel && !((SocketChannel) owner).isBlocking())) {
+                // Up to Java 11, the socket adaptor makes its channel non-blocking for a timed
+                // connect.
+
+                || (owner instanceof SocketChannel
+                    && timeoutNanos == 0
+                    && !((SocketChannel) owner).isBlocking())) {
               HeldConnect held = new HeldConnect((Channel) owner, routing.engine);
               held.start(
                   call,

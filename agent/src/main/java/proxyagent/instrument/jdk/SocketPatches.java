@@ -3,6 +3,8 @@ package proxyagent.instrument.jdk;
 import java.util.ArrayList;
 import java.util.List;
 import proxyagent.instrument.weave.Patch;
+import proxyagent.jdk.Jdk;
+import proxyagent.jvm.Immutable;
 
 /**
  * Hooks the JDK's three kinds of TCP socket, each at the point where it makes the connect system
@@ -11,26 +13,48 @@ import proxyagent.instrument.weave.Patch;
  */
 final class SocketPatches {
   private static final String NIO = "sun/nio/ch/ProxyAgentNio.";
-  private static final String HOOKS = "java/proxyagent/SocketHooks.";
-  private static final String OBJECT = "Ljava/lang/Object;";
+  static final String HOOKS = "java/proxyagent/SocketHooks.";
+  static final String OBJECT = "Ljava/lang/Object;";
   private static final String FD = "Ljava/io/FileDescriptor;";
-  private static final String ADDRESS = "Ljava/net/SocketAddress;";
+  static final String ADDRESS = "Ljava/net/SocketAddress;";
   private static final String INET = "Ljava/net/InetSocketAddress;";
-  private static final String CHANNEL = "Ljava/nio/channels/SocketChannel;";
-  private static final String TO_HOST = "(" + FD + "Ljava/net/InetAddress;I";
+  static final String CHANNEL = "Ljava/nio/channels/SocketChannel;";
+  static final String TO_HOST = "(" + FD + "Ljava/net/InetAddress;I";
   private static final String TO_ADDRESS = "(Ljava/net/ProtocolFamily;" + FD + ADDRESS;
-  private static final String FAILED = HOOKS + "connectFailed(" + OBJECT + ADDRESS + ")V";
-  private static final String CLOSING = HOOKS + "closing(" + OBJECT + ")V";
+  static final String FAILED = HOOKS + "connectFailed(" + OBJECT + ADDRESS + ")V";
+  static final String CLOSING = HOOKS + "closing(" + OBJECT + ")V";
 
   private static final String LOCK = "Ljava/util/concurrent/locks/ReentrantLock;";
   private static final String WRITING = HOOKS + "writing(" + FD + LOCK + LOCK + ")V";
 
+  /** The class behind Socket, unless Java 17 is told otherwise. */
+  static final String SOCKET =
+      Jdk.VERSION >= 17 ? "sun/nio/ch/NioSocketImpl" : "java/net/AbstractPlainSocketImpl";
+
   private SocketPatches() {}
 
-  static List<Patch> patches(boolean windows) {
-    List<Patch> patches = new ArrayList<>(List.of(socket(), channel(), selector()));
-    patches.addAll(windows ? windowsAsync() : List.of(unixAsync()));
+  static List<Patch> patches() {
+    List<Patch> patches =
+        new ArrayList<>(Jdk.WINDOWS ? windowsAsync() : Immutable.list(unixAsync()));
+    if (Jdk.VERSION >= 17) {
+      patches.addAll(Immutable.list(socket(), channel()));
+    } else {
+      patches.addAll(OldSocketPatches.patches());
+    }
+    if (Jdk.VERSION >= 11) {
+      patches.add(selector());
+    }
+    if (Jdk.VERSION <= 17) {
+      patches.add(plainSocket());
+    }
     return patches;
+  }
+
+  private static Patch plainSocket() {
+    String hook =
+        "java/net/ProxyAgentSocket.connect(Ljava/net/AbstractPlainSocketImpl;Ljava/net/InetAddress;II)V";
+    return new Patch("java/net/AbstractPlainSocketImpl", "Socket")
+        .replaceCall("doConnect(", "socketConnect(", hook);
   }
 
   private static Patch socket() {
@@ -96,7 +120,7 @@ final class SocketPatches {
     String defer = HOOKS + "defer(Ljava/lang/Runnable;" + OBJECT + INET + ")Z";
     String address = HOOKS + "targetAddress(" + INET + OBJECT + ")Ljava/net/InetAddress;";
     String port = HOOKS + "targetPort(" + INET + OBJECT + ")I";
-    return List.of(
+    return Immutable.list(
         new Patch(name, title).onEntry("implClose()", CLOSING, "this"),
         new Patch(name + "$ConnectTask", title)
             .shortcut("run()", defer, "this", ".this$0", ".remote")

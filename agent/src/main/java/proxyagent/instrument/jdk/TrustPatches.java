@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.instrument.weave.Patch;
+import proxyagent.jvm.Immutable;
 import proxyagent.tls.DefaultTrust;
 
 /**
@@ -28,7 +29,7 @@ public final class TrustPatches {
     String[] manager = {"this", ".trustedCerts", ".pkixParams"};
     String[] check = {"this", ".trustedCerts", ".pkixParams", "$0", "$1"};
     String[] onConnection = {"this", ".trustedCerts", ".pkixParams", "$0", "$1", "$2"};
-    return List.of(
+    return Immutable.list(
         new Patch("sun/security/ssl/TrustStoreManager", TITLE)
             .onReturn("getTrustedCerts()", HOOKS + "defaultRoots(" + OBJECT + ")" + OBJECT),
         new Patch("sun/security/ssl/X509TrustManagerImpl", TITLE)

@@ -1,6 +1,7 @@
 package proxyagent.instrument.library;
 
 import java.net.URI;
+import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.route.Hints;
@@ -20,14 +21,16 @@ public final class AwsHook {
   }
 
   static void learnScheme(Object poolKey) {
-    if (poolKey instanceof URI uri && uri.getHost() != null) {
+    if (poolKey instanceof URI && ((URI) poolKey).getHost() != null) {
+      URI uri = (URI) poolKey;
       Hints.scheme(uri.getScheme(), uri.getHost(), uri.getPort());
     }
   }
 
   static void learnProxy(Object configuration) {
-    if (Members.get(configuration, "host") instanceof String host) {
-      Hints.proxy(host, Members.get(Integer.class, configuration, "port"));
+    Object host = Members.get(configuration, "host");
+    if (host instanceof String) {
+      Hints.proxy((String) host, Members.get(Integer.class, configuration, "port"));
     }
   }
 
@@ -39,8 +42,8 @@ public final class AwsHook {
    */
   static @Nullable Object variable() {
     boolean forNativeClient =
-        StackWalker.getInstance()
-            .walk(frames -> frames.anyMatch(frame -> frame.getClassName().contains(".crtcore.")));
+        Arrays.stream(new Throwable().getStackTrace())
+            .anyMatch(frame -> frame.getClassName().contains(".crtcore."));
     return forNativeClient ? null : Optional.empty();
   }
 }

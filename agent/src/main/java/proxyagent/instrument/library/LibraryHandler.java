@@ -50,17 +50,38 @@ public final class LibraryHandler implements LibraryHooks.Handler {
     }
     try {
       switch (library) {
-        case OkHttpHook.TITLE -> OkHttpHook.learn(subject);
-        case ApacheHook.TITLE -> ApacheHook.learn(subject);
-        case ArmeriaHook.TITLE -> ArmeriaHook.learn(subject);
-        case JettyHook.TITLE -> JettyHook.learn(subject);
-        case ReactorHook.TITLE -> ReactorHook.learn(subject);
-        case NettyProxyHook.TITLE -> NettyProxyHook.learn(subject);
-        case VertxHook.ENDPOINTS -> VertxHook.learnScheme(subject);
-        case VertxHook.PROXIES -> VertxHook.learnProxy(subject);
-        case AwsHook.POOLS -> AwsHook.learnScheme(subject);
-        case AwsHook.PROXIES -> AwsHook.learnProxy(subject);
-        default -> throw new IllegalArgumentException(library);
+        case OkHttpHook.TITLE:
+          OkHttpHook.learn(subject);
+          break;
+        case ApacheHook.TITLE:
+          ApacheHook.learn(subject);
+          break;
+        case ArmeriaHook.TITLE:
+          ArmeriaHook.learn(subject);
+          break;
+        case JettyHook.TITLE:
+          JettyHook.learn(subject);
+          break;
+        case ReactorHook.TITLE:
+          ReactorHook.learn(subject);
+          break;
+        case NettyProxyHook.TITLE:
+          NettyProxyHook.learn(subject);
+          break;
+        case VertxHook.ENDPOINTS:
+          VertxHook.learnScheme(subject);
+          break;
+        case VertxHook.PROXIES:
+          VertxHook.learnProxy(subject);
+          break;
+        case AwsHook.POOLS:
+          AwsHook.learnScheme(subject);
+          break;
+        case AwsHook.PROXIES:
+          AwsHook.learnProxy(subject);
+          break;
+        default:
+          throw new IllegalArgumentException(library);
       }
     } catch (RuntimeException | LinkageError e) {
       // The connection is still caught at the socket, and routed by its port.
@@ -94,7 +115,7 @@ public final class LibraryHandler implements LibraryHooks.Handler {
   }
 
   private static boolean isResolved(SocketAddress address) {
-    return address instanceof InetSocketAddress inet && !inet.isUnresolved();
+    return address instanceof InetSocketAddress && !((InetSocketAddress) address).isUnresolved();
   }
 
   @Override

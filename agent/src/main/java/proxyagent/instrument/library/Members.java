@@ -113,7 +113,7 @@ final class Members {
 
   private static Field field(Object target, String name) {
     Optional<Field> field = findField(target.getClass(), name);
-    if (field.isEmpty()) {
+    if (!field.isPresent()) {
       throw new Misfit(target.getClass().getName() + " has no field " + name);
     }
     return field.get();
@@ -126,7 +126,7 @@ final class Members {
     Optional<Field> known = FIELDS.get(type).get(name);
     if (known == null) {
       known = Optional.empty();
-      for (Class<?> c = type; c != null && known.isEmpty(); c = c.getSuperclass()) {
+      for (Class<?> c = type; c != null && !known.isPresent(); c = c.getSuperclass()) {
         for (Field field : c.getDeclaredFields()) {
           if (field.getName().equals(name)) {
             known = Optional.of(opened(field));
@@ -163,7 +163,9 @@ final class Members {
   }
 
   private static <T extends AccessibleObject & Member> T opened(T member) {
-    if (!member.trySetAccessible()) {
+    try {
+      member.setAccessible(true);
+    } catch (RuntimeException closed) {
       Patcher.open(member.getDeclaringClass());
       member.setAccessible(true);
     }

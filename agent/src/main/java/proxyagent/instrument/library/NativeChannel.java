@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
 
 /**
  * One channel of a native Netty transport. All that the agent knows of Netty's insides is here;
@@ -25,7 +26,7 @@ final class NativeChannel {
 
   /** The socket options, by their getters, that the engine cannot copy since the JDK lacks them. */
   private static final List<String> LINUX_OPTIONS =
-      List.of("getTcpUserTimeout", "getTcpNotSentLowAt", "getSoBusyPoll", "isTcpCork");
+      Immutable.list("getTcpUserTimeout", "getTcpNotSentLowAt", "getSoBusyPoll", "isTcpCork");
 
   private final Object channel;
   private final Object unsafe;
@@ -129,7 +130,7 @@ final class NativeChannel {
   /** Netty's own exception for a connect that timed out, for which apps and libraries look. */
   ConnectException timeout(String message) {
     Class<?> promiseType = Members.parameterType(unsafe, "close");
-    String name = promiseType.getPackageName() + ".ConnectTimeoutException";
+    String name = promiseType.getName().replaceFirst("[^.]*$", "ConnectTimeoutException");
     try {
       return Class.forName(name, true, promiseType.getClassLoader())
           .asSubclass(ConnectException.class)
@@ -177,8 +178,9 @@ final class NativeChannel {
     // Netty 4.2 reports through a promise, which is done at once on the event loop.
     Object registration = Members.ask(channel, "newPromise");
     Members.call(channel, "doRegister", registration);
-    if (Members.call(registration, "cause") instanceof Throwable cause) {
-      throw new IOException("Netty could not register the connected socket", cause);
+    Object cause = Members.call(registration, "cause");
+    if (cause instanceof Throwable) {
+      throw new IOException("Netty could not register the connected socket", (Throwable) cause);
     } else if (!Members.ask(Boolean.class, registration, "isSuccess")) {
       throw new Misfit("doRegister does not finish on the event loop");
     }
@@ -186,7 +188,7 @@ final class NativeChannel {
 
   /** A read() before the connect armed the old socket, so it has to be made again. */
   private boolean takePendingRead() {
-    for (Object holder : List.of(unsafe, channel)) {
+    for (Object holder : Immutable.list(unsafe, channel)) {
       if (Members.hasField(holder, "readPending")) {
         boolean pending = Members.get(Boolean.class, holder, "readPending");
         Members.set(holder, "readPending", false);

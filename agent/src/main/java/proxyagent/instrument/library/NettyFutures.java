@@ -27,15 +27,17 @@ final class NettyFutures {
 
     @Override
     public @Nullable Object invoke(Object listener, Method method, Object[] arguments) {
-      return switch (method.getName()) {
-        case "equals" -> listener == arguments[0];
-        case "hashCode" -> System.identityHashCode(listener);
-        case "toString" -> "proxyagent listener";
-        default -> {
+      switch (method.getName()) {
+        case "equals":
+          return listener == arguments[0];
+        case "hashCode":
+          return System.identityHashCode(listener);
+        case "toString":
+          return "proxyagent listener";
+        default:
           action.run();
-          yield null;
-        }
-      };
+          return null;
+      }
     }
   }
 }

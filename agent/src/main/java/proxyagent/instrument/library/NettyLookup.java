@@ -78,11 +78,12 @@ final class NettyLookup {
 
   private void answered(Future<?> nettys, Future<?> timer) {
     timer.cancel(false);
-    if (!(Members.call(nettys, "cause") instanceof Throwable failure)) {
+    Object failure = Members.call(nettys, "cause");
+    if (!(failure instanceof Throwable)) {
       remember(false);
       Members.call(promise, "trySuccess", Members.call(nettys, "getNow"));
     } else if (!((Future<?>) promise).isDone()) {
-      askAgent(failure);
+      askAgent((Throwable) failure);
     }
   }
 

@@ -23,14 +23,20 @@ public final class NettyProxyHook {
 
   /** A placeholder means nothing to a proxy, so it is given the name. */
   static SocketAddress withoutPlaceholder(SocketAddress destination) {
-    return destination instanceof InetSocketAddress inet && Lookups.isPlaceholder(inet.getAddress())
+    if (!(destination instanceof InetSocketAddress)) {
+      return destination;
+    }
+    InetSocketAddress inet = (InetSocketAddress) destination;
+    return Lookups.isPlaceholder(inet.getAddress())
         ? InetSocketAddress.createUnresolved(inet.getHostString(), inet.getPort())
         : destination;
   }
 
   static void learn(Object proxyAddress) {
-    if (proxyAddress instanceof InetSocketAddress proxy) {
-      Hints.proxy(proxy.getHostString(), proxy.getPort());
+    if (proxyAddress instanceof InetSocketAddress) {
+      Hints.proxy(
+          ((InetSocketAddress) proxyAddress).getHostString(),
+          ((InetSocketAddress) proxyAddress).getPort());
     }
   }
 }

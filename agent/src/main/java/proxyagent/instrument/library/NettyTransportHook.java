@@ -70,9 +70,10 @@ public final class NettyTransportHook {
 
   static void checkDatagram(String transport, Object message) throws UnknownHostException {
     try {
-      if (Members.hasMethod(message, "recipient", 0)
-          && Members.call(message, "recipient") instanceof InetSocketAddress recipient) {
-        refusePlaceholder(recipient);
+      Object recipient =
+          Members.hasMethod(message, "recipient", 0) ? Members.call(message, "recipient") : null;
+      if (recipient instanceof InetSocketAddress) {
+        refusePlaceholder((InetSocketAddress) recipient);
       }
     } catch (Misfit e) {
       LibraryHandler.warnOfMisfit(transport, e);

@@ -11,7 +11,9 @@ public final class OkHttpHook {
   private OkHttpHook() {}
 
   static void learn(Object route) {
-    if (Members.ask(Proxy.class, route, "proxy").address() instanceof InetSocketAddress proxy) {
+    InetSocketAddress proxy =
+        (InetSocketAddress) Members.ask(Proxy.class, route, "proxy").address();
+    if (proxy != null) {
       Hints.proxy(proxy.getHostString(), proxy.getPort());
       return;
     }

@@ -9,10 +9,11 @@ public final class ReactorHook {
   private ReactorHook() {}
 
   static void learn(Object endpoint) {
-    if (Members.get(endpoint, "host") instanceof String host) {
+    Object host = Members.get(endpoint, "host");
+    if (host instanceof String) {
       Hints.scheme(
           Members.get(String.class, endpoint, "scheme"),
-          host,
+          (String) host,
           Members.get(Integer.class, endpoint, "port"));
     }
   }

@@ -47,9 +47,9 @@ public final class StandInSocket extends OwnSocket {
       throws IOException {
     this.engine = engine;
     this.call = call;
-    this.fd = Internals.descriptor(descriptor);
+    this.fd = Internals.NIO.descriptor(descriptor);
     this.isOpen = isOpen;
-    InetSocketAddress bound = Internals.localAddress(fd);
+    InetSocketAddress bound = Internals.NIO.localAddress(fd);
     this.family =
         bound.getAddress() instanceof Inet4Address
             ? StandardProtocolFamily.INET
@@ -115,7 +115,7 @@ public final class StandInSocket extends OwnSocket {
    */
   public void adopt() throws IOException {
     try {
-      Internals.NIO.duplicate(Internals.descriptor(channel()), fd);
+      Internals.NIO.duplicate(Internals.NIO.descriptor(channel()), fd);
     } finally {
       close();
     }

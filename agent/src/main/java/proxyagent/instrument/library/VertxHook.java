@@ -2,6 +2,7 @@ package proxyagent.instrument.library;
 
 import java.util.List;
 import proxyagent.instrument.route.Hints;
+import proxyagent.jvm.Immutable;
 
 /** Vert.x 4 and 5. */
 public final class VertxHook {
@@ -9,7 +10,8 @@ public final class VertxHook {
   public static final String PROXIES = "Vert.x ProxyOptions";
 
   /** Where the versions keep the host; which of them is set depends on the request. */
-  private static final List<String> ADDRESS_FIELDS = List.of("authority", "server", "serverAddr");
+  private static final List<String> ADDRESS_FIELDS =
+      Immutable.list("authority", "server", "serverAddr");
 
   private VertxHook() {}
 
@@ -20,8 +22,9 @@ public final class VertxHook {
       if (Members.hasField(key, field)) {
         fits = true;
         Object address = Members.get(key, field);
-        if (address != null && Members.call(address, "host") instanceof String host) {
-          Hints.scheme(scheme, host, Members.ask(Integer.class, address, "port"));
+        Object host = address == null ? null : Members.call(address, "host");
+        if (address != null && host instanceof String) {
+          Hints.scheme(scheme, (String) host, Members.ask(Integer.class, address, "port"));
         }
       }
     }
@@ -31,8 +34,9 @@ public final class VertxHook {
   }
 
   static void learnProxy(Object options) {
-    if (Members.get(options, "host") instanceof String host) {
-      Hints.proxy(host, Members.get(Integer.class, options, "port"));
+    Object host = Members.get(options, "host");
+    if (host instanceof String) {
+      Hints.proxy((String) host, Members.get(Integer.class, options, "port"));
     }
   }
 }

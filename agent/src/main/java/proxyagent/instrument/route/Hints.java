@@ -2,6 +2,7 @@ package proxyagent.instrument.route;
 
 import java.net.InetAddress;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
@@ -104,7 +105,7 @@ public final class Hints implements Predicate<Destination> {
     private static final int HALF = 2048;
 
     private volatile Map<String, V> newer = new ConcurrentHashMap<>();
-    private volatile Map<String, V> older = Map.of();
+    private volatile Map<String, V> older = Collections.emptyMap();
 
     boolean isEmpty() {
       return newer.isEmpty() && older.isEmpty();

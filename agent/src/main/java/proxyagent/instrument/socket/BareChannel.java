@@ -14,7 +14,6 @@ import java.nio.channels.SocketChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import sun.nio.ch.IOUtil;
 
 /**
  * The app's own descriptor, with just enough of a channel round it for a handshake. It is cheaper
@@ -32,8 +31,8 @@ final class BareChannel extends SocketChannel {
     this.family = family;
   }
 
-  void park(int events, long nanos) throws IOException {
-    Internals.NIO.poll(fd, events, (nanos + 999_999) / 1_000_000);
+  void park(int operations, long nanos) throws IOException {
+    Internals.NIO.poll(fd, operations, nanos);
   }
 
   @Override
@@ -81,7 +80,7 @@ final class BareChannel extends SocketChannel {
 
   @Override
   protected void implConfigureBlocking(boolean block) throws IOException {
-    IOUtil.configureBlocking(fd, block);
+    Internals.NIO.setBlocking(fd, block);
   }
 
   /** The descriptor stays the app's. */

@@ -15,7 +15,11 @@ final class BlockedThread extends CallingThread {
 
   @Override
   public void park(SocketChannel channel, int operations, long nanos) throws IOException {
-    Internals.park(channel, operations, nanos);
+    if (channel instanceof BareChannel) {
+      ((BareChannel) channel).park(operations, nanos);
+    } else {
+      Internals.NIO.park(channel, operations, nanos);
+    }
   }
 
   /** An interrupt closes a channel by itself. The JDK turns this exception into a Socket's. */

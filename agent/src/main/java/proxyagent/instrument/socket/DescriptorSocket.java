@@ -8,6 +8,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ProtocolFamily;
 import java.net.SocketException;
+import java.net.SocketImpl;
 import java.net.StandardSocketOptions;
 import java.nio.channels.AsynchronousChannel;
 import java.nio.channels.SocketChannel;
@@ -95,7 +96,7 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
     if (lent == spare) {
       synchronized (closeLock) {
         checkOpen();
-        Internals.NIO.duplicate(Internals.descriptor(lent), fd);
+        Internals.NIO.duplicate(Internals.NIO.descriptor(lent), fd);
         used = true;
       }
     }
@@ -110,7 +111,7 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
         lend().close();
       }
       Internals.NIO.connect(family, fd, relay);
-      return Internals.localAddress(fd);
+      return Internals.NIO.localAddress(fd);
     }
   }
 
@@ -132,7 +133,8 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
 
   @Override
   public boolean worksInPlace() {
-    return Internals.isSocket(owner.get());
+    Object socket = owner.get();
+    return socket instanceof SocketImpl && !SocketKind.of(socket).isPlain;
   }
 
   @Override
@@ -159,14 +161,14 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
     synchronized (closeLock) {
       if (socket == null
           || !isOpen()
-          || unread() + Internals.unread(Internals.descriptor(agentsEnd)) > 0) {
+          || unread() + Internals.unread(Internals.NIO.descriptor(agentsEnd)) > 0) {
         return false;
       }
       InetSocketAddress local = (InetSocketAddress) remote.getLocalAddress();
       try (SocketChannel old = SocketOptions.twin(fd, family)) {
         SocketOptions.copy(old, remote, false);
       }
-      Internals.NIO.duplicate(Internals.descriptor(remote), fd);
+      Internals.NIO.duplicate(Internals.NIO.descriptor(remote), fd);
       Internals.setLocalAddress(socket, local);
     }
     if (socket instanceof SocketChannel) {
@@ -182,7 +184,11 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
     engine.connect(call, this, new BlockedThread(this));
     synchronized (closeLock) {
       if (wasBlocking && used && isOpen()) {
-        Internals.makeBlocking(fd);
+        Internals.NIO.setBlocking(fd, true);
+      }
+      Object socket = owner.get();
+      if (socket instanceof SocketImpl && SocketKind.of(socket).isPlain && isOpen()) {
+        Internals.setLocalAddress(socket, Internals.NIO.localAddress(fd));
       }
     }
   }
@@ -219,7 +225,7 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
         } catch (SocketException e) {
           // macOS sets no option on a socket that was refused or reset, and it has no TIME_WAIT.
         }
-        Internals.NIO.duplicate(Internals.descriptor(fresh), fd);
+        Internals.NIO.duplicate(Internals.NIO.descriptor(fresh), fd);
       }
       return bound == null || bound.getPort() == 0 ? fresh : fresh.bind(bound);
     } catch (IOException | RuntimeException e) {
@@ -230,7 +236,7 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
 
   private static @Nullable InetSocketAddress localAddress(FileDescriptor fd) throws IOException {
     try {
-      return Internals.localAddress(fd);
+      return Internals.NIO.localAddress(fd);
     } catch (SocketException e) {
       // Windows gives an error, not the wildcard, for a socket that is not bound.
       if (WINDOWS) {

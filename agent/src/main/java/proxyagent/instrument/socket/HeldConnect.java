@@ -41,8 +41,8 @@ public class HeldConnect implements Consumer<@Nullable IOException> {
     socket = app;
     ALL.put(channel, this);
     try {
-      if (channel instanceof SocketChannel selectable && selectable.isRegistered()) {
-        Selectors.refresh(selectable, false);
+      if (channel instanceof SocketChannel && ((SocketChannel) channel).isRegistered()) {
+        Selectors.refresh((SocketChannel) channel, false);
       }
       stop = engine.connectLater(call, app, null, this);
     } catch (IOException | RuntimeException | Error e) {
@@ -57,7 +57,7 @@ public class HeldConnect implements Consumer<@Nullable IOException> {
 
   /** Throws the failure, if there is one; returns false while a non-blocking channel is held. */
   public final boolean isSettled() throws IOException {
-    if (channel instanceof SocketChannel selectable && selectable.isBlocking()) {
+    if (channel instanceof SocketChannel && ((SocketChannel) channel).isBlocking()) {
       awaitEnd();
     }
     boolean settled = !pending;
@@ -102,8 +102,8 @@ public class HeldConnect implements Consumer<@Nullable IOException> {
     if (outcome == null || !channel.isOpen()) {
       forget();
     }
-    if (channel instanceof SocketChannel selectable) {
-      Selectors.refresh(selectable, true);
+    if (channel instanceof SocketChannel) {
+      Selectors.refresh((SocketChannel) channel, true);
     } else {
       resumePolling();
     }

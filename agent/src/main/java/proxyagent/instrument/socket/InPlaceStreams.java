@@ -15,7 +15,15 @@ final class InPlaceStreams implements SocketHooks.Streams {
   /** By descriptor, since the socket itself must stay free to be collected. */
   private final Map<FileDescriptor, Entry> sockets = new ConcurrentHashMap<>();
 
-  private record Entry(DescriptorSocket socket, InPlace inPlace) {
+  private static final class Entry {
+    final DescriptorSocket socket;
+    final InPlace inPlace;
+
+    Entry(DescriptorSocket socket, InPlace inPlace) {
+      this.socket = socket;
+      this.inPlace = inPlace;
+    }
+
     /** Under a security manager the app's thread may not do the agent's work. */
     boolean isUsable() {
       return socket.isOpen() && !Privileged.isNeeded();

@@ -7,18 +7,18 @@ import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.spi.AbstractSelectableChannel;
-import jdk.internal.misc.Unsafe;
-import sun.nio.ch.SelChImpl;
-import sun.nio.ch.SelectorImpl;
+import org.jspecify.annotations.Nullable;
+import proxyagent.jdk.HiddenField;
 
 /** Tells the app's selectors that a channel's hold has begun or ended, or its socket changed. */
 final class Selectors {
-  private static final Unsafe UNSAFE = Unsafe.getUnsafe();
-  private static final long KEYS =
-      UNSAFE.objectFieldOffset(AbstractSelectableChannel.class, "keys");
-  private static final long KEY_LOCK =
-      UNSAFE.objectFieldOffset(AbstractSelectableChannel.class, "keyLock");
-  private static final long IN_SELECT = UNSAFE.objectFieldOffset(SelectorImpl.class, "inSelect");
+  private static final HiddenField KEYS = HiddenField.of(AbstractSelectableChannel.class, "keys");
+  private static final HiddenField KEY_LOCK =
+      HiddenField.of(AbstractSelectableChannel.class, "keyLock");
+
+  /** Java 8 does not say whether a select is under way. */
+  private static final @Nullable HiddenField IN_SELECT =
+      HiddenField.find(Internals.jdkClass("sun.nio.ch.SelectorImpl"), "inSelect");
 
   private static final int EPOLL_CTL_ADD = 1;
 
@@ -36,8 +36,8 @@ final class Selectors {
 
   private static void refresh(SocketChannel channel, boolean wake, boolean replaced) {
     SelectionKey[] keys;
-    synchronized (UNSAFE.getReference(channel, KEY_LOCK)) {
-      keys = (SelectionKey[]) UNSAFE.getReference(channel, KEYS);
+    synchronized (KEY_LOCK.get(channel)) {
+      keys = (SelectionKey[]) KEYS.get(channel);
       keys = keys == null ? new SelectionKey[0] : keys.clone();
     }
     for (SelectionKey key : keys) {
@@ -65,7 +65,7 @@ final class Selectors {
       // Once the app has finished the connect by itself, its own change of interest does the rest.
       boolean awaited =
           !channel.isConnected() && (key.interestOps() & SelectionKey.OP_CONNECT) != 0;
-      if (wake && (awaited || replaced) && UNSAFE.getBooleanVolatile(selector, IN_SELECT)) {
+      if (wake && (awaited || replaced) && (IN_SELECT == null || IN_SELECT.getBoolean(selector))) {
         Internals.NIO.wake(selector);
       }
     }
@@ -75,26 +75,26 @@ final class Selectors {
   private static boolean addToEpoll(SocketChannel channel, SelectionKey key) {
     try {
       Selector selector = key.selector();
-      int epoll = UNSAFE.getInt(selector, UNSAFE.objectFieldOffset(selector.getClass(), "epfd"));
-      int events = UNSAFE.getInt(key, UNSAFE.objectFieldOffset(key.getClass(), "registeredEvents"));
+      HiddenField epoll = HiddenField.find(selector.getClass(), "epfd");
+      if (epoll == null) {
+        return false;
+      }
+      int events = HiddenField.of(key.getClass(), "registeredEvents").getInt(key);
       Method control =
           Class.forName("sun.nio.ch.EPoll")
               .getDeclaredMethod("ctl", int.class, int.class, int.class, int.class);
       control.setAccessible(true);
-      int fd = ((SelChImpl) channel).getFDVal();
-      return events == 0 || control.invoke(null, epoll, EPOLL_CTL_ADD, fd, events).equals(0);
-    } catch (ReflectiveOperationException | InternalError notEpoll) {
+      int fd = Internals.NIO.number(Internals.NIO.descriptor(channel));
+      return events == 0
+          || control.invoke(null, epoll.getInt(selector), EPOLL_CTL_ADD, fd, events).equals(0);
+    } catch (ReflectiveOperationException notEpoll) {
       return false;
     }
   }
 
   /** While it is held, the selector cannot take up a refreshed key. */
   private static Object updateLock(Selector selector) {
-    try {
-      return UNSAFE.getReference(
-          selector, UNSAFE.objectFieldOffset(selector.getClass(), "updateLock"));
-    } catch (InternalError noSuchField) {
-      return new Object();
-    }
+    HiddenField lock = HiddenField.find(selector.getClass(), "updateLock");
+    return lock == null ? new Object() : lock.get(selector);
   }
 }

@@ -8,13 +8,14 @@ import java.net.SocketOption;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jdk.Jdk;
 
 /** Gives a new socket the options of the app's, for when it has to take that one's place. */
 public final class SocketOptions {
   private SocketOptions() {}
 
   public static SocketChannel open(@Nullable ProtocolFamily family) throws IOException {
-    return family == null ? SocketChannel.open() : SocketChannel.open(family);
+    return Jdk.CURRENT.openChannel(family);
   }
 
   /** A channel on the same socket as {@code fd}. Closing it leaves that socket open. */
@@ -22,7 +23,7 @@ public final class SocketOptions {
       throws IOException {
     SocketChannel twin = open(family);
     try {
-      Internals.NIO.duplicate(fd, Internals.descriptor(twin));
+      Internals.NIO.duplicate(fd, Internals.NIO.descriptor(twin));
       return twin;
     } catch (IOException | RuntimeException e) {
       twin.close();

@@ -12,6 +12,7 @@ import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jdk.Jdk;
 import proxyagent.log.Log;
 
 /** Applies patches to classes as they load, and to those that were loaded before. */
@@ -46,15 +47,14 @@ public final class Patcher implements ClassFileTransformer {
   /** Lets the agent reach the private members of a class in a named module. */
   public static void open(Class<?> type) {
     Patcher patcher = started;
-    if (patcher != null && type.getModule().isNamed()) {
-      Map<String, Set<Module>> opens =
-          Map.of(type.getPackageName(), Set.of(Patcher.class.getModule()));
-      patcher.instrumentation.redefineModule(
-          type.getModule(), Set.of(), Map.of(), opens, Set.of(), Map.of());
+    if (patcher != null) {
+      Jdk.CURRENT.open(patcher.instrumentation, type);
     }
   }
 
-  /** Proves some patches, and tells whether none under {@code prefix} has failed so far. */
+  /**
+   * Proves some patches, and tells whether none of those or under {@code prefix} has failed so far.
+   */
   public static boolean fits(String toProve, String prefix) {
     Patcher patcher = started;
     if (patcher == null) {
@@ -62,7 +62,9 @@ public final class Patcher implements ClassFileTransformer {
     }
     patcher.prove(toProve);
     for (Map.Entry<Patch, String> hook : patcher.jdkStates.entrySet()) {
-      if (hook.getKey().className.startsWith(prefix) && hook.getValue().startsWith(FAILED)) {
+      String name = hook.getKey().className;
+      if ((name.startsWith(prefix) || name.startsWith(toProve))
+          && hook.getValue().startsWith(FAILED)) {
         return false;
       }
     }
@@ -129,7 +131,6 @@ public final class Patcher implements ClassFileTransformer {
 
   @Override
   public byte @Nullable [] transform(
-      @Nullable Module module,
       @Nullable ClassLoader loader,
       @Nullable String name,
       @Nullable Class<?> redefined,
@@ -179,7 +180,7 @@ public final class Patcher implements ClassFileTransformer {
   private void prove(Patch patch) {
     String name = patch.className.replace('/', '.');
     try {
-      Class<?> loaded = Class.forName(name, false, ClassLoader.getPlatformClassLoader());
+      Class<?> loaded = Class.forName(name, false, Patcher.class.getClassLoader().getParent());
       if (READY.equals(jdkStates.get(patch))) {
         // Another thread was loading it just as its patch was added.
         retransform(loaded, patch);

@@ -3,6 +3,7 @@ package proxyagent.cli.attach;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.net.UnixDomainSocketAddress;
+import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,8 +29,8 @@ class HandoverTest {
       }
       try (SocketChannel agent =
           SocketChannel.open(UnixDomainSocketAddress.of(handover.address()))) {
-        assertThat(Messages.receive(agent)).isEqualTo(request);
-        Messages.send(agent, reply);
+        assertThat(Messages.receive(Channels.newInputStream(agent))).isEqualTo(request);
+        Messages.send(Channels.newOutputStream(agent), reply);
       }
       assertThat(handover.reply()).isEqualTo(reply);
     }

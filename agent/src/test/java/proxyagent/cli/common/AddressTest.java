@@ -21,7 +21,9 @@ class AddressTest {
   })
   void readsAUrlOrAHostAndPort(String text, Scheme scheme, String host, int port, String path)
       throws Exception {
-    assertThat(Address.parse(text)).isEqualTo(new Address(scheme, host, port, path));
+    assertThat(Address.parse(text))
+        .usingRecursiveComparison()
+        .isEqualTo(new Address(scheme, host, port, path));
   }
 
   @ParameterizedTest

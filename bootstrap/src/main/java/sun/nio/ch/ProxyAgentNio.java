@@ -20,10 +20,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Stands in for the JDK's calls to {@link Net}. It is a member of this package so that it can make
- * those calls itself, with no reflection, when the agent leaves a connection alone.
+ * those calls itself, with no reflection, when the agent leaves a connection alone. This is for
+ * Java 17 and newer; subclasses have what differs before.
  */
-final class ProxyAgentNio implements Nio {
-  private static final AtomicInteger WAKES = new AtomicInteger();
+class ProxyAgentNio implements Nio {
+  private static final int UNAVAILABLE = -2;
+  private static final int INTERRUPTED = -3;
+  static final AtomicInteger WAKES = new AtomicInteger();
 
   static int connectSocket(
       FileDescriptor fd,
@@ -121,17 +124,52 @@ final class ProxyAgentNio implements Nio {
   }
 
   private static int count(int status) {
-    return IOStatus.okayToRetry(status) ? 0 : status;
+    return status == UNAVAILABLE || status == INTERRUPTED ? 0 : status;
   }
 
   @Override
-  public void poll(FileDescriptor fd, int events, long millis) throws IOException {
-    Net.poll(fd, events, millis);
+  public void poll(FileDescriptor fd, int operations, long nanos) throws IOException {
+    Net.poll(fd, events(operations), (nanos + 999_999) / 1_000_000);
+  }
+
+  @Override
+  public void park(SocketChannel channel, int operations, long nanos) throws IOException {
+    ((SelChImpl) channel).park(events(operations), nanos);
+  }
+
+  private static int events(int operations) {
+    return ((operations & SelectionKey.OP_READ) != 0 ? Net.POLLIN : 0)
+        | ((operations & ~SelectionKey.OP_READ) != 0 ? Net.POLLOUT : 0);
+  }
+
+  @Override
+  public FileDescriptor descriptor(SocketChannel channel) {
+    return ((SelChImpl) channel).getFD();
+  }
+
+  @Override
+  public FileDescriptor descriptor(int number) {
+    return IOUtil.newFD(number);
+  }
+
+  @Override
+  public int number(FileDescriptor fd) {
+    return IOUtil.fdVal(fd);
+  }
+
+  @Override
+  public InetSocketAddress localAddress(FileDescriptor fd) throws IOException {
+    return Net.localAddress(fd);
+  }
+
+  @Override
+  public void setBlocking(FileDescriptor fd, boolean blocking) throws IOException {
+    IOUtil.configureBlocking(fd, blocking);
   }
 
   @Override
   public int option(FileDescriptor fd, SocketOption<Integer> name) throws IOException {
-    return (Integer) Net.getSocketOption(fd, name);
+    return (Integer) Net.getSocketOption(fd, Net.UNSPEC, name);
   }
 
   @Override
