@@ -28,6 +28,7 @@
     <rhino.version>1.9.2</rhino.version>
     <rhino.java8.version>1.7.15.1</rhino.java8.version>
     <picocli.version>4.7.7</picocli.version>
+    <jna.version>5.18.1</jna.version>
     <!-- Failsafe itself ignores -DskipTests. -->
     <skipTests>false</skipTests>
     <skipITs>${skipTests}</skipITs>

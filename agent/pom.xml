@@ -73,6 +73,18 @@
       <scope>provided</scope>
     </dependency>
     <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>${jna.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna-platform</artifactId>
+      <version>${jna.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>net.jqwik</groupId>
       <artifactId>jqwik</artifactId>
       <version>1.9.3</version>
@@ -160,6 +172,8 @@
               <Premain-Class>proxyagent.start.Agent</Premain-Class>
               <Agent-Class>proxyagent.start.Agent</Agent-Class>
               <Can-Retransform-Classes>true</Can-Retransform-Classes>
+              <!-- Counts for the commands alone, not for an app with the agent. -->
+              <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
               <Implementation-Title>proxyagent</Implementation-Title>
               <Implementation-Version>${project.version}</Implementation-Version>
             </manifestEntries>

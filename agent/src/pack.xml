@@ -4,7 +4,7 @@
   start, so the outer jar holds only the entry classes, these two files and the notices.
 -->
 <project default="pack">
-  <target name="pack" depends="notices">
+  <target name="pack" depends="notices, jna">
     <property name="inner" value="${project.build.directory}/jar/META-INF/proxyagent"/>
     <!-- Ant reads this form, unlike ISO's, as local time, which is what a zip file stores. -->
     <property name="time" value="01/01/2026 12:00 PM"/>
@@ -39,11 +39,32 @@
                   includes="org/mozilla/**" excludes="org/mozilla/javascript/tools/**"/>
       <zipfileset src="${info.picocli:picocli:jar}" includes="picocli/**"/>
       <zipfileset src="${net.bytebuddy:byte-buddy-agent:jar}" includes="net/**"/>
+      <fileset dir="${jna}"/>
     </zip>
 
     <!-- The jar records these, and must not depend on the umask. -->
     <setpermissions mode="644" nonPosixMode="pass"><fileset dir="${project.build.directory}/jar"/></setpermissions>
     <setpermissions mode="755" nonPosixMode="pass"><dirset dir="${project.build.directory}/jar"/></setpermissions>
+  </target>
+
+  <!--
+    JNA, for Windows alone. Our copy must not obey or change the properties of an app's own, nor
+    start java.util.logging. Each new name is as long as the old, so the class files stay valid.
+  -->
+  <target name="jna">
+    <property name="jna" value="${project.build.directory}/jna-${jna.version}"/>
+    <unzip src="${net.java.dev.jna:jna:jar}" dest="${jna}" overwrite="false">
+      <patternset includes="com/**/*.class com/**/*.dll"/>
+    </unzip>
+    <unzip src="${net.java.dev.jna:jna-platform:jar}" dest="${jna}" overwrite="false">
+      <patternset includes="com/sun/jna/platform/win32/*.class com/sun/jna/platform/Enum*.class"/>
+    </unzip>
+    <replaceregexp match="(?&lt;=\x00.)(jna(?=\.)|w32(?=\.)|jni(?=dispatch\.))" replace="pxy" flags="gs"
+                   encoding="ISO-8859-1">
+      <fileset dir="${jna}" includes="com/sun/jna/*.class com/sun/jna/win32/*.class"/>
+    </replaceregexp>
+    <replace dir="${jna}" includes="**/*.class" token="java/util/logging/" value="proxyagent/jnalog/"
+             encoding="ISO-8859-1"/>
   </target>
 
   <!-- Licence texts come from the libraries' own jars, so they match the packed versions. -->
@@ -56,6 +77,7 @@
         <filter token="version" value="${project.version}"/>
         <filter token="bytebuddy" value="${bytebuddy.version}"/>
         <filter token="bouncycastle" value="${bouncycastle.version}"/>
+        <filter token="jna" value="${jna.version}"/>
         <filter token="picocli" value="${picocli.version}"/>
         <filter token="rhino" value="${rhino.version} and ${rhino.java8.version}"/>
         <filter token="slf4j" value="${slf4j.version}"/>

@@ -42,9 +42,10 @@ class LayoutTest {
               "io",
               "auth tls http pac",
               "names",
+              "system",
               "rules",
               "config",
-              "log",
+              "log jnalog",
               "jvm")
           .map(layer -> List.of(layer.split(" ")))
           .toList();

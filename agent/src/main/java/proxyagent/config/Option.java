@@ -16,6 +16,9 @@ public enum Option {
   PROXY_PASS,
   CACERT,
   PAC,
+  PAC_FALLBACK,
+  WPAD,
+  SYSTEM,
   DNS,
   HTTP_PORTS,
   HTTPS_PORTS,
@@ -48,7 +51,9 @@ public enum Option {
       return "80,8080";
     } else if (this == HTTPS_PORTS) {
       return "443,8443";
-    } else if (this == PROXY_LOCAL) {
+    } else if (this == PAC_FALLBACK) {
+      return "fail";
+    } else if (this == PROXY_LOCAL || this == WPAD || this == SYSTEM) {
       return "false";
     } else if (this == CHILDREN) {
       return "true";

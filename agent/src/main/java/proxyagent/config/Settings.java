@@ -23,6 +23,9 @@ public final class Settings {
   private final AuthScheme proxyAuth;
   private final DnsMode dns;
   private final Level logLevel;
+  private final PacFallback pacFallback;
+  private final boolean wpad;
+  private final boolean system;
   private final boolean proxyLocal;
   private final boolean children;
   private final long connectTimeoutNanos;
@@ -55,6 +58,9 @@ public final class Settings {
     proxyAuth = values.choice(Option.PROXY_AUTH, AuthScheme.values());
     dns = values.choice(Option.DNS, DnsMode.values());
     logLevel = values.choice(Option.LOG, Level.values());
+    pacFallback = values.choice(Option.PAC_FALLBACK, PacFallback.values());
+    wpad = values.flag(Option.WPAD);
+    system = values.flag(Option.SYSTEM);
     proxyLocal = values.flag(Option.PROXY_LOCAL);
     children = values.flag(Option.CHILDREN);
     connectTimeoutNanos = values.nanos(Option.CONNECT_TIMEOUT);
@@ -74,12 +80,22 @@ public final class Settings {
 
   /** Whether there is anything to do: a proxy (even a malformed one), a PAC file or extra roots. */
   public boolean active() {
-    return hasProxy() || get(Option.CACERT) != null;
+    return hasProxy() || addsRoots();
+  }
+
+  /** Whether the app's TLS trusts more than the JDK's roots: {@code cacert}, or the system's. */
+  public boolean addsRoots() {
+    return system || get(Option.CACERT) != null;
+  }
+
+  /** Whether a PAC script is named, or is to be looked for. */
+  public boolean hasScript() {
+    return wpad || get(Option.PAC) != null;
   }
 
   /** Whether a proxy (even a malformed one) or a PAC file is set. */
   public boolean hasProxy() {
-    return http != null || https != null || ftp != null || all != null || get(Option.PAC) != null;
+    return http != null || https != null || ftp != null || all != null || hasScript();
   }
 
   /** What to print once, at start. */
@@ -206,6 +222,20 @@ public final class Settings {
 
   public Level logLevel() {
     return logLevel;
+  }
+
+  public PacFallback pacFallback() {
+    return pacFallback;
+  }
+
+  /** Whether to look for a script by WPAD. One that {@code pac} names wins. */
+  public boolean wpad() {
+    return wpad;
+  }
+
+  /** Whether the operating system's settings and roots count. */
+  public boolean system() {
+    return system;
   }
 
   public boolean proxyLocal() {

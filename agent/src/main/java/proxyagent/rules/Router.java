@@ -53,7 +53,7 @@ public final class Router {
     this.proxies = settings.proxies();
     this.exceptions = settings.exceptions();
     this.javaExceptions = new JavaExceptions(settings);
-    this.pac = settings.get(Option.PAC) != null;
+    this.pac = settings.hasScript();
     this.kubernetes = settings.variable("KUBERNETES_SERVICE_HOST");
   }
 

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
-import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
 import proxyagent.instrument.LibraryPatches;
@@ -152,7 +151,7 @@ public final class Installation {
       routes = true;
       patches.addAll(NetworkPatches.patches());
     }
-    if (settings.get(Option.CACERT) != null) {
+    if (settings.addsRoots()) {
       trusts = true;
       patches.addAll(TrustPatches.patches());
     }

@@ -95,6 +95,12 @@ public abstract class Subcommand implements Callable<Integer> {
         return "PATH Extra roots for the app's own TLS, such as an inspecting proxy's.";
       case PAC:
         return "PATH|URL A proxy auto-config script.";
+      case PAC_FALLBACK:
+        return "fail|direct What happens while the script cannot be fetched.";
+      case WPAD:
+        return "true|false Look for a script at http://wpad.DOMAIN/wpad.dat.";
+      case SYSTEM:
+        return "true|false Use the operating system's proxy settings and roots.";
       case DNS:
         return "MODE Who resolves names: auto, proxy or local.";
       case HTTP_PORTS:
