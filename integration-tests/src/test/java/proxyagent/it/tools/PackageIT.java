@@ -37,14 +37,26 @@ class PackageIT extends ThroughSquid {
   /** The start of each packed library's paths, and its name in the notices. */
   private static final Map<String, String> LIBRARIES =
       Map.of(
-          "net/bytebuddy/jar/asm/", "ASM",
-          "net/bytebuddy/agent/", "Byte Buddy Agent",
-          "win32-", "Byte Buddy Agent",
-          "org/bouncycastle/", "Bouncy Castle",
-          "org/mozilla/", "Rhino",
-          "META-INF/services/org.mozilla.", "Rhino",
-          "org/slf4j/", "SLF4J",
-          "picocli/", "picocli");
+          "net/bytebuddy/jar/asm/",
+          "ASM",
+          "net/bytebuddy/agent/",
+          "Byte Buddy Agent",
+          "win32-",
+          "Byte Buddy Agent",
+          "com/sun/jna/",
+          "Java Native Access",
+          "java8/org/mozilla/",
+          "Rhino",
+          "org/bouncycastle/",
+          "Bouncy Castle",
+          "org/mozilla/",
+          "Rhino",
+          "META-INF/services/org.mozilla.",
+          "Rhino",
+          "org/slf4j/",
+          "SLF4J",
+          "picocli/",
+          "picocli");
 
   /** Runs the command with /tmp and the working folder read-only, also for root. */
   private static final String LOCK_DOWN =
