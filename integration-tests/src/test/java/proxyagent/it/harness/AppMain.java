@@ -3,8 +3,9 @@ package proxyagent.it.harness;
 import java.io.BufferedReader;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.FileDescriptor;
+import java.io.FileReader;
 import java.io.IOException;
-import java.io.InputStreamReader;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.OutputStream;
@@ -22,7 +23,8 @@ public final class AppMain {
   private AppMain() {}
 
   public static void main(String[] args) throws IOException {
-    BufferedReader in = new BufferedReader(new InputStreamReader(System.in));
+    // System.in asks how much is available, which Wine cannot say of a Unix pipe.
+    BufferedReader in = new BufferedReader(new FileReader(FileDescriptor.in));
     for (String line = in.readLine(); line != null; line = in.readLine()) {
       String[] call = line.split(" ");
       Thread thread = new Thread(() -> answer(call[1], Path.of(args[0], call[0])), call[0]);
