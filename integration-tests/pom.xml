@@ -20,6 +20,7 @@
     <grpc.version>1.85.1</grpc.version>
     <boot.version>4.2.0</boot.version>
     <fabric8.version>7.9.0</fabric8.version>
+    <downgrader.version>1.3.3</downgrader.version>
     <native.classifier>linux-x86_64</native.classifier>
     <libraries.dir>${project.build.directory}/libraries</libraries.dir>
   </properties>
@@ -368,6 +369,19 @@
                 <item><groupId>org.conscrypt</groupId><artifactId>conscrypt-openjdk-uber</artifactId><version>2.9.0</version></item>
                 <item><groupId>org.jacoco</groupId><artifactId>org.jacoco.agent</artifactId><version>0.8.16</version><classifier>runtime</classifier></item>
                 <item><groupId>io.opentelemetry.javaagent</groupId><artifactId>opentelemetry-javaagent</artifactId><version>2.34.0</version></item>
+              </artifactItems>
+            </configuration>
+          </execution>
+          <execution>
+            <id>downgrader</id>
+            <phase>pre-integration-test</phase>
+            <goals><goal>copy</goal></goals>
+            <configuration>
+              <outputDirectory>${libraries.dir}/downgrader</outputDirectory>
+              <artifactItems>
+                <item><groupId>xyz.wagyourtail.jvmdowngrader</groupId><artifactId>jvmdowngrader</artifactId><version>${downgrader.version}</version><classifier>all</classifier></item>
+                <item><groupId>xyz.wagyourtail.jvmdowngrader</groupId><artifactId>jvmdowngrader-java-api</artifactId><version>${downgrader.version}</version><classifier>downgraded-8</classifier></item>
+                <item><groupId>xyz.wagyourtail.jvmdowngrader</groupId><artifactId>jvmdowngrader-java-api</artifactId><version>${downgrader.version}</version><classifier>downgraded-11</classifier></item>
               </artifactItems>
             </configuration>
           </execution>

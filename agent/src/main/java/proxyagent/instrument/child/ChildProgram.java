@@ -15,7 +15,7 @@ import proxyagent.jvm.Immutable;
 
 /** What can be told about the program of a new process without running it. */
 final class ChildProgram {
-  private static final int OLDEST_JAVA = 17;
+
   private static final boolean WINDOWS = File.separatorChar == '\\';
   private static final Set<String> JAVA = Immutable.set("java", "javaw");
   private static final Set<String> JDK_TOOLS =
@@ -86,9 +86,9 @@ final class ChildProgram {
    */
   @Nullable String obstacle() {
     String version = value("JAVA_VERSION");
-    String major = version.replaceFirst("\\D.*", "");
-    if (major.matches("\\d{1,2}") && Integer.parseInt(major) < OLDEST_JAVA) {
-      return "it is Java " + version + ", and the agent needs " + OLDEST_JAVA + " or newer";
+    String major = version.replaceFirst("^1\\.", "").replaceFirst("\\D.*", "");
+    if (major.matches("[1-79]|1[02-6]")) {
+      return "it is Java " + version + ", and the agent needs 8, 11, or 17 and newer";
     }
     String modules = value("MODULES");
     if (!modules.isEmpty() && !Arrays.asList(modules.split(" ")).contains("java.instrument")) {

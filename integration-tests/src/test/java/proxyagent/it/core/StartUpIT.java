@@ -143,7 +143,7 @@ class StartUpIT extends ThroughSquid {
 
   /** Few machines still have an old JVM, so an earlier agent makes this one claim to be old. */
   @ParameterizedTest
-  @ValueSource(strings = {"1.8", "11"})
+  @ValueSource(strings = {"1.7", "9", "16"})
   void anOldJvmGetsOneWarningAndRunsTheApp(String version) throws IOException {
     Result result =
         Jvm.create()
@@ -154,7 +154,9 @@ class StartUpIT extends ThroughSquid {
             .run(Api.class, origin.http(Network.LOCAL, "/"));
 
     assertThat(result.succeeded()).isEqualTo(Origin.HELLO + "\n");
-    assertThat(result.stderr()).hasLineCount(1).contains("Java 17", "Java " + version);
+    assertThat(result.stderr())
+        .hasLineCount(1)
+        .contains("Java 8, 11, or 17 and newer", "Java " + version);
     assertThat(squid.log()).isEmpty();
   }
 

@@ -11,6 +11,8 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.util.List;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
 import javax.net.ssl.SSLSocketFactory;
@@ -35,6 +37,11 @@ public enum Api {
         api = valueOf(arg);
       }
     }
+  }
+
+  /** Those that this JDK has. */
+  public static List<Api> on(Jdk jdk) {
+    return Stream.of(values()).filter(api -> api != HTTP_CLIENT || jdk.version() >= 11).toList();
   }
 
   /** Whether the agent learns the URL's scheme. The others show it only a host and a port. */

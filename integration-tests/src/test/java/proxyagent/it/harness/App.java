@@ -85,7 +85,7 @@ public final class App implements AutoCloseable {
   @SuppressWarnings("unchecked")
   private <T> T outcome(Path reply) throws Exception {
     child.awaitThat("answer " + reply.getFileName(), () -> Files.exists(reply));
-    try (ObjectInputStream in = new ObjectInputStream(Files.newInputStream(reply))) {
+    try (ObjectInputStream in = new PortableInput(Files.newInputStream(reply))) {
       boolean returned = in.readBoolean();
       Object value = in.readObject();
       if (returned) {

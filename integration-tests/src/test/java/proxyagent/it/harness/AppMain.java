@@ -44,7 +44,7 @@ public final class AppMain {
 
   private static byte[] outcome(String task) throws IOException {
     byte[] bytes = Base64.getDecoder().decode(task);
-    try (ObjectInputStream in = new ObjectInputStream(new ByteArrayInputStream(bytes))) {
+    try (ObjectInputStream in = new PortableInput(new ByteArrayInputStream(bytes))) {
       return serialize(true, ((App.Task<?>) in.readObject()).call());
     } catch (Throwable thrown) {
       try {

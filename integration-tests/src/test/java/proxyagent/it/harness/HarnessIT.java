@@ -3,10 +3,16 @@ package proxyagent.it.harness;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.Serializable;
 import java.net.UnknownHostException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** The fixtures, checked without the agent: the other tests mean nothing unless these hold. */
 class HarnessIT {
@@ -44,10 +50,15 @@ class HarnessIT {
     }
   }
 
-  @Test
-  void aChildReachesTheLocalNameButNotTheRemoteOne() throws Exception {
-    try (App app = Jvm.create().withoutAgent().localNames().trusting(TestCa.shared()).open()) {
-      for (Api api : Api.values()) {
+  @ParameterizedTest
+  @MethodSource(Jdk.EVERY)
+  void aChildReachesTheLocalNameButNotTheRemoteOne(Jdk jdk) throws Exception {
+    try (App app = Jvm.on(jdk).withoutAgent().localNames().trusting(TestCa.shared()).open()) {
+      Parcel sent = new Parcel(List.of("a"), Map.of(Api.SOCKET, Set.of(1)));
+      assertThat(app.call(() -> sent)).isEqualTo(sent);
+      assertThat(app.call(() -> System.getProperty("java.specification.version")))
+          .matches("(1.)?" + jdk.version());
+      for (Api api : Api.on(jdk)) {
         assertThat(app.get(api, origin.http(Network.LOCAL, "/"))).isEqualTo(Origin.HELLO);
         assertThat(app.get(api, origin.https(Network.LOCAL, "/"))).isEqualTo(Origin.HELLO);
       }
@@ -55,6 +66,9 @@ class HarnessIT {
           .isInstanceOf(UnknownHostException.class);
     }
   }
+
+  /** Java 8 has neither records nor these collections. */
+  private record Parcel(List<String> list, Map<Api, Set<Integer>> map) implements Serializable {}
 
   private static String curl(String proxy, String url) {
     String roots = TestCa.shared().pem().toString();

@@ -27,12 +27,16 @@ public final class Jvm {
   private final List<String> flags = new ArrayList<>();
   private final List<String> options = new ArrayList<>();
   private final Map<String, String> variables = new HashMap<>();
-  private String classPath = locationOf(Jvm.class).toString();
+  private String classPath;
   private boolean agent = true;
   private Duration timeout = Child.PATIENCE;
 
   private Jvm(Jdk jdk) {
     this.jdk = jdk;
+    classPath = OlderBytecode.classPath(jdk);
+    if (jdk.plainSockets()) {
+      flags("-Djdk.net.usePlainSocketImpl=true");
+    }
   }
 
   public static Jvm on(Jdk jdk) {
@@ -105,10 +109,24 @@ public final class Jvm {
     try {
       String own = "127.0.0.1 localhost " + InetAddress.getLocalHost().getHostName();
       String origins = Network.address() + " " + Network.LOCAL + " " + String.join(" ", more);
-      return flags("-Djdk.net.hosts.file=" + Scratch.file("hosts", own + "\n" + origins + "\n"));
+      return hosts(Scratch.file("hosts", own + "\n" + origins + "\n"));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** Replaces the system's resolver with a hosts file. Java 8 has no property for that. */
+  public Jvm hosts(Path file) {
+    if (jdk.version() > 8) {
+      return flags("-Djdk.net.hosts.file=" + file);
+    }
+    variables.putAll(Network.resolver(file));
+    return this;
+  }
+
+  /** The class path so far, for a JVM that something else starts. */
+  public String classPath() {
+    return classPath;
   }
 
   /** Adds to the class path, which starts with the test classes and no library. */

@@ -90,11 +90,15 @@ public final class Network {
 
   /** Variables that give {@link #NAMES} to a program which uses the system's resolver. */
   public static Map<String, String> proxyResolver() {
+    return resolver(proxyHostsFile(List.of()));
+  }
+
+  static Map<String, String> resolver(Path hosts) {
     String library = "libnss_wrapper.so";
     // The loader complains on stderr about a library that it cannot find.
     boolean found = Command.of("true").env("LD_PRELOAD", library).run().stderr().isEmpty();
     Tools.require(found, library + " is not installed; scripts/test installs it");
-    return Map.of("LD_PRELOAD", library, "NSS_WRAPPER_HOSTS", proxyHostsFile(List.of()).toString());
+    return Map.of("LD_PRELOAD", library, "NSS_WRAPPER_HOSTS", hosts.toString());
   }
 
   private static boolean isOnLoopback(String address) {

@@ -24,9 +24,13 @@ public final class Tools {
   }
 
   public static void require(boolean present, String whatIsMissing) {
-    if (!present && "true".equals(System.getenv("CI"))) {
+    if (!present && inCi()) {
       throw new AssertionError(whatIsMissing);
     }
     Assumptions.assumeTrue(present, whatIsMissing);
+  }
+
+  static boolean inCi() {
+    return "true".equals(System.getenv("CI"));
   }
 }

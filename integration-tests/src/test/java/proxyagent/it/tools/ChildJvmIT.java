@@ -13,6 +13,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.App;
 import proxyagent.it.harness.Command;
 import proxyagent.it.harness.Jdk;
@@ -250,21 +251,19 @@ class ChildJvmIT extends ThroughSquid {
     }
   }
 
-  /** Takes a real old JDK if there is one; else a runtime that says that it is old. */
-  @Test
-  void aChildOnAnOldJvmStillRuns() throws Exception {
-    String oldJava = Jdk.installed().get(0).tool("java");
-    if (Jdk.installed().size() == Jdk.all().size()) {
-      Path bin = Files.createDirectory(Scratch.folder("old").resolve("bin"));
-      Files.writeString(bin.resolveSibling("release"), "JAVA_VERSION=\"1.7.0_80\"\n");
-      Path wrapper = script("java", "[ $# = 1 ] && exec '" + java() + "' \"$1\"");
-      oldJava = Files.move(wrapper, bin.resolve("java")).toString();
-    }
+  /** A runtime that only says that it is old. */
+  @ParameterizedTest
+  @ValueSource(strings = {"1.7.0_80", "9", "16.0.2"})
+  void aChildOnAnUnsupportedJvmStillRuns(String version) throws Exception {
+    Path bin = Files.createDirectory(Scratch.folder("old").resolve("bin"));
+    Files.writeString(bin.resolveSibling("release"), "JAVA_VERSION=\"" + version + "\"\n");
+    Path wrapper = script("java", "[ $# = 1 ] && exec '" + java() + "' \"$1\"");
+    String oldJava = Files.move(wrapper, bin.resolve("java")).toString();
     try (App app = Jvm.create().proxy(squid.url()).open()) {
       Output child = run(app, BUILDER, List.of(oldJava, "-version"));
 
       assertThat(child.stderr()).contains("version").doesNotContain("proxyagent");
-      assertThat(app.stderr()).hasLineCount(1).contains(oldJava, "needs 17 or newer");
+      assertThat(app.stderr()).hasLineCount(1).contains(oldJava, "needs 8, 11, or 17 and newer");
     }
   }
 
