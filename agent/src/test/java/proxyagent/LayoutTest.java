@@ -27,7 +27,7 @@ class LayoutTest {
   private static final List<List<String>> LAYERS =
       Stream.of(
               "cli",
-              "cli.attach cli.doctor",
+              "cli.attach cli.doctor cli.setup",
               "cli.common",
               "start",
               "instrument",

@@ -23,6 +23,7 @@ import proxyagent.cli.common.Failure;
 import proxyagent.cli.common.Subcommand;
 import proxyagent.cli.common.Terminal;
 import proxyagent.cli.doctor.DoctorCommand;
+import proxyagent.cli.setup.SetupCommand;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Mistakes;
 import proxyagent.jvm.Immutable;
@@ -55,6 +56,7 @@ public final class Main implements ToIntFunction<String[]> {
     tool.getCommandSpec().versionProvider(() -> new String[] {"proxyagent " + version()});
     for (Subcommand command :
         Immutable.list(
+            new SetupCommand(jar),
             new RunCommand(jar),
             new AttachCommand(jar),
             new DetachCommand(jar),

@@ -8,13 +8,13 @@ import org.jspecify.annotations.Nullable;
  * The syntax of {@code JAVA_TOOL_OPTIONS}, as HotSpot reads it: white space separates options,
  * either kind of quote protects any part of one, and there is no escape character.
  */
-final class ToolOptions {
+public final class ToolOptions {
   static final String VARIABLE = "JAVA_TOOL_OPTIONS";
 
   /** One option, as it was written and as the JVM takes it. */
-  static final class Word {
-    final String written;
-    final String meaning;
+  public static final class Word {
+    public final String written;
+    public final String meaning;
 
     Word(String written, String meaning) {
       this.written = written;
@@ -24,7 +24,7 @@ final class ToolOptions {
 
   private ToolOptions() {}
 
-  static List<Word> split(@Nullable String text) {
+  public static List<Word> split(@Nullable String text) {
     List<Word> words = new ArrayList<>();
     for (int at = 0; text != null && at < text.length(); at++) {
       int start = at;
@@ -48,7 +48,7 @@ final class ToolOptions {
     return words;
   }
 
-  static String quote(String option) {
+  public static String quote(String option) {
     boolean plain = option.chars().noneMatch(c -> isSpace((char) c) || isQuote((char) c));
     return plain ? option : '"' + option.replace("\"", "\"'\"'\"") + '"';
   }

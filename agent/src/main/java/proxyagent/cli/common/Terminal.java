@@ -34,6 +34,11 @@ public final class Terminal {
     return !refused && isTerminal(STDOUT) ? Ansi.ON : Ansi.OFF;
   }
 
+  /** Whether someone can answer a question. */
+  public static boolean canAsk() {
+    return isTerminal(STDIN);
+  }
+
   static boolean isTerminal(int descriptor) {
     try {
       String device = Files.readSymbolicLink(Paths.get("/proc/self/fd/" + descriptor)).toString();

@@ -26,7 +26,7 @@ class UsageIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"run", "attach", "detach", "status", "route", "doctor"})
+  @ValueSource(strings = {"setup", "run", "attach", "detach", "status", "route", "doctor"})
   void eachCommandHasHelpWithAnExample(String command) {
     assertThat(Tool.run(command, "--help").succeededQuietly())
         .containsSubsequence("Usage:", "Example:", "proxyagent.jar " + command);

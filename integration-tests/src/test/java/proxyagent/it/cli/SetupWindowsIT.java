@@ -1,0 +1,100 @@
+package proxyagent.it.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Result;
+import proxyagent.it.harness.Scratch;
+import proxyagent.it.harness.Wine;
+
+/** {@code setup} on the Windows JDK, under Wine. */
+class SetupWindowsIT {
+  private static final String USER = "HKCU\\Environment";
+  private static final String MACHINE =
+      "HKLM\\SYSTEM\\CurrentControlSet\\Control\\Session Manager\\Environment";
+  private static final String DEBUG = "HKCU\\Software\\Wine\\Debug";
+  private static final String OPTIONS = "JAVA_TOOL_OPTIONS";
+  private static final String JAVA = "java " + String.join(" ", Jvm.CHEAP_FLAGS);
+
+  private final Path data = Scratch.folder("App Data");
+  private final Path jar = data.resolve("proxyagent/proxyagent.jar");
+
+  @AfterEach
+  void cleanRegistry() {
+    Wine.cmd(
+            "reg delete " + USER + " /f /v " + OPTIONS,
+            "reg delete " + USER + " /f /v PROXYAGENT_SYSTEM",
+            "reg delete \"" + MACHINE + "\" /f /v " + OPTIONS,
+            "reg delete " + DEBUG + " /f")
+        .run();
+  }
+
+  @Test
+  void keepsTheVariableAndItsTypeAndUpgradesBesideAnOpenJar() throws IOException {
+    Wine.reg("add", USER, "/v", OPTIONS, "/t", "REG_EXPAND_SZ", "/d", "-Dos=%OS%  -Dpw=hunter");
+    String before = Wine.reg("query", USER);
+    assertThat(setup(Jvm.agentJar(), "").exitCode()).isEqualTo(2);
+    assertThat(data).isEmptyDirectory();
+
+    assertThat(setup(Jvm.agentJar(), "--yes").succeeded()).doesNotContain("hunter");
+    assertThat(jar).hasSameBinaryContentAs(Jvm.agentJar());
+    assertThat(jar.resolveSibling("made-by-setup.txt")).content().doesNotContain("hunter");
+    assertThat(Wine.reg("query", USER))
+        .contains("REG_EXPAND_SZ    " + flag(jar) + " -Dos=%OS%  -Dpw=hunter")
+        .contains("PROXYAGENT_SYSTEM    REG_SZ    true");
+
+    // Each JVM now has the installed jar open, and so has the one that upgrades it.
+    Path newer = Home.otherJar();
+    Path beside = data.resolve("proxyagent/2/proxyagent.jar");
+    Result upgrade = setup(newer, "--yes");
+    upgrade.succeeded();
+    assertThat(upgrade.stderr()).contains(OPTIONS + ": " + flag(jar) + " -Dos=Windows_NT");
+    assertThat(beside).hasSameBinaryContentAs(newer);
+    assertThat(Wine.reg("query", USER)).contains("SZ    " + flag(beside) + " -Dos=%OS%");
+    assertThat(setup(newer, "--yes").succeeded()).contains("It is set up already.");
+
+    assertThat(setup(newer, "--undo --yes").succeeded()).contains("The jar stays");
+    assertThat(Wine.reg("query", USER)).isEqualTo(before);
+    setup(newer, "--undo --yes").succeeded();
+    assertThat(data).isEmptyDirectory();
+  }
+
+  @Test
+  void keepsTheMachinesVariableAndTellsExplorer() throws IOException {
+    Wine.reg("add", MACHINE, "/v", OPTIONS, "/d", "-Dmachine");
+    Wine.reg("add", DEBUG, "/v", "RelayInclude", "/d", "user32.SendMessageTimeoutW");
+    String before = Wine.reg("query", USER);
+    Path odd = Files.createDirectory(data.resolve("j\u00fcrgen=x"));
+
+    Result result =
+        Wine.program("cmd", "/c", "set APPDATA=%ODD%&& set WINEDEBUG=+relay&& java -jar %JAR% setup --yes")
+            .env("ODD", Wine.path(odd))
+            .env("JAR", Wine.path(Jvm.agentJar()))
+            .run();
+    result.succeeded();
+    // HWND_BROADCAST and WM_SETTINGCHANGE.
+    assertThat(result.stderr()).containsPattern("SendMessageTimeoutW\\(0*ffff,0*1a,");
+    assertThat(odd.resolve("proxyagent/proxyagent.jar")).exists();
+
+    Result undo = setup(Jvm.agentJar(), "--undo --yes");
+    undo.succeeded();
+    assertThat(undo.stderr()).containsPattern("-javaagent:.*proxyagent.jar\"? -Dmachine");
+    assertThat(Wine.reg("query", USER)).isEqualTo(before);
+  }
+
+  private Result setup(Path from, String options) {
+    return Wine.cmd(
+            "set APPDATA=" + Wine.path(data),
+            JAVA + " -jar " + Wine.path(from) + " setup " + options,
+            "exit %ERRORLEVEL%")
+        .run();
+  }
+
+  private static String flag(Path jar) {
+    return "\"-javaagent:" + Wine.path(jar) + "\"";
+  }
+}
