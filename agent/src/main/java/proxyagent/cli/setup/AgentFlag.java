@@ -36,7 +36,7 @@ final class AgentFlag {
     if (path.contains("=")
         || path.contains(File.pathSeparator)
         || path.codePoints().anyMatch(c -> c < ' ' || Character.isSupplementaryCodePoint(c))
-        || !PATH_CHARSET.newEncoder().canEncode(path)) {
+        || (File.separatorChar == '\\' && !isAscii(jar))) {
       throw new Failure(
           "a JVM cannot load an agent from "
               + path

@@ -1,6 +1,7 @@
 package proxyagent.it.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -71,7 +72,10 @@ class SetupWindowsIT {
     Path odd = Files.createDirectory(data.resolve("j\u00fcrgen=x"));
 
     Result result =
-        Wine.program("cmd", "/c", "set APPDATA=%ODD%&& set WINEDEBUG=+relay&& java -jar %JAR% setup --yes")
+        Wine.program(
+                "cmd",
+                "/c",
+                "set APPDATA=%ODD%&& set WINEDEBUG=+relay&& java -jar %JAR% setup --yes")
             .env("ODD", Wine.path(odd))
             .env("JAR", Wine.path(Jvm.agentJar()))
             .run();
