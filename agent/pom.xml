@@ -173,7 +173,7 @@
               <Agent-Class>proxyagent.start.Agent</Agent-Class>
               <Can-Retransform-Classes>true</Can-Retransform-Classes>
               <!-- Counts for the commands alone, not for an app with the agent. -->
-              <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
+              <Add-Opens>java.base/java.lang</Add-Opens>
               <Implementation-Title>proxyagent</Implementation-Title>
               <Implementation-Version>${project.version}</Implementation-Version>
             </manifestEntries>

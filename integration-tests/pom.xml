@@ -588,6 +588,8 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <!-- The tests give their children variables beyond ASCII. -->
+          <environmentVariables><LC_ALL>C.UTF-8</LC_ALL></environmentVariables>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <systemPropertyVariables>
             <agent.jar>${agent.jar}</agent.jar>

@@ -18,6 +18,7 @@ import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
 import proxyagent.rules.Hop;
 import proxyagent.rules.Route;
+import proxyagent.system.SystemSettings;
 
 @Command(
     name = "route",
@@ -35,7 +36,7 @@ final class RouteCommand extends Subcommand {
   @Override
   public Integer call() throws ConfigException, Failure {
     Address address = Address.parse(url);
-    Settings settings = settings();
+    Settings settings = SystemSettings.addTo(settings());
     Plan plan = Plan.of(address, settings);
     Route route = plan.route;
     settings.warnings().stream()

@@ -2,19 +2,19 @@ package proxyagent.config;
 
 import java.io.File;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import proxyagent.config.ToolOptions.Word;
 import proxyagent.jvm.Immutable;
 
 /** Edits the environment of a new process, so that the JVMs under it get the agent. */
 public final class ChildEnvironment {
   private static final String FLAG = "-javaagent:";
-  private static final boolean WINDOWS = File.separatorChar == '\\';
+
   private static final Set<String> STANDARD_VARIABLES =
       Immutable.set(
           "HTTP_PROXY",
@@ -36,7 +36,7 @@ public final class ChildEnvironment {
    */
   public ChildEnvironment(Settings settings, Map<String, String> own, File jar) {
     this.wanted = settings.asVariables();
-    this.own = own;
+    this.own = Environment.byAnyName(own);
     this.jar = jar.getAbsoluteFile();
   }
 
@@ -52,11 +52,12 @@ public final class ChildEnvironment {
   }
 
   /** Hands over the settings. A variable that was given a value for this child keeps it. */
-  public void addSettings(Map<String, String> child) {
+  public void addSettings(Map<String, String> environment) {
+    Map<String, String> child = Environment.byAnyName(environment);
     if (isChosen(InheritedSettings.VARIABLE, child)) {
       return;
     }
-    Map<String, String> corrections = new TreeMap<>();
+    Map<String, String> corrections = Environment.sorted(Collections.emptyMap());
     for (String name : child.keySet()) {
       if (isSetting(name)) {
         corrections.put(name, "");
@@ -67,10 +68,11 @@ public final class ChildEnvironment {
     corrections
         .entrySet()
         .removeIf(e -> isChosen(e.getKey(), child) || arrives(e.getValue(), e.getKey(), child));
+    String variable = nameIn(environment, InheritedSettings.VARIABLE);
     if (corrections.isEmpty()) {
-      child.remove(InheritedSettings.VARIABLE);
+      environment.remove(variable);
     } else {
-      child.put(InheritedSettings.VARIABLE, InheritedSettings.encode(corrections, child));
+      environment.put(variable, InheritedSettings.encode(corrections, child));
     }
   }
 
@@ -102,7 +104,8 @@ public final class ChildEnvironment {
   }
 
   /** Whether {@code child} was built afresh, or had our settings taken out. */
-  public boolean isRestricted(Map<String, String> child) {
+  public boolean isRestricted(Map<String, String> environment) {
+    Map<String, String> child = Environment.byAnyName(environment);
     return own.keySet().stream()
         .filter(name -> isSetting(name) || name.equalsIgnoreCase("PATH"))
         .anyMatch(name -> !child.containsKey(name));
@@ -143,23 +146,26 @@ public final class ChildEnvironment {
   }
 
   private static boolean isSetting(String name) {
-    String upper = name.toUpperCase(Locale.ROOT);
-    return STANDARD_VARIABLES.contains(upper)
-        || name.equals(InheritedSettings.VARIABLE)
-        || name.startsWith(JavaSettings.VARIABLE_PREFIX)
-        || (name.startsWith(Option.VARIABLE_PREFIX)
-            && Option.named(name.substring(Option.VARIABLE_PREFIX.length())) != null);
+    String own = Environment.canonical(name);
+    return STANDARD_VARIABLES.contains(name.toUpperCase(Locale.ROOT))
+        || own.equals(InheritedSettings.VARIABLE)
+        || own.startsWith(JavaSettings.VARIABLE_PREFIX)
+        || Option.ofVariable(own) != null;
   }
 
   private static List<Word> toolOptions(Map<String, String> environment) {
     return ToolOptions.split(environment.get(toolOptionsName(environment)));
   }
 
-  /** Windows ignores the case of names, but Java's maps of them do not. */
   private static String toolOptionsName(Map<String, String> environment) {
+    return nameIn(environment, ToolOptions.VARIABLE);
+  }
+
+  /** How an environment spells a name. */
+  private static String nameIn(Map<String, String> environment, String name) {
     return environment.keySet().stream()
-        .filter(name -> WINDOWS && name.equalsIgnoreCase(ToolOptions.VARIABLE))
+        .filter(key -> Environment.canonical(key).equals(name))
         .findFirst()
-        .orElse(ToolOptions.VARIABLE);
+        .orElse(name);
   }
 }

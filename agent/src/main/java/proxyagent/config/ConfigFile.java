@@ -20,6 +20,7 @@ final class ConfigFile {
     boolean unicode = UserFile.isUnicode(bytes);
     File folder = new File(path).getParentFile();
     boolean afterSecret = false;
+    boolean empty = true;
     int number = 0;
     for (String raw : text.split("\n", -1)) {
       number++;
@@ -45,6 +46,11 @@ final class ConfigFile {
         throw new ConfigException(source + " names another config file; join the two");
       }
       afterSecret = option.isSecret();
+      empty &= value.trim().isEmpty();
+    }
+    if (empty) {
+      into.warnings.add(
+          "config names " + path + ", which sets nothing; write name=value lines in it");
     }
   }
 

@@ -2,7 +2,6 @@ package proxyagent.config;
 
 import java.io.UnsupportedEncodingException;
 import java.net.URLDecoder;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +32,7 @@ final class InheritedSettings {
 
   /** Returns the environment with the corrections that it carries applied. */
   static Map<String, String> resolve(Map<String, String> environment) throws ConfigException {
-    Map<String, String> resolved = new HashMap<>(environment);
+    Map<String, String> resolved = Environment.sorted(environment);
     String encoded = resolved.remove(VARIABLE);
     if (encoded != null && encoded.startsWith(SettingsFile.PREFIX)) {
       encoded = SettingsFile.read(encoded);

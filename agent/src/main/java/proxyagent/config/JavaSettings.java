@@ -93,7 +93,7 @@ final class JavaSettings {
     return user.isEmpty() ? "" : encode(user) + ":" + encode(raw(passwordKey)) + "@";
   }
 
-  private static String encode(String text) {
+  static String encode(String text) {
     return Urls.encode(text).replace("+", "%20");
   }
 

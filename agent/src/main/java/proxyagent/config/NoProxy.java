@@ -29,6 +29,7 @@ public final class NoProxy {
   private final List<String> unreadable = new ArrayList<>();
   private final String setting;
   private final boolean coversSubdomains;
+  private final boolean reversed;
   private boolean hasPorts;
 
   /**
@@ -37,6 +38,12 @@ public final class NoProxy {
    * @param coversSubdomains whether a bare name does, as in curl; in Java's list it does not
    */
   NoProxy(String setting, String list, boolean coversSubdomains) {
+    this(setting, list, coversSubdomains, false);
+  }
+
+  /** In a {@code reversed} list, as KDE has one, the entries are all that does not go direct. */
+  NoProxy(String setting, String list, boolean coversSubdomains, boolean reversed) {
+    this.reversed = reversed;
     this.setting = setting;
     this.coversSubdomains = coversSubdomains;
     for (String text : Setting.split(list, ",;|")) {
@@ -62,6 +69,15 @@ public final class NoProxy {
     String name = Hosts.canonical(host);
     String entry = find(name, address, "");
     return entry == null && hasPorts && port != ANY_PORT ? find(name, address, " " + port) : entry;
+  }
+
+  /** Why this host and port go direct, or null. Port 0 asks about all ports. */
+  public @Nullable String whyDirect(String host, int port) {
+    String entry = match(host, port);
+    if (reversed) {
+      return entry != null || (port == ANY_PORT && hasPorts) ? null : "it is not in " + setting;
+    }
+    return entry == null ? null : "it matches \"" + entry + "\" in " + setting;
   }
 
   /** One line about the entries that cannot be read, or null if there are none. */

@@ -79,6 +79,13 @@ public enum Option {
     return null;
   }
 
+  /** The option that a variable sets, if any. */
+  static @Nullable Option ofVariable(String name) {
+    return name.startsWith(VARIABLE_PREFIX)
+        ? named(name.substring(VARIABLE_PREFIX.length()))
+        : null;
+  }
+
   boolean takesUrl() {
     return this == PROXY || this == ALL_PROXY || this == PAC;
   }

@@ -24,7 +24,7 @@ public final class ProxyList {
    */
   ProxyList(Setting given, @Nullable Credentials login, boolean loginWins) {
     setting = given.name;
-    boolean isList = given.rank != Setting.STANDARD;
+    boolean isList = given.isOwn();
     try {
       for (String url : isList ? Setting.split(given.value, "") : Immutable.list(given.value)) {
         if (endsDirect) {
@@ -195,6 +195,10 @@ public final class ProxyList {
       if (both.charAt(i) < ' ' && (i < user.length() || both.charAt(i) != '\t')) {
         throw new IllegalArgumentException("the login holds a line break or control character");
       }
+    }
+    if (both.indexOf(Environment.GARBLED) >= 0) {
+      throw new IllegalArgumentException(
+          "the login was garbled, since it is not in this locale's encoding (give it as UTF-8, in a variable or the config file)");
     }
     // A doubled backslash is a habit from shells and properties files; no domain ends in one.
     return both.isEmpty() ? null : new Credentials(user.replace("\\\\", "\\"), password);

@@ -12,6 +12,7 @@ final class Setting {
   static final int OWN_VARIABLE = 1;
   static final int FILE = 2;
   static final int STANDARD = 3;
+  static final int SYSTEM = 4;
 
   private static final String OPENING_QUOTES = "\"'“‘";
   private static final String CLOSING_QUOTES = "\"'”’";
@@ -48,6 +49,11 @@ final class Setting {
 
   Setting withValue(String newValue) {
     return new Setting(name, newValue, source, rank, folder, suspect);
+  }
+
+  /** Whether it is meant for the agent alone, and not shared with other programs. */
+  boolean isOwn() {
+    return rank < STANDARD;
   }
 
   /** How a message names this setting. */

@@ -71,11 +71,35 @@ public final class Settings {
     https = proxyList(sources, sources.https, proxyUser);
     ftp = proxyList(sources, sources.ftp, proxyUser);
     all = proxyList(sources, sources.all, proxyUser);
-    addExceptions(sources.options.get(Option.NOPROXY), true);
-    addExceptions(sources.nonProxyHosts, false);
+    addExceptions(sources.options.get(Option.NOPROXY), true, false);
+    addExceptions(sources.nonProxyHosts, false, false);
+    addExceptions(
+        sources.systemBypass, sources.system != null && sources.system.coversSubdomains, false);
+    addExceptions(sources.systemOnly, true, true);
     separatePorts();
     requireCertificateFor(Option.PROXY_KEY);
     requireCertificateFor(Option.PROXY_PASS);
+  }
+
+  /** These settings, which {@link #followsSystem}, with what the system says now. */
+  public Settings with(SystemProxy now) {
+    Sources both = new Sources(sources);
+    SystemSource.read(now, both);
+    try {
+      return new Settings(both);
+    } catch (ConfigException e) {
+      throw new IllegalStateException("the system's settings can only give warnings", e);
+    }
+  }
+
+  /** Whether the proxy is left to the system, and {@link #with} has yet to add it. */
+  public boolean followsSystem() {
+    return system && sources.system == null && !sources.namesAProxy();
+  }
+
+  /** Whether the system was asked for the proxy. */
+  public boolean isFromSystem() {
+    return sources.system != null;
   }
 
   /** Whether there is anything to do: a proxy (even a malformed one), a PAC file or extra roots. */
@@ -123,6 +147,13 @@ public final class Settings {
     return setting != null && setting.rank == Setting.STANDARD ? setting.name : null;
   }
 
+  /** The variables that say which desktop runs, and where its settings are. */
+  public Map<String, String> desktopVariables() {
+    Map<String, String> variables = new LinkedHashMap<>(sources.variables);
+    variables.keySet().retainAll(Sources.DESKTOP_VARIABLES);
+    return variables;
+  }
+
   /** {@code KRB5CCNAME}, {@code KRB5_CONFIG} or {@code KUBERNETES_SERVICE_HOST}. */
   public @Nullable String variable(String name) {
     return sources.variables.get(name);
@@ -136,7 +167,7 @@ public final class Settings {
     }
     for (Option option : Option.values()) {
       Setting setting = sources.options.get(option);
-      if (setting != null && setting.rank != Setting.STANDARD && option != Option.CONFIG) {
+      if (setting != null && setting.isOwn() && option != Option.CONFIG) {
         // As variables all options are equally strong, so settle now whose login wins.
         ProxyList list = option == Option.PROXY ? https : option == Option.ALL_PROXY ? all : null;
         boolean overruled = list != null && loginWins(sources, setting);
@@ -151,6 +182,13 @@ public final class Settings {
   /** The settings that were given, with their sources and without secrets. */
   public List<ShownSetting> shown() {
     return ShownSetting.of(this, sources);
+  }
+
+  /** The part of {@link #shown} that is the system's. */
+  public List<ShownSetting> shownFromSystem() {
+    List<ShownSetting> shown = shown();
+    shown.removeIf(setting -> !setting.source.startsWith(SystemProxy.SOURCE));
+    return shown;
   }
 
   /** The proxy for http, not counting {@link #allProxy}. */
@@ -195,7 +233,7 @@ public final class Settings {
     return false;
   }
 
-  /** The lists of hosts that go direct: {@code no_proxy}, and Java's if that is the source. */
+  /** The lists of hosts that go direct: {@code no_proxy}, and that of the proxy's source. */
   public List<NoProxy> exceptions() {
     return Immutable.copyOf(exceptions);
   }
@@ -273,7 +311,7 @@ public final class Settings {
     }
     ProxyList list = new ProxyList(setting, login, loginWins(sources, setting));
     String error = list.error();
-    if (error != null && setting.rank != Setting.STANDARD) {
+    if (error != null && setting.isOwn()) {
       throw new ConfigException(error);
     } else if (error != null && !sources.warnings.contains(error)) {
       sources.warnings.add(error);
@@ -287,12 +325,13 @@ public final class Settings {
     return login != null && login.rank < url.rank && !login.value.equals(":");
   }
 
-  private void addExceptions(@Nullable Setting setting, boolean coversSubdomains) {
+  private void addExceptions(
+      @Nullable Setting setting, boolean coversSubdomains, boolean reversed) {
     if (setting != null) {
-      NoProxy list = new NoProxy(setting.name, setting.value, coversSubdomains);
+      NoProxy list = new NoProxy(setting.name, setting.value, coversSubdomains, reversed);
       exceptions.add(list);
       String warning = list.warning();
-      if (warning != null && hasProxy()) {
+      if (warning != null && hasProxy() && !sources.warnings.contains(warning)) {
         sources.warnings.add(warning);
       }
     }

@@ -44,11 +44,16 @@ public final class ShownSetting {
         add(shown, setting, withoutSecret(option, setting.value));
       }
     }
-    Setting nonProxyHosts = sources.nonProxyHosts;
-    if (nonProxyHosts != null) {
-      add(shown, nonProxyHosts, withoutSecret(Option.NOPROXY, nonProxyHosts.value));
+    for (Setting list :
+        new Setting[] {sources.nonProxyHosts, sources.systemBypass, sources.systemOnly}) {
+      if (list != null) {
+        add(shown, list, withoutSecret(Option.NOPROXY, list.value));
+      }
     }
-    return shown.stream().distinct().collect(Collectors.toList());
+    if (sources.system != null && !sources.system.isSet()) {
+      shown.add(sources.system.none());
+    }
+    return shown.stream().distinct().collect(Collectors.toCollection(ArrayList::new));
   }
 
   private static void add(
@@ -56,7 +61,8 @@ public final class ShownSetting {
     if (setting != null && value != null) {
       String text = value.toString().replaceAll("\\p{Cntrl}", " ");
       text = text.length() > MAX_LENGTH ? text.substring(0, MAX_LENGTH) + "..." : text;
-      shown.add(new ShownSetting(setting.name, text, setting.source));
+      shown.add(
+          new ShownSetting(setting.name.replace(SystemProxy.PREFIX, ""), text, setting.source));
     }
   }
 

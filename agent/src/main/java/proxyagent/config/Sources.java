@@ -1,6 +1,5 @@
 package proxyagent.config;
 
-import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -9,6 +8,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Immutable;
 
 /** Gathers the text of each setting from the strongest source that has it. */
@@ -16,6 +16,19 @@ final class Sources {
   private static final String[] OTHER_VARIABLES = {
     "KRB5CCNAME", "KRB5_CONFIG", "KUBERNETES_SERVICE_HOST"
   };
+
+  /** A child that follows the system needs these too, also in an environment that was cleared. */
+  static final List<String> DESKTOP_VARIABLES =
+      Immutable.list(
+          "XDG_CURRENT_DESKTOP",
+          "KDE_FULL_SESSION",
+          "HOME",
+          "XDG_CONFIG_HOME",
+          "XDG_CONFIG_DIRS",
+          "XDG_DATA_DIRS",
+          "GSETTINGS_BACKEND",
+          "GSETTINGS_SCHEMA_DIR",
+          "DCONF_PROFILE");
 
   final Map<Option, Setting> options = new HashMap<>();
 
@@ -30,10 +43,38 @@ final class Sources {
   @Nullable Setting all;
   @Nullable Setting nonProxyHosts;
 
+  @Nullable SystemProxy system;
+  @Nullable Setting systemBypass;
+  @Nullable Setting systemOnly;
+
   private final Map<String, String> env;
 
-  Sources(Map<String, String> env) throws ConfigException {
-    this.env = env.containsKey(InheritedSettings.VARIABLE) ? InheritedSettings.resolve(env) : env;
+  /** On Windows too, since under CGI only this spelling is safe. */
+  private final boolean hasLowerHttpProxy;
+
+  Sources(Map<String, String> given) throws ConfigException {
+    Map<String, String> named = Environment.byAnyName(given);
+    env = named.containsKey(InheritedSettings.VARIABLE) ? InheritedSettings.resolve(named) : named;
+    hasLowerHttpProxy = (Jdk.WINDOWS ? given : env).containsKey("http_proxy");
+  }
+
+  /** A copy of sources that name no proxy. */
+  Sources(Sources other) {
+    env = other.env;
+    hasLowerHttpProxy = other.hasLowerHttpProxy;
+    options.putAll(other.options);
+    variables.putAll(other.variables);
+    warnings.addAll(other.warnings);
+    remarks.addAll(other.remarks);
+  }
+
+  /** Whether a proxy or a script is named. */
+  boolean namesAProxy() {
+    return http != null
+        || https != null
+        || ftp != null
+        || all != null
+        || options.containsKey(Option.PAC);
   }
 
   /** Reads {@code name=value,name=value}. A comma splits only before {@code word=}. */
@@ -135,20 +176,25 @@ final class Sources {
     for (String name : OTHER_VARIABLES) {
       use(variable(name));
     }
+    if (!Jdk.WINDOWS && new OptionValues(options).flag(Option.SYSTEM) && !namesAProxy()) {
+      for (String name : DESKTOP_VARIABLES) {
+        use(variable(name));
+      }
+    }
   }
 
   /** Returns whether a parent JVM has handed down Java's own settings. */
   private boolean readOwnVariables() throws ConfigException {
     boolean inheritsJavaSettings = false;
     for (Map.Entry<String, String> variable : env.entrySet()) {
-      String name = variable.getKey();
+      String name = Environment.canonical(variable.getKey());
       if (name.startsWith(JavaSettings.VARIABLE_PREFIX)) {
         inheritsJavaSettings = true;
       } else if (name.startsWith(Option.VARIABLE_PREFIX)) {
         String rest = name.substring(Option.VARIABLE_PREFIX.length());
         String value = Setting.clean(variable.getValue());
         if (!value.isEmpty() && !isSomeoneElses(rest)) {
-          add(new Setting(rest, value, "the variable " + name, Setting.OWN_VARIABLE));
+          add(new Setting(rest, value, "the variable " + variable.getKey(), Setting.OWN_VARIABLE));
         }
       }
     }
@@ -189,7 +235,7 @@ final class Sources {
       if (upper != null) {
         remarks.add("HTTP_PROXY is ignored, since REQUEST_METHOD is set; use http_proxy");
       }
-      return use(env.containsKey(name) ? lower : null);
+      return use(hasLowerHttpProxy ? lower : null);
     }
     if (lower != null && upper != null && !lower.value.equals(upper.value)) {
       remarks.add(
@@ -228,12 +274,7 @@ final class Sources {
 
   private @Nullable Setting variable(String name) {
     String text = env.get(name);
-    if (text == null && File.separatorChar == '\\') {
-      // Windows ignores the case of a variable's name, but the JDK's map of them does not.
-      for (Map.Entry<String, String> variable : env.entrySet()) {
-        text = variable.getKey().equalsIgnoreCase(name) ? variable.getValue() : text;
-      }
-    }
+
     String value = text == null ? "" : Setting.trim(Setting.clean(text));
     return value.isEmpty()
         ? null

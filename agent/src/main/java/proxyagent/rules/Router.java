@@ -123,6 +123,12 @@ public final class Router {
         && whyExcepted(name, 0) == null;
   }
 
+  /** Whether this name or number is local by rule 2, whatever proxy is set. */
+  public boolean isLocal(String host) {
+    String name = Hosts.canonical(host);
+    return whyLocal(name, Hosts.parseAddress(name)) != null;
+  }
+
   /** Of several settings that name it, one with a login. */
   private @Nullable ProxyUrl ownProxy(String name, byte @Nullable [] address, int port) {
     ProxyUrl found = null;
@@ -198,7 +204,11 @@ public final class Router {
 
   private String whyNoProxy(@Nullable Scheme scheme, int port) {
     if (!settings.hasProxy()) {
-      return "no proxy is set; set https_proxy and http_proxy, or the option proxy";
+      return "no proxy is set"
+          + (settings.isFromSystem() ? ", here or in the system" : "")
+          + "; set https_proxy and http_proxy, or the option proxy";
+    } else if (scheme != null && settings.isFromSystem()) {
+      return "the system's settings name no proxy for " + word(scheme);
     } else if (scheme != null) {
       return "no proxy is set for "
           + word(scheme)
@@ -231,19 +241,13 @@ public final class Router {
 
   private @Nullable String whyExcepted(String name, int port) {
     for (NoProxy list : exceptions) {
-      String why = whyExcepted(list, name, port);
+      String why = list.whyDirect(name, port);
       if (why != null) {
         return why;
       }
     }
-    return whyExcepted(javaExceptions.current(), name, port);
-  }
-
-  private static @Nullable String whyExcepted(@Nullable NoProxy list, String name, int port) {
-    String entry = list == null ? null : list.match(name, port);
-    return list == null || entry == null
-        ? null
-        : "it matches \"" + entry + "\" in " + list.setting();
+    NoProxy javas = javaExceptions.current();
+    return javas == null ? null : javas.whyDirect(name, port);
   }
 
   private static boolean isKubernetesName(String name) {
@@ -287,11 +291,11 @@ public final class Router {
   }
 
   /** The route by {@code list}, or by the PAC script if that is null. */
-  private static Route through(
-      @Nullable ProxyList list, Rule rule, String why, @Nullable Scheme scheme) {
+  private Route through(@Nullable ProxyList list, Rule rule, String why, @Nullable Scheme scheme) {
     if (list == null) {
+      String script = settings.isFromSystem() ? "the system's PAC script" : "the PAC script";
       return new Route(
-          Route.Kind.PAC, rule, why + ", so the PAC script decides", Immutable.list(), scheme);
+          Route.Kind.PAC, rule, why + ", so " + script + " decides", Immutable.list(), scheme);
     }
     String error = list.error();
     if (error != null) {

@@ -10,6 +10,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
+import proxyagent.config.ShownSetting;
 import proxyagent.engine.Engine;
 import proxyagent.instrument.LibraryPatches;
 import proxyagent.instrument.child.ChildPatches;
@@ -32,6 +33,11 @@ public final class Installation {
   private static @Nullable Patcher patcher;
   private static @Nullable Settings inForce;
   private static @Nullable File agentJar;
+  private static @Nullable SystemFollower follower;
+
+  /** {@link #inForce} with the system's settings added, once those are read. */
+  private static @Nullable Settings withSystem;
+
   private static boolean routes;
   private static boolean trusts;
 
@@ -66,7 +72,7 @@ public final class Installation {
     if (routes) {
       ChildPatches.followBuilds(new BuildSettings(settings, argument, jvm, jar));
     }
-    if (routes && patcher != null && !spareCore) {
+    if (settings.hasProxy() && patcher != null && !spareCore) {
       WarmUp.proveSockets(patcher);
     }
   }
@@ -89,9 +95,32 @@ public final class Installation {
     return inForce;
   }
 
+  /** The system's part of the settings in force, as it is now. May wait for it to be read. */
+  static List<ShownSetting> fromSystem() {
+    SystemFollower following;
+    synchronized (Installation.class) {
+      following = follower;
+    }
+    if (following != null) {
+      following.accept("");
+    }
+    synchronized (Installation.class) {
+      return withSystem == null ? Immutable.list() : withSystem.shownFromSystem();
+    }
+  }
+
+  /** Routes by these settings, unless others have been applied since {@code from} started. */
+  static synchronized boolean follow(SystemFollower from, Settings settings) {
+    if (from == follower) {
+      withSystem = settings;
+      route(settings, true);
+    }
+    return from == follower;
+  }
+
   /** The engine in use, or null if no proxy is set. */
   public static synchronized @Nullable Engine engine() {
-    Routing routing = routes ? Routing.current() : null;
+    Routing routing = routes ? Routing.inForce() : null;
     return routing == null ? null : routing.engine;
   }
 
@@ -147,7 +176,7 @@ public final class Installation {
       patcher = Patcher.start(jvm);
     }
     List<Patch> patches = new ArrayList<>(ChildPatches.patches());
-    if (settings.hasProxy()) {
+    if (settings.hasProxy() || settings.followsSystem()) {
       routes = true;
       patches.addAll(NetworkPatches.patches());
     }
@@ -161,11 +190,12 @@ public final class Installation {
   private static void use(@Nullable Settings settings, File jar) {
     boolean replaces = inForce != null;
     inForce = settings;
+    withSystem = null;
+    follower = settings != null && settings.followsSystem() ? new SystemFollower(settings) : null;
     if (routes) {
-      NetworkPatches.apply(settings != null && settings.hasProxy() ? settings : null);
-      if (replaces) {
-        NameHandler.clearJdkCache();
-      }
+      Routing.refreshBy(follower);
+      NetworkPatches.listen();
+      route(settings, replaces);
     }
     if (trusts) {
       TrustPatches.apply(settings);
@@ -174,6 +204,13 @@ public final class Installation {
       ChildPatches.apply(settings, jar);
       // What attach and detach have set stays, whatever a build's environment says.
       ChildPatches.followBuilds(null);
+    }
+  }
+
+  private static void route(@Nullable Settings settings, boolean replaces) {
+    NetworkPatches.apply(settings != null && settings.hasProxy() ? settings : null);
+    if (replaces) {
+      NameHandler.clearJdkCache();
     }
   }
 }

@@ -4,7 +4,9 @@ import java.io.File;
 import java.lang.instrument.Instrumentation;
 import java.util.function.BiConsumer;
 import proxyagent.config.ConfigException;
+import proxyagent.config.Environment;
 import proxyagent.config.Settings;
+import proxyagent.jdk.Jdk;
 
 /** Starts the agent for {@code -javaagent}. */
 public final class Launch implements BiConsumer<String, Instrumentation> {
@@ -19,8 +21,11 @@ public final class Launch implements BiConsumer<String, Instrumentation> {
   @Override
   public void accept(String options, Instrumentation jvm) {
     try {
+      if (Environment.needsOwnBytes()) {
+        Jdk.CURRENT.openInternals(jvm);
+      }
       Installation.launch(
-          Settings.load(options, System.getenv(), System.getProperties()), options, jvm, jar);
+          Settings.load(options, Environment.read(), System.getProperties()), options, jvm, jar);
     } catch (ConfigException e) {
       // An exception from premain would bury this line under the JVM's own fatal report.
       System.err.println("proxyagent: " + e.getMessage());

@@ -3,13 +3,14 @@ package proxyagent.start;
 import static proxyagent.jvm.Immutable.entry;
 
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Settings;
-import proxyagent.config.ShownSetting;
 import proxyagent.engine.Engine;
 import proxyagent.jvm.Immutable;
 import proxyagent.log.Statistics;
@@ -28,11 +29,14 @@ final class Status {
       return status;
     }
     status.put("startedBy", attachedSettings != null ? "attach" : "-javaagent");
-    status.put(
-        "settings",
-        attachedSettings != null
-            ? attachedSettings
-            : settings.shown().stream().map(ShownSetting::asMap).collect(Collectors.toList()));
+    List<Object> shown = new ArrayList<>();
+    if (attachedSettings instanceof List) {
+      shown.addAll((List<?>) attachedSettings);
+    } else {
+      settings.shown().forEach(setting -> shown.add(setting.asMap()));
+    }
+    Installation.fromSystem().forEach(setting -> shown.add(setting.asMap()));
+    status.put("settings", shown);
     status.put("hooks", Installation.hooks());
     Engine engine = Installation.engine();
     if (engine != null) {

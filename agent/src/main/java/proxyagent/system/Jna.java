@@ -10,7 +10,7 @@ import proxyagent.jdk.NativeAccess;
  */
 public final class Jna {
   private static boolean loaded;
-  private static @Nullable Throwable failure;
+  private static @Nullable String failure;
 
   private Jna() {}
 
@@ -26,15 +26,14 @@ public final class Jna {
         NativeAccess.grant("com.sun.jna");
         Class.forName("com.sun.jna.Native");
       } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
-        failure = e;
+        failure = e.toString();
       }
     }
     if (failure != null) {
       throw new IOException(
           "the native library for calling Windows does not load ("
               + failure
-              + "); set java.io.tmpdir to a folder that programs may run from",
-          failure);
+              + "); set java.io.tmpdir to a folder that programs may run from");
     }
   }
 }

@@ -33,7 +33,7 @@ public final class NativeAccess {
     }
 
     static void define(String name) throws ReflectiveOperationException {
-      // The commands have their leave from the manifest, and nothing is opened to them.
+      // Only a command that was not started by java -jar finds it closed, and gets the warning.
       if (!Object.class.getModule().isOpen("java.lang", OwnModule.class.getModule())) {
         return;
       }

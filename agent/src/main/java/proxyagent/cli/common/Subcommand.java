@@ -7,6 +7,7 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.OptionSpec;
 import proxyagent.config.ConfigException;
+import proxyagent.config.Environment;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.start.Preflight;
@@ -59,7 +60,7 @@ public abstract class Subcommand implements Callable<Integer> {
 
   /** The settings of the calling shell and the command line, checked as at an agent's start. */
   protected final Settings settings() throws ConfigException {
-    Settings settings = Settings.load(given(), System.getenv(), System.getProperties());
+    Settings settings = Settings.load(given(), Environment.read(), System.getProperties());
     Preflight.check(settings);
     return settings;
   }
@@ -67,6 +68,7 @@ public abstract class Subcommand implements Callable<Integer> {
   /** Many shells have SSL_CERT_FILE, which must not hide that the proxy was forgotten. */
   protected static boolean asksForSomething(Settings settings) {
     return settings.hasProxy()
+        || settings.system()
         || (settings.active() && settings.standardVariable(Option.CACERT) == null);
   }
 

@@ -12,6 +12,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.cli.common.Address;
 import proxyagent.cli.common.Plan;
+import proxyagent.config.ConfigException;
 import proxyagent.config.NoProxy;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
@@ -47,9 +48,17 @@ final class Doctor implements Trace {
   }
 
   /** Returns whether the destination can be reached. */
-  boolean examine() throws InterruptedException {
+  boolean examine() throws ConfigException, InterruptedException {
     reportSettings();
     Plan plan = Plan.of(address, settings);
+    boolean works = follow(plan);
+    if (!works) {
+      SystemHint.give(plan, settings, report);
+    }
+    return works;
+  }
+
+  private boolean follow(Plan plan) throws InterruptedException {
     Route route = plan.route;
     fixes = new Fixes(plan, settings, engine);
     if (route.kind() == Route.Kind.BROKEN) {

@@ -10,6 +10,7 @@ import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
 import proxyagent.jvm.Immutable;
+import proxyagent.system.SystemSettings;
 
 @Command(
     name = "doctor",
@@ -29,7 +30,7 @@ public final class DoctorCommand extends Subcommand {
     Report report = new Report(address, json);
     Settings settings;
     try {
-      settings = settings();
+      settings = SystemSettings.addTo(settings());
     } catch (ConfigException e) {
       report.fail("settings", String.valueOf(e.getMessage()), Immutable.list());
       report.finish(false);

@@ -17,6 +17,7 @@ import proxyagent.config.NoProxy;
 import proxyagent.config.Option;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
+import proxyagent.config.SystemProxy;
 import proxyagent.engine.Engine;
 import proxyagent.engine.connect.RouteFailure;
 import proxyagent.engine.connect.Trace;
@@ -25,8 +26,9 @@ import proxyagent.rules.Route;
 import proxyagent.rules.Rule;
 
 /**
- * The doctor's fixes, as lines for a POSIX shell. One that changes a proxy's URL edits the variable
- * in place, so that it is ready to paste and still shows no password.
+ * The doctor's fixes, as lines for a POSIX shell; see {@link WindowsFix}. One that changes a
+ * proxy's URL edits the variable in place, so that it is ready to paste and still shows no
+ * password.
  */
 final class Fixes {
   private static final String EXAMPLE = "http://USER:PASSWORD@PROXY:PORT";
@@ -57,6 +59,11 @@ final class Fixes {
   }
 
   static List<String> forMalformedProxy(String message) {
+    if (message.startsWith(SystemProxy.PREFIX)) {
+      return Immutable.list(
+          "# Correct it in the system's settings, or name a proxy yourself:",
+          export(Option.PROXY, EXAMPLE));
+    }
     String setting = message.substring(0, message.indexOf(' '));
     return Immutable.list(set(setting, isVariable(setting) ? EXAMPLE : "PROXY"));
   }
@@ -213,6 +220,8 @@ final class Fixes {
     String quoted = Terminal.quote(value);
     if (isVariable(setting)) {
       return "export " + setting + "=" + quoted;
+    } else if (setting.startsWith(SystemProxy.PREFIX)) {
+      return "# Change " + setting + " to " + value;
     } else if (setting.equals("pac")) {
       return "# The PAC script names this proxy; it should give " + value;
     }

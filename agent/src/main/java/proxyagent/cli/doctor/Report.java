@@ -8,6 +8,7 @@ import proxyagent.cli.common.Address;
 import proxyagent.cli.common.Json;
 import proxyagent.cli.common.Terminal;
 import proxyagent.config.ShownSetting;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Immutable;
 
 /** The doctor's findings. Text is printed as it comes, so that a hang shows where it is. */
@@ -74,7 +75,8 @@ final class Report {
   }
 
   private void add(
-      String result, String colour, String step, String detail, List<String> fix, long nanos) {
+      String result, String colour, String step, String detail, List<String> posix, long nanos) {
+    List<String> fix = Jdk.WINDOWS ? WindowsFix.of(posix) : posix;
     long millis = Math.max(0, nanos - lastNanos) / 1_000_000;
     lastNanos = Math.max(nanos, lastNanos);
     steps.add(

@@ -18,11 +18,13 @@ import proxyagent.cli.common.Failure;
 import proxyagent.cli.common.Subcommand;
 import proxyagent.cli.common.Terminal;
 import proxyagent.config.ConfigException;
+import proxyagent.config.Environment;
 import proxyagent.config.Settings;
 import proxyagent.config.ShownSetting;
 import proxyagent.jvm.Immutable;
 import proxyagent.start.Preflight;
 import proxyagent.system.Jna;
+import proxyagent.system.SystemSettings;
 
 @Command(
     name = "setup",
@@ -115,14 +117,16 @@ public final class SetupCommand extends Subcommand {
   private static List<String> found() throws ConfigException {
     Settings settings =
         Settings.load(
-            Collections.singletonMap("system", "true"), System.getenv(), System.getProperties());
+            Collections.singletonMap("system", "true"), Environment.read(), System.getProperties());
     Preflight.check(settings);
     List<String> lines = new ArrayList<>();
+    settings = SystemSettings.addTo(settings);
     for (ShownSetting setting : settings.shown()) {
       if (!setting.name.equals("system")) {
         lines.add(setting.toString());
       }
     }
+    lines.addAll(settings.warnings());
     // Its value may hold a password.
     if (!System.getenv().getOrDefault(AgentFlag.VARIABLE, "").isEmpty()) {
       lines.add(AgentFlag.VARIABLE + " is set, and keeps what it holds");

@@ -12,6 +12,7 @@ import proxyagent.config.Settings;
 import proxyagent.instrument.route.Entry;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.jvm.Immutable;
+import proxyagent.names.OwnTraffic;
 
 /**
  * Hands the agent on to child JVMs. {@code Runtime.exec}, {@code ProcessBuilder.start} and
@@ -85,7 +86,9 @@ public final class ChildPatches implements ChildHooks.Handler {
   public ChildHooks.Child prepare(
       String[] command, @Nullable Map<String, String> environment, @Nullable String directory) {
     ChildHooks.Child unchanged = new ChildHooks.Child(Immutable.list(command), environment);
-    return Entry.callOr(unchanged, () -> withAgent(command, environment, directory));
+    return OwnTraffic.isEntered()
+        ? unchanged
+        : Entry.callOr(unchanged, () -> withAgent(command, environment, directory));
   }
 
   private ChildHooks.Child withAgent(

@@ -64,7 +64,7 @@ public final class NameHandler extends NameHooks {
   }
 
   private InetAddress @Nullable [] lookUp(String name) throws UnknownHostException {
-    Routing routing = Routing.ofApp();
+    Routing routing = Routing.ofApp(name);
     if (routing == null || !routing.router.couldProxy(name)) {
       return null;
     }
@@ -94,6 +94,7 @@ public final class NameHandler extends NameHooks {
   @Override
   protected InetAddress @Nullable [] onCachedLookup(String name) throws UnknownHostException {
     if (!OwnTraffic.isEntered()) {
+      Routing.refreshFor(name);
       return null;
     }
     try {

@@ -31,7 +31,11 @@ public final class NetworkPatches {
     if (settings != null && namesAProxy(System.getProperties())) {
       HostProperties.tidy(System.getProperties());
     }
-    if (settings != null && !(SocketHooks.active instanceof SocketHandler)) {
+  }
+
+  /** Makes the patched classes ask {@link Routing}, which may have no settings yet. */
+  public static void listen() {
+    if (!(SocketHooks.active instanceof SocketHandler)) {
       SocketHooks.active = new SocketHandler();
       NameHooks.active = new NameHandler();
     }

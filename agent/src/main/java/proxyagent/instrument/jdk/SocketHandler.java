@@ -122,7 +122,8 @@ final class SocketHandler extends SocketHooks {
         new Work<Integer, IOException>() {
           @Override
           public Integer run() throws IOException {
-            Routing routing = Internals.isDatagram(owner) ? null : Routing.ofApp();
+            Routing routing =
+                Internals.isDatagram(owner) ? null : Routing.ofApp(remote.getHostString());
             Call call = routing == null ? null : routing.plan(remote, timeoutNanos);
             if (routing == null || call == null) {
               // After a detach the app may still hold a placeholder, which must never be dialled.

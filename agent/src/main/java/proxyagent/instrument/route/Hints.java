@@ -26,8 +26,6 @@ public final class Hints implements Predicate<Destination> {
     {"socksProxyHost", "socksProxyPort", "1080"}
   };
 
-  Hints() {}
-
   /** Whether the agent is routing connections; a hook may skip its work if not. */
   public static boolean wanted() {
     return Routing.current() != null;

@@ -3,6 +3,7 @@ package proxyagent.instrument.route;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.DnsMode;
 import proxyagent.config.ProxyUrl;
@@ -13,6 +14,7 @@ import proxyagent.instrument.socket.Internals;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
 import proxyagent.log.Statistics;
+import proxyagent.names.AgentThreads;
 import proxyagent.names.OwnName;
 import proxyagent.names.OwnTraffic;
 import proxyagent.names.Placeholders;
@@ -28,6 +30,9 @@ public final class Routing {
   public static final Placeholders PLACEHOLDERS = new Placeholders();
 
   private static volatile @Nullable Routing current;
+
+  /** Brings {@link #current} up to date, where the settings can change by themselves. */
+  private static volatile @Nullable Consumer<String> refresh;
 
   public final Settings settings;
   public final Engine engine;
@@ -47,18 +52,51 @@ public final class Routing {
     Routing old = current;
     current = settings == null ? null : new Routing(settings);
 
-    if (old != null) {
-      old.engine.close();
-      old.resolver.close();
+    if (old != null && refresh != null) {
+      // A connection may be waiting, and closing waits for a script's download from the old
+      // network.
+      new AgentThreads("close").newThread(old::close).start();
+    } else if (old != null) {
+      old.close();
     }
   }
 
+  private void close() {
+    engine.close();
+    resolver.close();
+  }
+
+  /** Sets who is told the host, or "", before each use. It may block, and call {@link #use}. */
+  public static void refreshBy(@Nullable Consumer<String> newRefresh) {
+    refresh = newRefresh;
+  }
+
   public static @Nullable Routing current() {
+    refreshFor("");
+    return current;
+  }
+
+  /** Also for a lookup that the JDK may answer from its cache, which new settings clear. */
+  public static void refreshFor(String host) {
+    Consumer<String> first = refresh;
+    if (first != null && !OwnTraffic.isEntered()) {
+      first.accept(host);
+    }
+  }
+
+  /** As {@link #current}, but it never waits. */
+  public static @Nullable Routing inForce() {
     return current;
   }
 
   /** As {@link #current}, but null for the agent's own traffic. */
   public static @Nullable Routing ofApp() {
+    return OwnTraffic.isEntered() ? null : current();
+  }
+
+  /** As {@link #ofApp()}, but a local host does not wait for the system's settings. */
+  public static @Nullable Routing ofApp(String host) {
+    refreshFor(host);
     return OwnTraffic.isEntered() ? null : current;
   }
 

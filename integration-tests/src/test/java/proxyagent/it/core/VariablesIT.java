@@ -171,4 +171,14 @@ class VariablesIT {
     assertThat(proxy.awaitEntry("CONNECT", origin.tunnelTarget()).user()).isEqualTo(user);
     assertThat(proxy.log()).hasSize(1);
   }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "\uFEFF\r\n# proxy = p:1\r\nproxy =\r\n"})
+  void aConfigFileThatSetsNothingIsNamed(String text) {
+    Object file = Scratch.file("proxyagent.conf", text);
+    Result result = Jvm.create().option("config", file).run(Api.class);
+
+    assertThat(result.succeeded()).isEmpty();
+    assertThat(result.stderr()).hasLineCount(1).contains(file + ", which sets nothing");
+  }
 }
