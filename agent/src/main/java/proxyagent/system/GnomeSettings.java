@@ -22,7 +22,7 @@ final class GnomeSettings {
 
   /** Unless GNOME is {@code expected}, a machine without it simply has no settings. */
   static SystemProxy read(Map<String, String> env, boolean expected) throws IOException {
-    File program = Tool.find("gsettings", "/usr/bin", env);
+    File program = expected || hasStore(env) ? Tool.find("gsettings", "/usr/bin", env) : null;
     if (program == null && expected) {
       throw new IOException("GNOME's gsettings is not installed");
     }
@@ -43,14 +43,24 @@ final class GnomeSettings {
     return settings.into;
   }
 
-  /** Takes the lines "schema key value", and returns the first other one. */
+  /** Spares a machine without a desktop the tool's run, and the folders that it would make. */
+  private static boolean hasStore(Map<String, String> env) {
+    File config = SystemSettings.configFolder(env);
+    return new File(config, "dconf/user").exists()
+        || new File(config, "glib-2.0/settings/keyfile").exists()
+        || new File("/etc/dconf/profile/user").exists()
+        || env.containsKey("DCONF_PROFILE")
+        || env.containsKey("GSETTINGS_BACKEND");
+  }
+
+  /** Takes the lines "schema key value", and returns the last other one. */
   private String take(String text) {
     String other = "";
     for (String line : text.split("\n", -1)) {
       String[] words = line.split(" ", 3);
       if (line.startsWith(SCHEMA) && words.length == 3) {
         values.put(words[0].substring(SCHEMA.length()) + "." + words[1], words[2]);
-      } else if (other.isEmpty()) {
+      } else if (!line.trim().isEmpty()) {
         other = line.trim();
       }
     }

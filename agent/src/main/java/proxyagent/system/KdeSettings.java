@@ -28,8 +28,7 @@ final class KdeSettings {
     for (int i = shared.length - 1; i >= 0; i--) {
       settings.group.add(new File(shared[i], FILE));
     }
-    String home = settings.variable("HOME", System.getProperty("user.home"));
-    settings.group.add(new File(settings.variable("XDG_CONFIG_HOME", home + "/.config"), FILE));
+    settings.group.add(new File(SystemSettings.configFolder(env), FILE));
     settings.interpret();
     return settings.into;
   }

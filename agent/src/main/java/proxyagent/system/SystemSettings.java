@@ -1,5 +1,6 @@
 package proxyagent.system;
 
+import java.io.File;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Collections;
@@ -79,5 +80,12 @@ public final class SystemSettings {
   static String withoutWebScheme(String host) {
     int end = host.indexOf("://");
     return end < 0 || host.regionMatches(true, 0, "socks", 0, 5) ? host : host.substring(end + 3);
+  }
+
+  static File configFolder(Map<String, String> env) {
+    String chosen = env.getOrDefault("XDG_CONFIG_HOME", "");
+    return chosen.isEmpty()
+        ? new File(env.getOrDefault("HOME", System.getProperty("user.home")), ".config")
+        : new File(chosen);
   }
 }

@@ -56,6 +56,9 @@ final class Tool {
     // English messages, and values in UTF-8 whichever locales are installed.
     own.put("LC_ALL", "C");
     own.put("CHARSET", "UTF-8");
+    // Outside a session dconf would leave a file there; it reads well without.
+    own.put("XDG_CACHE_HOME", "/dev/null");
+    own.remove("G_DEBUG");
     Process process = builder.start();
     try {
       return finish(process, program);
