@@ -1,15 +1,14 @@
 package proxyagent.names;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -25,12 +24,15 @@ public final class Resolver implements AutoCloseable {
   private static final long SHORT_WAIT_NANOS = MILLISECONDS.toNanos(250);
 
   private static final int MAX_THREADS = 16;
+  private static final int MAX_UNAWAITED = 64;
+  private static final long CURRENT_NANOS = SECONDS.toNanos(10);
   private static final int MAX_KNOWN = 1024;
 
   private final Placeholders placeholders;
   private final boolean askLocally;
   private final Set<String> known = ConcurrentHashMap.newKeySet();
-  private @Nullable ThreadPoolExecutor threads;
+  private final Map<String, Lookup> recent = new ConcurrentHashMap<>();
+  private final @Nullable ThreadPoolExecutor[] pools = new ThreadPoolExecutor[2];
   private boolean closed;
   private volatile boolean hanging;
 
@@ -66,16 +68,51 @@ public final class Resolver implements AutoCloseable {
     return found != null ? found : new InetAddress[] {placeholders.of(name)};
   }
 
+  /** The latest lookup that was begun for a client's connect, if any. */
+  public @Nullable Lookup latest(String name) {
+    return recent.get(name);
+  }
+
+  /** Whether {@link #latest} is still running, or its answer is new enough to use. */
+  public static boolean isCurrent(@Nullable Lookup lookup) {
+    return lookup != null && !lookup.endedBefore(System.nanoTime() - CURRENT_NANOS);
+  }
+
+  /** Notes a lookup that somebody else makes, and will finish. */
+  public Lookup expect(String name, boolean repeat) {
+    Lookup lookup = new Lookup(patience(), repeat);
+    if (recent.size() >= MAX_KNOWN) {
+      recent.clear();
+    }
+    recent.put(name, lookup);
+    return lookup;
+  }
+
+  /** Starts a lookup that nobody has to wait for. */
+  public Lookup begin(String name, boolean repeat) {
+    Lookup lookup = expect(name, repeat);
+    if (!start(new Query(name, lookup), true)) {
+      lookup.finish(null);
+    }
+    return lookup;
+  }
+
+  private long patience() {
+    return hanging ? SHORT_WAIT_NANOS : WAIT_NANOS;
+  }
+
   private InetAddress @Nullable [] askWithBoundedWait(String name) {
-    Query query = new Query(name);
+    Lookup lookup = new Lookup(patience(), false);
+    Query query = new Query(name, lookup);
     // If the threads are all busy and the resolver is answering, this one does the work.
-    if (!start(query) && !hanging) {
+    if (!start(query, false) && !hanging) {
       query.run();
     }
-    if (!query.await(hanging ? SHORT_WAIT_NANOS : WAIT_NANOS)) {
+    if (!lookup.await(WAIT_NANOS)) {
       hanging = true;
     }
-    return query.found;
+    List<InetAddress> found = lookup.addresses();
+    return found.isEmpty() ? null : found.toArray(new InetAddress[0]);
   }
 
   private InetAddress @Nullable [] ask(String name) {
@@ -98,14 +135,20 @@ public final class Resolver implements AutoCloseable {
     }
   }
 
-  private synchronized boolean start(Query query) {
+  /**
+   * Lookups that nobody awaits have threads of their own, since they pile up when queries vanish.
+   */
+  private synchronized boolean start(Query query, boolean unawaited) {
     if (closed) {
       return false;
     }
+    ThreadPoolExecutor threads = pools[unawaited ? 1 : 0];
     if (threads == null) {
+      int most = unawaited ? MAX_UNAWAITED : MAX_THREADS;
       threads =
           new ThreadPoolExecutor(
-              0, MAX_THREADS, 10, SECONDS, new SynchronousQueue<>(), new AgentThreads("lookup"));
+              0, most, 10, SECONDS, new SynchronousQueue<>(), new AgentThreads("lookup"));
+      pools[unawaited ? 1 : 0] = threads;
     }
     try {
       threads.execute(query);
@@ -118,45 +161,29 @@ public final class Resolver implements AutoCloseable {
   @Override
   public synchronized void close() {
     closed = true;
-    if (threads != null) {
-      threads.shutdown();
+    for (ThreadPoolExecutor threads : pools) {
+      if (threads != null) {
+        threads.shutdown();
+      }
     }
   }
 
   private final class Query implements Runnable {
     private final String name;
-    private final CountDownLatch done = new CountDownLatch(1);
-    volatile InetAddress @Nullable [] found;
+    private final Lookup lookup;
 
-    Query(String name) {
+    Query(String name, Lookup lookup) {
       this.name = name;
+      this.lookup = lookup;
     }
 
     @Override
     public void run() {
+      InetAddress[] found = null;
       try {
         found = ask(name);
       } finally {
-        done.countDown();
-      }
-    }
-
-    /** Like the JDK's own lookup, this is not cut short by an interrupt. */
-    boolean await(long nanos) {
-      long deadline = System.nanoTime() + nanos;
-      boolean interrupted = false;
-      try {
-        while (true) {
-          try {
-            return done.await(deadline - System.nanoTime(), NANOSECONDS);
-          } catch (InterruptedException e) {
-            interrupted = true;
-          }
-        }
-      } finally {
-        if (interrupted) {
-          Thread.currentThread().interrupt();
-        }
+        lookup.finish(found);
       }
     }
   }

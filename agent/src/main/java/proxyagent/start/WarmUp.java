@@ -26,11 +26,11 @@ final class WarmUp implements Runnable {
   /** On the way to a first tunnel, in order. */
   static final String LATE =
       "rules.Scheme instrument.route.Entry instrument.jdk.NameHandler$1 names.OwnTraffic"
-          + " names.Resolver$Query rules.Destination instrument.jdk.SocketHandler$1 rules.Rule"
+          + " names.Resolver$Query instrument.route.Tickets instrument.route.ClientStack names.HostsFile names.Lookup engine.connect.LateAnswer rules.Destination instrument.jdk.SocketHandler$1 rules.Rule"
           + " rules.Route rules.Hop rules.Route$Kind engine.connect.Call"
           + " instrument.socket.DescriptorSocket instrument.socket.Internals instrument.socket.SocketKind"
           + " engine.connect.Reporter engine.ConnectTask engine.connect.Failover io.Waits"
-          + " engine.connect.Upstream engine.connect.HopAttempt engine.connect.TcpConnect"
+          + " engine.connect.Upstream engine.connect.Spares engine.connect.HopAttempt engine.connect.TcpConnect"
           + " engine.connect.Trace$Step engine.connect.Link engine.connect.ConnectHandshake"
           + " engine.connect.LoginRounds auth.ProxyLogin auth.PasswordGuard auth.LoginAttempt"
           + " auth.BasicHandshake http.Request http.Head engine.connect.ReplyReader"

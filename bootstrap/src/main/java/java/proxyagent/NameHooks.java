@@ -48,6 +48,10 @@ public class NameHooks {
 
   protected void onRequest(@Nullable String scheme, @Nullable String host, int port) {}
 
+  protected @Nullable InetAddress onClientLookup(String name) throws UnknownHostException {
+    return null;
+  }
+
   protected void onProxy(InetSocketAddress proxy) {}
 
   protected List<?> onSelect(List<?> proxies, URI uri) {
@@ -182,10 +186,19 @@ public class NameHooks {
     }
   }
 
-  public static void requesting(@Nullable URI uri) {
-    if (uri != null) {
-      active.onRequest(uri.getScheme(), uri.getHost(), uri.getPort());
+  /** Where HttpClient is to connect for a request, or null if it is to find that out itself. */
+  public static @Nullable InetSocketAddress requesting(@Nullable URI uri, @Nullable Object proxy)
+      throws UnknownHostException {
+    if (uri == null) {
+      return null;
     }
+    active.onRequest(uri.getScheme(), uri.getHost(), uri.getPort());
+    InetAddress address =
+        proxy == null && uri.getHost() != null ? active.onClientLookup(uri.getHost()) : null;
+    int usual = "https".equalsIgnoreCase(uri.getScheme()) ? 443 : 80;
+    return address == null
+        ? null
+        : new InetSocketAddress(address, uri.getPort() < 0 ? usual : uri.getPort());
   }
 
   /** HttpClient would retry on the closed channel, and report that in place of our message. */

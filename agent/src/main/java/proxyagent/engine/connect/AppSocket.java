@@ -20,6 +20,14 @@ public interface AppSocket {
   /** Takes back the channel that was lent last, now connected and registered with no selector. */
   void takeBack(SocketChannel lent) throws IOException;
 
+  /** Whether {@link #adopt} would lose nothing that has to be set before a connect. */
+  default boolean takesSpare() throws IOException {
+    return false;
+  }
+
+  /** Gives a connected channel the app's options. It then counts as the one that was lent last. */
+  default void adopt(SocketChannel connected) throws IOException {}
+
   /** Starts to connect the app's socket to the relay; returns the address it connects from. */
   InetSocketAddress connectTo(InetSocketAddress relay) throws IOException;
 

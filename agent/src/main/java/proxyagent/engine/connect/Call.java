@@ -1,9 +1,11 @@
 package proxyagent.engine.connect;
 
 import java.net.InetAddress;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 import proxyagent.engine.connect.Trace.Step;
+import proxyagent.jvm.Immutable;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Route;
 
@@ -17,12 +19,26 @@ public final class Call {
   /** The address that the app bound its socket to, if it chose one. */
   public final @Nullable InetAddress localAddress;
 
+  /** Null unless the app was given a ticket in place of the destination's address. */
+  public final @Nullable LateAnswer late;
+
   public Call(
       Destination destination,
       Route route,
       long timeoutNanos,
       boolean appSetTimeout,
       @Nullable InetAddress localAddress) {
+    this(destination, route, timeoutNanos, appSetTimeout, localAddress, null);
+  }
+
+  private Call(
+      Destination destination,
+      Route route,
+      long timeoutNanos,
+      boolean appSetTimeout,
+      @Nullable InetAddress localAddress,
+      @Nullable LateAnswer late) {
+    this.late = late;
     this.destination = destination;
     this.route = route;
     this.timeoutNanos = timeoutNanos;
@@ -31,7 +47,18 @@ public final class Call {
   }
 
   public Call from(@Nullable InetAddress local) {
-    return new Call(destination, route, timeoutNanos, appSetTimeout, local);
+    return new Call(destination, route, timeoutNanos, appSetTimeout, local, late);
+  }
+
+  public Call awaiting(LateAnswer answer) {
+    return new Call(destination, route, timeoutNanos, appSetTimeout, localAddress, answer);
+  }
+
+  /** The destination's addresses, as far as they are known by now. */
+  List<InetAddress> addresses() {
+    List<InetAddress> found = late == null ? Immutable.list() : late.lookup.addresses();
+    InetAddress given = destination.address();
+    return found.isEmpty() && given != null ? Immutable.list(given) : found;
   }
 
   /** The host as it may stand in a request: ASCII, with no space or line end. */

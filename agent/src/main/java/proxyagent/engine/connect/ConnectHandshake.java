@@ -1,5 +1,6 @@
 package proxyagent.engine.connect;
 
+import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,7 @@ final class ConnectHandshake implements TunnelHandshake {
   private @Nullable ByteBuffer request;
   private @Nullable ReplyReader replies;
   private @Nullable Body challenge;
+  private boolean answered;
 
   ConnectHandshake(Call call, Reporter reporter, Upstream proxy) throws RouteFailure {
     this.reporter = reporter;
@@ -62,8 +64,12 @@ final class ConnectHandshake implements TunnelHandshake {
       try {
         reply = exchange(link.wire, request, replies, waits);
       } catch (IOException e) {
-        // Some proxies close after a 407 without saying so.
-        if (replies.heardFrom() || !login.unanswered() || !link.mayBeStale()) {
+        answered |= replies.heardFrom();
+        // Some proxies close after a 407 without saying so. A spare's close counts for nothing.
+        if (replies.heardFrom()
+            || (!answered && link.mayBeStale())
+            || !login.unanswered()
+            || !link.mayBeStale()) {
           throw e;
         }
         request = null;
@@ -71,7 +77,10 @@ final class ConnectHandshake implements TunnelHandshake {
       }
       if (reply == null) {
         return Progress.WAITING;
+      } else if (reply.status() == 408 && !answered && link.mayBeStale()) {
+        throw new EOFException("it closed the connection, which was idle");
       }
+      answered = true;
       link.carried(reply);
       if (reply.status() == 401 || reply.status() == 403) {
         if (!login.attempt.turnedAway(reply.status())) {
@@ -122,5 +131,10 @@ final class ConnectHandshake implements TunnelHandshake {
     if (login != null) {
       login.abandon();
     }
+  }
+
+  @Override
+  public boolean wasAnswered() {
+    return answered;
   }
 }

@@ -8,7 +8,9 @@ import proxyagent.config.ProxyUrl;
 import proxyagent.engine.connect.RouteFailure.Kind;
 import proxyagent.engine.connect.Trace.Step;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Immutable;
 import proxyagent.rules.Hop;
+import proxyagent.rules.Rule;
 
 /** Opens a link by the first hop of a route that answers, within the call's timeout. */
 public final class Failover {
@@ -27,11 +29,14 @@ public final class Failover {
   private final Call call;
   public final Reporter reporter;
   private final Upstreams upstreams;
-  private final List<Hop> hops;
+
   private final @Nullable IdleLinks pooled;
   private final @Nullable AppSocket app;
   private final long deadline;
   private final List<RouteFailure> failures = new ArrayList<>();
+  private List<Hop> hops;
+  private @Nullable IOException refusal;
+  private boolean rerouted;
   private @Nullable HopAttempt attempt;
   private long attemptNanos;
   private long attemptDeadline;
@@ -61,11 +66,64 @@ public final class Failover {
 
   /** Returns the link, which the caller then owns, or null while it waits. */
   public @Nullable Link advance(Waits waits) throws IOException {
+    LateAnswer late = call.late;
+    if (late == null || rerouted) {
+      return byHops(waits);
+    }
+    // Asked first, so that an answer cannot slip in between the two questions.
+    boolean undecided = late.mayYetBeLocal(waits);
+    if (attempt == null
+        && refusal == null
+        && awaitsAddress(hops.get(failures.size()).proxy(), waits)) {
+      return null;
+    }
+    String why = late.whyDirect(call.destination);
+    if (why != null) {
+      goDirect(why, waits);
+      return byHops(waits);
+    }
+    if (refusal == null) {
+      try {
+        return byHops(waits);
+      } catch (RouteFailure e) {
+        refusal = e;
+      }
+    }
+    // A proxy cannot reach what is local here, so its refusal waits for the lookup.
+    if (undecided && !waits.hasReached(deadline)) {
+      return null;
+    }
+    throw refusal;
+  }
 
+  private void goDirect(String why, Waits waits) throws IOException {
+    if (attempt != null) {
+      attempt.abandon(waits);
+    }
+    attempt = null;
+    rerouted = true;
+    failures.clear();
+    hops = Immutable.list(Hop.DIRECT);
+    reporter.overrule(why);
+  }
+
+  /** Whether the hop, or the choice of this route, depends on a lookup that is still running. */
+  private boolean awaitsAddress(@Nullable ProxyUrl hop, Waits waits) {
+    boolean needed =
+        hop == null
+            || hop.kind() == ProxyUrl.Kind.SOCKS4
+            || hop.kind() == ProxyUrl.Kind.SOCKS5
+            || call.route.rule() == Rule.UNRESOLVED_NAME;
+    return needed && call.late != null && call.late.isAwaited(waits) && !waits.hasReached(deadline);
+  }
+
+  private @Nullable Link byHops(Waits waits) throws IOException {
     while (true) {
       ProxyUrl url = hops.get(failures.size()).proxy();
       int left = hops.size() - failures.size();
-      if (attempt == null) {
+      if (attempt == null && awaitsAddress(url, waits)) {
+        return null;
+      } else if (attempt == null) {
         Upstream proxy = url == null ? null : upstreams.of(url);
         Link idle = pooled == null || proxy == null ? null : pooled.to(proxy);
         if (idle != null) {

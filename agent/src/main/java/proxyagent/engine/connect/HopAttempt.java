@@ -23,6 +23,9 @@ final class HopAttempt {
   private final boolean forwards;
   private final @Nullable AppSocket lender;
   private TcpConnect tcp;
+  private boolean begun;
+  private boolean onSpare;
+  private long askedAt;
   private @Nullable SocketChannel channel;
   private @Nullable TlsConnect tls;
   private @Nullable Link link;
@@ -58,18 +61,62 @@ final class HopAttempt {
 
   /** Returns the open link, which the caller then owns, or null while it waits. */
   @Nullable Link advance(Waits waits) throws IOException {
+    if (!begun && proxy != null && !forwards && call.localAddress == null && !reporter.isTraced()) {
+      useSpare(proxy);
+    }
+    begun = true;
     while (true) {
       Link reached = reach(waits);
       if (reached == null || proxy == null || forwards) {
         return reached;
       }
       handshake = handshake != null ? handshake : handshake(call, reporter, proxy);
-      Progress progress = handshake.advance(reached, waits);
-      if (progress != Progress.REDIAL) {
-        return progress == Progress.OPEN ? reached : null;
+      askedAt = askedAt != 0 ? askedAt : System.nanoTime();
+      Progress progress = ask(handshake, reached, waits);
+      if (progress == Progress.OPEN) {
+        proxy.spares.opened(System.nanoTime() - askedAt);
+        return reached;
+      } else if (progress == Progress.WAITING) {
+        return null;
       }
       hangUp(waits);
       tcp = new TcpConnect(call, reporter, workers, proxy, lender);
+    }
+  }
+
+  private void useSpare(Upstream to) throws IOException {
+    Link spare =
+        to.spares.areWanted() && (lender == null || lender.takesSpare())
+            ? to.spares.take(call, reporter)
+            : null;
+    if (spare != null) {
+      onSpare = true;
+      channel = spare.wire.channel;
+      link = spare;
+      if (lender != null) {
+        lender.adopt(channel);
+        link = new Link(spare.wire, to, true, false, call);
+        link.rest(null);
+      }
+    }
+  }
+
+  /**
+   * A proxy may close a spare just as it is taken. That is no answer, and starts the hop afresh.
+   */
+  private Progress ask(TunnelHandshake current, Link on, Waits waits) throws IOException {
+    try {
+      Progress progress = current.advance(on, waits);
+      onSpare &= progress != Progress.REDIAL;
+      return progress;
+    } catch (IOException e) {
+      if (!onSpare || current.wasAnswered()) {
+        throw e;
+      }
+      onSpare = false;
+      current.abandon();
+      handshake = null;
+      return Progress.REDIAL;
     }
   }
 

@@ -4,6 +4,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 import proxyagent.config.ProxyUrl;
@@ -18,6 +19,7 @@ abstract class SocksHandshake implements TunnelHandshake {
   final ProxyUrl proxy;
   private @Nullable ByteBuffer request;
   private @Nullable ByteBuffer answer;
+  private boolean heard;
 
   SocksHandshake(Call call, Reporter reporter, ProxyUrl proxy) {
     this.reporter = reporter;
@@ -50,6 +52,11 @@ abstract class SocksHandshake implements TunnelHandshake {
   }
 
   @Override
+  public final boolean wasAnswered() {
+    return heard;
+  }
+
+  @Override
   public final Progress advance(Link link, Waits waits) throws IOException {
     while (true) {
       if (request == null || answer == null) {
@@ -78,6 +85,7 @@ abstract class SocksHandshake implements TunnelHandshake {
       if (wire.read(into) < 0) {
         throw new EOFException("it closed the connection");
       }
+      heard |= into.position() > 0;
       return !into.hasRemaining();
     } catch (IOException e) {
       unanswered();
@@ -87,10 +95,10 @@ abstract class SocksHandshake implements TunnelHandshake {
 
   /** The address to give the proxy, or null if it is to get the name. */
   final byte @Nullable [] address(boolean proxyResolves) throws RouteFailure {
-    InetAddress resolved = call.destination.address();
-    return proxyResolves || resolved == null
+    List<InetAddress> resolved = call.addresses();
+    return proxyResolves || resolved.isEmpty()
         ? Hosts.parseAddress(call.safeHost())
-        : resolved.getAddress();
+        : resolved.get(0).getAddress();
   }
 
   final RouteFailure refused(Step step, String why) {

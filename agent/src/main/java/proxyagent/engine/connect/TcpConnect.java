@@ -122,8 +122,8 @@ final class TcpConnect {
   }
 
   private @Nullable List<InetAddress> destinationAddress() {
-    InetAddress given = call.destination.address();
-    return given != null ? Immutable.list(given) : Resolver.literal(host);
+    List<InetAddress> known = call.addresses();
+    return known.isEmpty() ? Resolver.literal(host) : known;
   }
 
   @SuppressWarnings("try")

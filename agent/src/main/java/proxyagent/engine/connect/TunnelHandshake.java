@@ -18,6 +18,9 @@ interface TunnelHandshake {
 
   Step step();
 
+  /** Whether the proxy has said anything about it. */
+  boolean wasAnswered();
+
   /** Ends a handshake that may not have finished. */
   default void abandon() {}
 }

@@ -7,6 +7,7 @@ import proxyagent.auth.PasswordGuard;
 import proxyagent.auth.ProxyLogin;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
+import proxyagent.io.EventLoop;
 import proxyagent.io.Workers;
 import proxyagent.names.Resolver;
 import proxyagent.tls.ProxyTls;
@@ -25,6 +26,7 @@ public final class Upstream {
   /** Null unless it is an {@code https://} proxy. */
   final @Nullable ProxyTls tls;
 
+  final Spares spares;
   final Settings settings;
   private final String tunnelWay;
   private final String forwardWay;
@@ -42,7 +44,9 @@ public final class Upstream {
       Settings settings,
       PasswordGuard guard,
       @Nullable ProxyTls tls,
-      Workers workers) {
+      Workers workers,
+      EventLoop loop) {
+    this.spares = new Spares(this, loop);
     this.tls = tls;
     this.workers = workers;
     this.guard = guard;

@@ -39,7 +39,7 @@ public final class Upstreams {
       guards.put(url.credentials(), guard);
       boolean secure = url.kind() == ProxyUrl.Kind.HTTPS;
       tls = secure && tls == null ? new ProxyTls(settings) : tls;
-      upstream = new Upstream(url, settings, guard, secure ? tls : null, workers);
+      upstream = new Upstream(url, settings, guard, secure ? tls : null, workers, loop);
       known.put(url, upstream);
     }
     return upstream;

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.auth.LoginFailure;
 import proxyagent.engine.connect.Call;
 import proxyagent.engine.connect.Failures;
+import proxyagent.engine.connect.LateAnswer;
 import proxyagent.engine.connect.Link;
 import proxyagent.engine.connect.LoginRounds;
 import proxyagent.engine.connect.ReplyReader;
@@ -95,6 +96,7 @@ final class Exchange {
   private @Nullable Body body;
 
   private @Nullable Download download;
+  private @Nullable Reply doubted;
   private @Nullable Reply reply;
   private @Nullable Discard discard;
   private boolean appStaysOpen;
@@ -223,7 +225,7 @@ final class Exchange {
     download = null;
     Reply next;
     try {
-      next = reader.next(waits);
+      next = doubted != null ? doubted : reader.next(waits);
     } catch (IOException e) {
       if (reader.heardFrom() || !triesAgainAfterSilence(link, to)) {
         throw Failures.of(call, to.url, Step.FORWARD, e);
@@ -235,6 +237,17 @@ final class Exchange {
     } else if (next.status() < 200) {
       interim(to, next, reader);
       return null;
+    }
+    LateAnswer late = call.late;
+    if (late != null && (next.status() == 403 || next.status() >= 500)) {
+      // A proxy cannot reach what is local here, so its refusal waits for the lookup.
+      doubted = late.mayYetBeLocal(waits) ? next : null;
+      if (doubted != null) {
+        return Progress.WAITING;
+      } else if (late.whyDirect(call.destination) != null && mayResend(Cause.SILENCE)) {
+        repeated = true;
+        return replace(link);
+      }
     }
     link.carried(next);
     // A proxy may close after a 407 with no notice, which must not cost the request.

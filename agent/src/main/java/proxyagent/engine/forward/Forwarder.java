@@ -223,6 +223,13 @@ public final class Forwarder implements RelayService {
 
   /** Returns true once the exchange is over. */
   private boolean serve(Exchange current, Waits waits) throws IOException {
+    // What cannot be sent again must not go to the proxy while its host may turn out local.
+    if (call.late != null
+        && current.isNew()
+        && !current.survivesSilence()
+        && call.late.mayYetBeLocal(waits)) {
+      return false;
+    }
     if (link != null && current.isNew() && !link.isQuiet()) {
       link.wire.close();
       link = null;

@@ -18,7 +18,11 @@ final class ClientPatches {
         new Patch("sun/net/www/http/KeepAliveKey", "HttpURLConnection")
             .onEntry("<init>(Ljava/net/URL;", HOOKS + "connecting(Ljava/net/URL;)V", "$0"),
         new Patch("jdk/internal/net/http/HttpRequestImpl", "HttpClient")
-            .onEntry("getAddress()", HOOKS + "requesting(Ljava/net/URI;)V", ".uri"),
+            .shortcut(
+                "getAddress()",
+                HOOKS + "requesting(Ljava/net/URI;Ljava/lang/Object;)Ljava/net/InetSocketAddress;",
+                ".uri",
+                ".proxy"),
         new Patch("jdk/internal/net/http/PlainHttpConnection", "HttpClient")
             .shortcut("canRetryConnect(", HOOKS + "mayRetry(Ljava/lang/Throwable;)I", "$0")
             .optional(),

@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.route.Entry;
 import proxyagent.instrument.route.Hints;
 import proxyagent.instrument.route.Routing;
+import proxyagent.instrument.route.Tickets;
 import proxyagent.instrument.weave.Patcher;
 import proxyagent.jvm.Privileged;
 import proxyagent.jvm.Privileged.Work;
@@ -31,7 +32,11 @@ import proxyagent.names.Placeholders;
 public final class NameHandler extends NameHooks {
   private static final String NAME_SERVICE = "getAddressesFromNameService";
 
-  private static volatile @Nullable Method nameService;
+  private static final int ANY = 0;
+private static final int MAYBE_A_CLIENT = 1;
+private static final int HTTP_CLIENT = 2;
+
+private static volatile @Nullable Method nameService;
 
   private final AtomicInteger handedOut = new AtomicInteger();
 
@@ -46,13 +51,13 @@ public final class NameHandler extends NameHooks {
   }
 
   @Override
-  protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException {
-    try {
-      return Entry.call(
+  protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException { return answer(name, ANY); }
+
+private InetAddress @Nullable [] answer(String name, int asker) throws UnknownHostException { try { return Entry.call(
               new Work<Optional<InetAddress[]>, IOException>() {
                 @Override
                 public Optional<InetAddress[]> run() throws IOException {
-                  return Optional.ofNullable(lookUp(name));
+                  return Optional.ofNullable(asker == ANY ? lookUp(name) : asker == HTTP_CLIENT ? Tickets.forHttpClient(name) : Tickets.forLookup(name));
                 }
               })
           .orElse(null);
@@ -75,9 +80,16 @@ public final class NameHandler extends NameHooks {
     return addresses;
   }
 
+  /** A security manager has yet to check the lookup, so under one it takes the usual way. */
+private static boolean mayGiveTickets() { return !Privileged.isNeeded() && socketsFit(); }
+
+private static boolean socketsFit() {
+    return Patcher.fits(SocketPatches.SOCKET, "sun/nio/ch/");
+  }
+
   private void handOut(String name) throws UnknownHostException {
     // A socket with no hook would dial the placeholder.
-    if (!Patcher.fits(SocketPatches.SOCKET, "sun/nio/ch/")) {
+    if (!socketsFit()) {
       throw new UnknownHostException(
           name + ": it does not resolve here, and proxyagent's socket hooks do not fit this JVM");
     }
@@ -89,13 +101,13 @@ public final class NameHandler extends NameHooks {
 
   /**
    * The agent's own lookups pass the JDK's cache by. They must not be given a placeholder from it,
-   * nor leave a failure in it for the app to find.
+   * nor leave a failure in it for the app to find. Nor may a ticket get into it.
    */
   @Override
   protected InetAddress @Nullable [] onCachedLookup(String name) throws UnknownHostException {
     if (!OwnTraffic.isEntered()) {
       Routing.refreshFor(name);
-      return null;
+      return Hints.names(name) && mayGiveTickets() ? answer(name, MAYBE_A_CLIENT) : null;
     }
     try {
       Method lookup = nameService();
@@ -132,6 +144,12 @@ public final class NameHandler extends NameHooks {
   @Override
   protected void onRequest(@Nullable String scheme, @Nullable String host, int port) {
     Hints.scheme(scheme, host, port);
+  }
+
+  @Override
+  protected @Nullable InetAddress onClientLookup(String name) throws UnknownHostException {
+    InetAddress[] found = mayGiveTickets() ? answer(name, HTTP_CLIENT) : null;
+return found == null ? null : found[0];
   }
 
   @Override

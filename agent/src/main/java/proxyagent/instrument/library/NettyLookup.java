@@ -1,16 +1,24 @@
 package proxyagent.instrument.library;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import proxyagent.instrument.route.Entry;
 import proxyagent.instrument.route.Lookups;
+import proxyagent.instrument.route.Tickets;
+import proxyagent.names.HostsFile;
+import proxyagent.names.Lookup;
 
 /** One lookup by a resolver that is built on Netty. Nothing here blocks. */
 final class NettyLookup {
@@ -26,6 +34,9 @@ final class NettyLookup {
   private final String name;
   private final Object promise;
   private final Function<InetAddress[], Object> answer;
+
+  /** Set if the caller gets a ticket in place of an answer that is slow to come. */
+  private volatile @Nullable Lookup late;
 
   /** {@code answer} gives addresses the form that the promise is for. */
   NettyLookup(String name, Object promise, Function<InetAddress[], Object> answer) {
@@ -57,7 +68,12 @@ final class NettyLookup {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
     Future<?> nettys = Members.ask(Future.class, loop, "newPromise");
-    Future<?> timer = loop.schedule(() -> waited(nettys), wasSilent() ? 0 : WAIT_SECONDS, SECONDS);
+    late =
+        Entry.callOr(Optional.<Lookup>empty(), () -> Optional.ofNullable(Tickets.expect(name)))
+            .orElse(null);
+    long nanos =
+        late != null ? Tickets.MOMENT_NANOS : SECONDS.toNanos(wasSilent() ? 0 : WAIT_SECONDS);
+    Future<?> timer = loop.schedule(() -> waited(nettys), nanos, NANOSECONDS);
     NettyFutures.whenDone(nettys, () -> answered(nettys, timer));
     NettyFutures.whenDone(
         promise,
@@ -70,7 +86,9 @@ final class NettyLookup {
   }
 
   private void waited(Future<?> nettys) {
-    if (!nettys.isDone()) {
+    if (!nettys.isDone() && late != null) {
+      Members.call(promise, "trySuccess", answer.apply(Lookups.placeholder(name)));
+    } else if (!nettys.isDone()) {
       remember(true);
       askAgent(null);
     }
@@ -81,8 +99,14 @@ final class NettyLookup {
     Object failure = Members.call(nettys, "cause");
     if (!(failure instanceof Throwable)) {
       remember(false);
-      Members.call(promise, "trySuccess", Members.call(nettys, "getNow"));
-    } else if (!((Future<?>) promise).isDone()) {
+      Object found = Members.ask(nettys, "getNow");
+      finish(addressesIn(found));
+      Members.call(promise, "trySuccess", found);
+    } else if (late != null && !((Future<?>) promise).isDone() && !HostsFile.mayList(name)) {
+      // The JDK is asked too, as ever, but the caller need not wait for it.
+      Members.call(promise, "trySuccess", answer.apply(Lookups.placeholder(name)));
+      askAgent(null);
+    } else if (late != null || !((Future<?>) promise).isDone()) {
       askAgent((Throwable) failure);
     }
   }
@@ -92,6 +116,7 @@ final class NettyLookup {
     Lookups.resolve(name)
         .whenComplete(
             (found, failure) -> {
+              finish(failure == null && !Lookups.isPlaceholder(found[0]) ? found : null);
               if (failure == null) {
                 Members.call(promise, "trySuccess", answer.apply(found));
               } else {
@@ -100,6 +125,24 @@ final class NettyLookup {
                 Members.call(promise, "tryFailure", nettysFailure != null ? nettysFailure : cause);
               }
             });
+  }
+
+  private void finish(InetAddress @Nullable [] addresses) {
+    Lookup lookup = late;
+    if (lookup != null) {
+      lookup.finish(addresses);
+    }
+  }
+
+  private static InetAddress[] addressesIn(Object found) {
+    if (found instanceof List) {
+      return ((List<?>) found).toArray(new InetAddress[0]);
+    }
+    return new InetAddress[] {
+      found instanceof InetSocketAddress
+          ? ((InetSocketAddress) found).getAddress()
+          : (InetAddress) found
+    };
   }
 
   private boolean wasSilent() {

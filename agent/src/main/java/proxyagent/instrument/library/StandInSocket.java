@@ -144,6 +144,16 @@ public final class StandInSocket extends OwnSocket {
   }
 
   @Override
+  public boolean takesSpare() throws IOException {
+    return local == null && SocketOptions.isLikeNew(Internals.NIO.descriptor(model));
+  }
+
+  @Override
+  public void adopt(SocketChannel connected) {
+    SocketOptions.copy(model, connected, false);
+  }
+
+  @Override
   public @Nullable InetAddress boundAddress() {
     return local == null || local.getAddress().isAnyLocalAddress() ? null : local.getAddress();
   }

@@ -17,6 +17,7 @@ import proxyagent.rules.Scheme;
  */
 public final class Hints implements Predicate<Destination> {
   private static final Recent<Scheme> SCHEMES = new Recent<>();
+  private static final Recent<Destination> WEB_PLACES = new Recent<>();
   private static final Recent<Boolean> PROXIES = new Recent<>();
 
   /** Host property, port property and default port of each proxy that Java's settings can name. */
@@ -25,6 +26,13 @@ public final class Hints implements Predicate<Destination> {
     {"https.proxyHost", "https.proxyPort", "443"},
     {"socksProxyHost", "socksProxyPort", "1080"}
   };
+
+  Hints() {}
+
+  /** Whether a client has named this host. A test for lookups, which must cost them nothing. */
+  public static boolean names(String host) {
+    return !WEB_PLACES.isEmpty() && WEB_PLACES.get(host) != null;
+  }
 
   /** Whether the agent is routing connections; a hook may skip its work if not. */
   public static boolean wanted() {
@@ -35,7 +43,12 @@ public final class Hints implements Predicate<Destination> {
   public static void scheme(@Nullable String urlScheme, @Nullable String host, int port) {
     Scheme scheme = urlScheme == null ? null : Scheme.of(urlScheme);
     if (scheme != null && host != null) {
-      SCHEMES.put(key(host, port >= 0 ? port : scheme == Scheme.HTTP ? 80 : 443), scheme);
+      int number = port >= 0 ? port : scheme == Scheme.HTTP ? 80 : 443;
+      SCHEMES.put(key(host, number), scheme);
+      Destination last = WEB_PLACES.get(host);
+      if (last == null || last.port() != number || last.scheme() != scheme) {
+        WEB_PLACES.put(host, new Destination(host, number, null, scheme));
+      }
     }
   }
 
@@ -63,6 +76,11 @@ public final class Hints implements Predicate<Destination> {
     if (PROXIES.get(key(reverseName, port)) != null) {
       proxy(host, port);
     }
+  }
+
+  /** The port and scheme that a client last named with this host, spelt so. */
+  static @Nullable Destination lastWebPlace(String host) {
+    return WEB_PLACES.get(host);
   }
 
   static @Nullable Scheme schemeOf(String host, int port) {

@@ -45,4 +45,12 @@ public final class Lookups {
   public static boolean isPlaceholder(@Nullable InetAddress address) {
     return Routing.PLACEHOLDERS.contains(address);
   }
+
+  public static InetAddress[] placeholder(String name) {
+    try {
+      return new InetAddress[] {Routing.PLACEHOLDERS.of(name)};
+    } catch (UnknownHostException wrongLength) {
+      throw new IllegalStateException(wrongLength);
+    }
+  }
 }

@@ -10,11 +10,13 @@ import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
 import proxyagent.engine.connect.Call;
+import proxyagent.engine.connect.LateAnswer;
 import proxyagent.instrument.socket.Internals;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
 import proxyagent.log.Statistics;
 import proxyagent.names.AgentThreads;
+import proxyagent.names.Lookup;
 import proxyagent.names.OwnName;
 import proxyagent.names.OwnTraffic;
 import proxyagent.names.Placeholders;
@@ -118,7 +120,12 @@ public final class Routing {
         || (dialled != null && !AppsAccount.isAnotherThanOurs(dialled))
         || (route.fallback() != null && !engine.firewall().isOpen(to))
         || PLACEHOLDERS.contains(remote.getAddress())) {
-      return engine.call(to, route, timeoutNanos);
+      Call call = engine.call(to, route, timeoutNanos);
+      Lookup lookup =
+          PLACEHOLDERS.contains(remote.getAddress()) ? resolver.latest(to.host()) : null;
+      return lookup != null && Resolver.isCurrent(lookup)
+          ? call.awaiting(new LateAnswer(lookup, router))
+          : call;
     }
     engine.statistics.connected(Statistics.DIRECT);
     if (Log.enabled(Level.INFO)) {

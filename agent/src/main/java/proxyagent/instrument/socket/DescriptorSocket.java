@@ -92,6 +92,25 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
   }
 
   @Override
+  public boolean takesSpare() throws IOException {
+    synchronized (closeLock) {
+      checkOpen();
+      return !used && SocketOptions.isLikeNew(fd);
+    }
+  }
+
+  @Override
+  public void adopt(SocketChannel connected) throws IOException {
+    synchronized (closeLock) {
+      checkOpen();
+      try (SocketChannel own = SocketOptions.twin(fd, family)) {
+        SocketOptions.copy(own, connected, false);
+      }
+      spare = connected;
+    }
+  }
+
+  @Override
   public void takeBack(SocketChannel lent) throws IOException {
     if (lent == spare) {
       synchronized (closeLock) {

@@ -40,6 +40,20 @@ public final class SocketOptions {
     }
   }
 
+  /**
+   * Whether a socket is a new one's equal in what its first packet tells: family and buffer sizes.
+   */
+  public static boolean isLikeNew(FileDescriptor fd) throws IOException {
+    try (SocketChannel fresh = SocketChannel.open()) {
+      FileDescriptor usual = Internals.NIO.descriptor(fresh);
+      return Internals.NIO.option(fd, StandardSocketOptions.SO_RCVBUF)
+              == Internals.NIO.option(usual, StandardSocketOptions.SO_RCVBUF)
+          && Internals.NIO.option(fd, StandardSocketOptions.SO_SNDBUF)
+              == Internals.NIO.option(usual, StandardSocketOptions.SO_SNDBUF)
+          && Internals.NIO.localAddress(fd).equals(Internals.NIO.localAddress(usual));
+    }
+  }
+
   /** Binds to the port that {@code holder} has. Only the bind itself needs them to share it. */
   static void bindBeside(SocketChannel holder, SocketChannel fresh, SocketAddress local)
       throws IOException {

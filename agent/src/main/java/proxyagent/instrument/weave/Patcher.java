@@ -30,6 +30,7 @@ public final class Patcher implements ClassFileTransformer {
   private final Map<String, Patch> jdkPatches = new ConcurrentHashMap<>();
   private final Map<Patch, String> jdkStates = new ConcurrentHashMap<>();
   private final Map<String, String> libraryStates = new ConcurrentHashMap<>();
+  private volatile boolean anyMisfit;
   private volatile @Nullable Function<String, @Nullable Patch> libraries;
 
   private Patcher(Instrumentation instrumentation) {
@@ -53,14 +54,20 @@ public final class Patcher implements ClassFileTransformer {
   }
 
   /**
-   * Proves some patches, and tells whether none of those or under {@code prefix} has failed so far.
+   * Proves one patch, and tells whether neither it nor one under {@code prefix} has failed so far.
    */
   public static boolean fits(String toProve, String prefix) {
     Patcher patcher = started;
     if (patcher == null) {
       return false;
     }
-    patcher.prove(toProve);
+    Patch needed = patcher.jdkPatches.get(toProve);
+    if (needed != null && READY.equals(patcher.jdkStates.get(needed))) {
+      patcher.prove(needed);
+    }
+    if (!patcher.anyMisfit) {
+      return true;
+    }
     for (Map.Entry<Patch, String> hook : patcher.jdkStates.entrySet()) {
       String name = hook.getKey().className;
       if ((name.startsWith(prefix) || name.startsWith(toProve))
@@ -197,6 +204,7 @@ public final class Patcher implements ClassFileTransformer {
   }
 
   private void misfit(Patch patch, String why) {
+    anyMisfit = true;
     record(patch, FAILED + why);
     Log.warnOnce(
         patch.title,

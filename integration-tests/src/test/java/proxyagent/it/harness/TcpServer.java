@@ -11,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** Runs a script for each connection: a raw origin, or with {@link FakeProxy} a faulty proxy. */
@@ -101,7 +102,7 @@ public final class TcpServer implements AutoCloseable {
         accepted.incrementAndGet();
         threads.execute(() -> serve(socket, script));
       }
-    } catch (IOException e) {
+    } catch (IOException | RejectedExecutionException e) {
       if (!listener.isClosed()) {
         failures.add(e);
       }
