@@ -77,27 +77,32 @@ public final class Failover {
         && awaitsAddress(hops.get(failures.size()).proxy(), waits)) {
       return null;
     }
-    String why = late.whyDirect(call.destination);
-    if (why != null) {
-      goDirect(why, waits);
-      return byHops(waits);
-    }
-    if (refusal == null) {
+    Link link = null;
+    if (refusal == null && late.whyDirect(call.destination) == null) {
       try {
-        return byHops(waits);
+        link = byHops(waits);
       } catch (RouteFailure e) {
         refusal = e;
       }
     }
+    String why = late.whyDirect(call.destination);
+    if (why != null && (link == null || link.proxy != null)) {
+      goDirect(link, why, waits);
+      return byHops(waits);
+    }
     // A proxy cannot reach what is local here, so its refusal waits for the lookup.
-    if (undecided && !waits.hasReached(deadline)) {
-      return null;
+    if (refusal == null || (undecided && !waits.hasReached(deadline))) {
+      return link;
     }
     throw refusal;
   }
 
-  private void goDirect(String why, Waits waits) throws IOException {
-    if (attempt != null) {
+  private void goDirect(@Nullable Link tunnel, String why, Waits waits) throws IOException {
+    waits.clear();
+    if (tunnel != null) {
+      waits.forget(tunnel.wire.channel);
+      tunnel.wire.close();
+    } else if (attempt != null) {
       attempt.abandon(waits);
     }
     attempt = null;

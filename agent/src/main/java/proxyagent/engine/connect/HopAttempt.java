@@ -173,12 +173,15 @@ final class HopAttempt {
 
   private void hangUp(Waits waits) throws IOException {
     tcp.close(waits);
+    if (channel != null) {
+      // First, or the close would shut the app's socket down and leave its port in TIME_WAIT.
+      waits.forget(channel);
+    }
     if (link != null) {
       link.wire.close();
     }
     if (channel != null) {
       channel.close();
-      waits.forget(channel);
     }
     channel = null;
     tls = null;

@@ -4,13 +4,16 @@ import static java.util.stream.Collectors.joining;
 import static proxyagent.it.bench.Stage.HTTP;
 import static proxyagent.it.bench.Stage.HTTPS;
 
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import proxyagent.it.bench.Runner.Warm;
+import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
+import proxyagent.it.harness.SlowLink;
 
 /** The benchmark behind {@code scripts/bench}; docs/performance.md has the method. */
 public final class Bench {
@@ -36,17 +39,19 @@ public final class Bench {
     this.port = stage.squid.port();
   }
 
-  public static void main(String[] names) throws Exception {
+  public static void main(String[] args) throws Exception {
+    List<String> names = new ArrayList<>(List.of(args));
+    Comparison.quick = names.remove("--quick");
     Network.requireIsolation();
     try (Stage stage = new Stage()) {
       Map<String, Row> rows = new Bench(stage).rows();
-      if (!rows.keySet().containsAll(List.of(names))) {
+      if (!rows.keySet().containsAll(names)) {
         throw new IllegalArgumentException("the rows are " + rows.keySet());
       }
       Comparison.print(
           "Java %s, %d cores. Median ratio to the first line, with its quartiles.%n",
           Runtime.version(), Runtime.getRuntime().availableProcessors());
-      for (String name : names.length > 0 ? List.of(names) : rows.keySet()) {
+      for (String name : names.isEmpty() ? rows.keySet() : names) {
         rows.get(name).run();
       }
     }
@@ -55,12 +60,20 @@ public final class Bench {
   private Map<String, Row> rows() {
     Map<String, Row> rows = new LinkedHashMap<>();
     rows.put("start", this::start);
+    rows.put("start-jdks", this::startOnOtherJdks);
+    rows.put("start-one-core", this::startOnOneCore);
     rows.put("unconfigured", this::unconfigured);
     rows.put("download", this::download);
     rows.put("connections", this::connections);
     rows.put("requests", this::requests);
     rows.put("latency", this::latency);
     rows.put("tls-in-tls", this::tlsInTls);
+    FarRows far = new FarRows(stage);
+    rows.put("sites", () -> far.sites(true));
+    rows.put("sites-silent", () -> far.sites(false));
+    rows.put("start-silent", far::start);
+    rows.put("far-tls", far::tlsProxy);
+    rows.put("maven", new MavenRow(stage)::run);
     rows.put("direct", this::direct);
     rows.put("open", new Footprint(stage)::openConnections);
     rows.put("rest", new Footprint(stage)::atRest);
@@ -84,6 +97,32 @@ public final class Bench {
         .with("proxychains", Runner.start(stage.proxychains(port), url))
         .with("curl", Runner.command(stage.curl(proxy, url)))
         .run(1, 1, 81);
+  }
+
+  private void startOnOtherJdks() throws Exception {
+    String url = HTTPS + "/small";
+    for (Jdk jdk : Jdk.every()) {
+      if (jdk.version() != Jdk.current().version()) {
+        new Comparison(
+                "process start to first HTTPS reply, " + jdk,
+                1.25,
+                FLAGS,
+                Runner.start(Stage.on(jdk, stage.jdkFlags(port)), url))
+            .with("agent", Runner.start(Stage.on(jdk, stage.agent(proxy)), url))
+            .run(1, 1, 41);
+      }
+    }
+  }
+
+  private void startOnOneCore() throws Exception {
+    String url = HTTPS + "/small";
+    new Comparison(
+            "process start to first HTTPS reply, on one core",
+            0,
+            FLAGS,
+            Runner.start(Stage.onOneCore(stage.jdkFlags(port)), url))
+        .with("agent", Runner.start(Stage.onOneCore(stage.agent(proxy)), url))
+        .run(1, 1, 41);
   }
 
   private void unconfigured() throws Exception {
@@ -126,7 +165,7 @@ public final class Bench {
     compare("500 plain-HTTP requests kept alive, blocking", 1.2, "get 500 " + url, port)
         .with("curl", Runner.command(stage.curl(proxy, times(500, url))))
         .run(3, 40, 25);
-    compare("250 plain-HTTP requests kept alive, HttpClient", 1.2, "client 250 " + url, port)
+    compare("250 plain-HTTP requests kept alive, HttpClient", 1.15, "client 250 " + url, port)
         .run(3, 80, 25);
   }
 

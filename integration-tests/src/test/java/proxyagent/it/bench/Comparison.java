@@ -14,6 +14,9 @@ import java.util.Random;
  * baseline of that same round, so that the machine's drift cancels out.
  */
 final class Comparison {
+  /** Quick mode has one set of JVMs, a few seconds for each row, and no other contender. */
+  static boolean quick;
+
   private final Random chance = new Random(1);
   private final String title;
   private final double target;
@@ -26,8 +29,14 @@ final class Comparison {
   }
 
   Comparison with(String name, Runner runner) {
-    runners.put(name, runner);
+    if (!quick || name.equals("agent")) {
+      runners.put(name, runner);
+    }
     return this;
+  }
+
+  static boolean hasTime(long start, int quickSeconds) {
+    return !quick || System.nanoTime() - start < quickSeconds * 1_000_000_000L;
   }
 
   /** Each fork has new JVMs, since two JVMs seldom compile the same code alike. */
@@ -35,12 +44,13 @@ final class Comparison {
     Map<String, List<Double>> times = new LinkedHashMap<>();
     runners.keySet().forEach(name -> times.put(name, new ArrayList<>()));
     List<String> order = new ArrayList<>(runners.keySet());
-    for (int fork = 0; fork < forks; fork++) {
+    for (int fork = 0; fork < (quick ? 1 : forks); fork++) {
       try {
         for (Runner runner : runners.values()) {
           runner.warmUp(warmUps);
         }
-        for (int round = 0; round < rounds; round++) {
+        long start = System.nanoTime();
+        for (int round = 0; round < rounds && hasTime(start, 3); round++) {
           // A JVM goes on compiling after its turn, so nobody may always follow the same one.
           Collections.shuffle(order, chance);
           for (String name : order) {
@@ -51,7 +61,9 @@ final class Comparison {
         runners.values().forEach(Runner::close);
       }
     }
-    print(times);
+    synchronized (Comparison.class) {
+      print(times);
+    }
   }
 
   private void print(Map<String, List<Double>> times) {
@@ -68,7 +80,7 @@ final class Comparison {
           print(
               "  %-18s %.3fx (%.2f to %.2f)",
               name, median, quantile(ratios, 0.25), quantile(ratios, 0.75));
-          if (name.equals("agent")) {
+          if (name.equals("agent") && target > 0) {
             print("   target %.2fx: %s", target, median <= target ? "met" : "MISSED");
           }
           print("%n");

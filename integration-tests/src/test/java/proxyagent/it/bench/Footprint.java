@@ -5,6 +5,7 @@ import static proxyagent.it.bench.Comparison.print;
 import java.io.IOException;
 import java.util.List;
 import proxyagent.it.harness.Network;
+import proxyagent.it.harness.SlowLink;
 
 /** What the agent holds: live heap beyond that of the same app with direct sockets, and threads. */
 final class Footprint {
@@ -21,7 +22,7 @@ final class Footprint {
 
   void openConnections() throws IOException {
     print("%nopen, idle connections (targets: 1 KiB tunnelled, 64 KiB relayed)%n");
-    for (int count : new int[] {500, 5000}) {
+    for (int count : Comparison.quick ? new int[] {500} : new int[] {500, 5000}) {
       long direct = hold(plain(), count)[0];
       for (String proxy : List.of(stage.squid.url(), stage.squid.tlsUrl())) {
         long[] cost = hold(stage.agent(proxy, COLLECTOR), count);
@@ -45,6 +46,8 @@ final class Footprint {
         agent.ask("short 100 " + url + "/small");
       }
       double heap = (agent.run() - direct.run()) / 1e6;
+      // A spare connection, if there is one, closes in this time.
+      SlowLink.delay(FarRows.REST_NANOS);
       long before = agent.ask("cpu 0 -");
       SlowLink.delay(REST_NANOS);
       double cpu = (agent.ask("cpu 0 -") - before) / 1e6;

@@ -6,6 +6,7 @@ import java.lang.ProcessBuilder.Redirect;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
+import proxyagent.it.harness.SlowLink;
 
 /** One contender in a comparison. */
 interface Runner extends AutoCloseable {
@@ -14,7 +15,9 @@ interface Runner extends AutoCloseable {
 
   /** A new process each time needs only the system's caches filled. */
   default void warmUp(int runs) throws IOException, InterruptedException {
-    run();
+    if (runs > 0) {
+      run();
+    }
   }
 
   /** Ends its process, if it keeps one; the next run starts another. */
@@ -43,7 +46,9 @@ interface Runner extends AutoCloseable {
       Process process = builder(words).start();
       int first = process.getInputStream().read();
       long took = System.nanoTime() - start;
-      if (process.waitFor() != 0 || first < 0) {
+      // A client may keep the JVM alive, and a lookup that hangs may delay its end.
+      process.destroyForcibly().waitFor();
+      if (first < 0) {
         throw new IOException(words + " failed");
       }
       return took;
@@ -54,6 +59,33 @@ interface Runner extends AutoCloseable {
     ProcessBuilder builder = new ProcessBuilder(words).redirectError(Redirect.INHERIT);
     builder.environment().keySet().retainAll(List.of("PATH"));
     return builder;
+  }
+
+  /** The same, but no sooner than this long after its last run. */
+  default Runner rested(long nanos) {
+    Runner runner = this;
+    return new Runner() {
+      private long end;
+
+      @Override
+      public long run() throws IOException, InterruptedException {
+        SlowLink.delay(end + nanos - System.nanoTime());
+        long took = runner.run();
+        end = System.nanoTime();
+        return took;
+      }
+
+      @Override
+      public void warmUp(int runs) throws IOException, InterruptedException {
+        runner.warmUp(runs);
+        end = System.nanoTime();
+      }
+
+      @Override
+      public void close() {
+        runner.close();
+      }
+    };
   }
 
   /** Times a job inside a JVM that stays up, and so is warm. */
@@ -78,7 +110,8 @@ interface Runner extends AutoCloseable {
 
     @Override
     public void warmUp(int runs) throws IOException {
-      for (int i = 0; i < runs; i++) {
+      long start = System.nanoTime();
+      for (int i = 0; i < runs && Comparison.hasTime(start, 1); i++) {
         run();
       }
     }

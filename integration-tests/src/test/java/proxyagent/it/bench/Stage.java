@@ -1,15 +1,20 @@
 package proxyagent.it.bench;
 
+import java.io.File;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import proxyagent.it.harness.Child;
 import proxyagent.it.harness.Command;
+import proxyagent.it.harness.Identity;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Libraries;
 import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
@@ -23,6 +28,9 @@ final class Stage implements AutoCloseable {
 
   /** A port of nginx's that the agent does not take for http. */
   static final int OTHER_PORT = 5432;
+
+  /** How many names of the form {@code s0.far.test} the proxies know. */
+  private static final int SITES = 400;
 
   private static final long LARGE_FILE = 512L << 20;
   private static final String NGINX =
@@ -47,8 +55,12 @@ final class Stage implements AutoCloseable {
       }
       """;
 
-  final Squid squid = Squid.open();
-  private final Path folder = Scratch.folder("nginx");
+  final Squid squid =
+      Squid.builder()
+          .names(
+              IntStream.range(0, SITES).mapToObj(i -> "s" + i + ".far.test").toArray(String[]::new))
+          .start();
+  final Path folder = Scratch.folder("nginx");
   private final Child nginx;
 
   Stage() throws IOException {
@@ -56,9 +68,10 @@ final class Stage implements AutoCloseable {
     try (RandomAccessFile large = new RandomAccessFile(folder.resolve("large").toFile(), "rw")) {
       large.setLength(LARGE_FILE);
     }
+    Identity server = TestCa.shared().issue(Network.REMOTE, Network.LOCAL, "*.far.test");
     Files.writeString(
         folder.resolve("nginx.conf"),
-        NGINX.formatted(TestCa.server().certificatePem(), TestCa.server().keyPem(), OTHER_PORT));
+        NGINX.formatted(server.certificatePem(), server.keyPem(), OTHER_PORT));
     nginx =
         Command.of(Tools.program("nginx"), "-e", "stderr", "-p", "" + folder, "-c", "nginx.conf")
             .start();
@@ -72,6 +85,34 @@ final class Stage implements AutoCloseable {
     words.addAll(List.of("-cp", Jvm.locationOf(Stage.class).toString()));
     words.addAll(List.of(flags));
     return words;
+  }
+
+  /** The same command with OkHttp on its class path. */
+  static List<String> withOkHttp(List<String> java) {
+    int path = java.indexOf("-cp") + 1;
+    for (Path jar : Libraries.jars("/okhttp-jvm/", "/okio-jvm/", "/kotlin-stdlib/")) {
+      java.set(path, java.get(path) + File.pathSeparator + jar);
+    }
+    return java;
+  }
+
+  /** The same command on another JDK, for {@link FirstReply} alone. */
+  static List<String> on(Jdk jdk, List<String> java) throws IOException {
+    Path classes = Scratch.folder("classes");
+    String file = FirstReply.class.getName().replace('.', '/') + ".class";
+    try (InputStream in = Stage.class.getResourceAsStream("/" + file)) {
+      byte[] bytes = in.readAllBytes();
+      bytes[7] = 52; // Java 8's version.
+      Files.createDirectories(classes.resolve(file).getParent());
+      Files.write(classes.resolve(file), bytes);
+    }
+    java.set(java.indexOf("-cp") + 1, classes.toString());
+    java.set(java.indexOf(Jdk.current().tool("java")), jdk.tool("java"));
+    return java;
+  }
+
+  static List<String> onOneCore(List<String> java) {
+    return before(java, Tools.program("taskset"), "-c", "0");
   }
 
   List<String> agent(String proxy, String... flags) {

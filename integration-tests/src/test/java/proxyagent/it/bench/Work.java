@@ -9,9 +9,6 @@ import java.net.HttpURLConnection;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -25,7 +22,7 @@ import java.util.concurrent.Future;
 public final class Work {
   private static final int AT_ONCE = 64;
   private static final List<Socket> HELD = new ArrayList<>();
-  private static HttpClient client;
+  private static int sites;
 
   private Work() {}
 
@@ -51,9 +48,10 @@ public final class Work {
         inParallel(count, URI.create(target));
         break;
       default:
-        URI uri = URI.create(target);
+        // A * stands for a number that is new each time.
+        URI uri = target.contains("*") ? null : URI.create(target);
         for (int i = 0; i < count; i++) {
-          once(job, uri);
+          once(job, uri != null ? uri : URI.create(target.replace("*", "" + sites++)));
         }
     }
     return System.nanoTime() - start;
@@ -63,7 +61,8 @@ public final class Work {
     switch (job) {
       case "get" -> get(uri, false);
       case "short" -> get(uri, true);
-      case "client" -> send(uri);
+      case "client" -> ByHttpClient.fetch(uri.toString());
+      case "okhttp" -> ByOkHttp.fetch(uri.toString());
       case "lookup" -> InetAddress.getByName(uri.getHost());
       case "hold" -> HELD.add(new Socket(uri.getHost(), uri.getPort()));
       case "connect" -> {
@@ -91,16 +90,6 @@ public final class Work {
     }
     if (total != expected) {
       throw new IOException("got " + total + " of " + expected + " bytes");
-    }
-  }
-
-  private static void send(URI uri) throws Exception {
-    if (client == null) {
-      client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
-    }
-    if (client.send(HttpRequest.newBuilder(uri).build(), BodyHandlers.ofString()).statusCode()
-        != 200) {
-      throw new IOException("the request failed");
     }
   }
 
