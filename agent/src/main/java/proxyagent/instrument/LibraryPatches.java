@@ -103,6 +103,9 @@ public final class LibraryPatches implements Function<String, @Nullable Patch> {
     } else if (name.endsWith("vertx/core/http/impl/EndpointKey")) {
       // Each request makes an {@code EndpointKey} to find its pool.
       return whenMade(name, VertxHook.ENDPOINTS);
+    } else if (name.endsWith("vertx/core/http/impl/Origin")) {
+      // Newer versions resolve this before they make that key.
+      return whenMade(name, VertxHook.ORIGINS);
     } else if (name.endsWith("vertx/core/net/ProxyOptions")) {
       // Vert.x sends plain HTTP to a proxy without Netty's ProxyHandler, so that hook misses it.
       return whenCalled(name, VertxHook.PROXIES, "getHost()", "this");

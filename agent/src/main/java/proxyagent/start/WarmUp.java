@@ -4,6 +4,7 @@ import proxyagent.instrument.jdk.NameHandler;
 import proxyagent.instrument.jdk.NetworkPatches;
 import proxyagent.instrument.weave.Patcher;
 import proxyagent.log.Log;
+import proxyagent.names.AgentThreads;
 
 /**
  * Loads what a first connection needs on a spare core, while the agent and then the app start.
@@ -45,6 +46,7 @@ final class WarmUp implements Runnable {
       load("net.bytebuddy.jar.asm.", ASM);
       Patcher patcher = Installation.patcher();
       if (patcher != null) {
+        patcher.startWith(TlsWarmUp.SIGN, new AgentThreads("start").newThread(new TlsWarmUp()));
         proveSockets(patcher);
         patcher.prove("sun/net/www/http/", "sun/net/spi/", "java/net/Socks", "java/net/Proxy");
         load("proxyagent.", LATE);

@@ -71,6 +71,9 @@ public final class LibraryHandler implements LibraryHooks.Handler {
         case VertxHook.ENDPOINTS:
           VertxHook.learnScheme(subject);
           break;
+        case VertxHook.ORIGINS:
+          VertxHook.learnOrigin(subject);
+          break;
         case VertxHook.PROXIES:
           VertxHook.learnProxy(subject);
           break;

@@ -7,6 +7,7 @@ import proxyagent.jvm.Immutable;
 /** Vert.x 4 and 5. */
 public final class VertxHook {
   public static final String ENDPOINTS = "Vert.x HttpClient";
+  public static final String ORIGINS = "Vert.x's origins";
   public static final String PROXIES = "Vert.x ProxyOptions";
 
   /** Where the versions keep the host; which of them is set depends on the request. */
@@ -31,6 +32,13 @@ public final class VertxHook {
     if (!fits) {
       throw new Misfit("EndpointKey has none of the fields " + ADDRESS_FIELDS);
     }
+  }
+
+  static void learnOrigin(Object origin) {
+    Hints.scheme(
+        (String) Members.get(origin, "scheme"),
+        (String) Members.get(origin, "host"),
+        Members.get(Integer.class, origin, "port"));
   }
 
   static void learnProxy(Object options) {

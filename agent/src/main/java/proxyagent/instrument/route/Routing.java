@@ -123,9 +123,7 @@ public final class Routing {
       Call call = engine.call(to, route, timeoutNanos);
       Lookup lookup =
           PLACEHOLDERS.contains(remote.getAddress()) ? resolver.latest(to.host()) : null;
-      return lookup != null && Resolver.isCurrent(lookup)
-          ? call.awaiting(new LateAnswer(lookup, router))
-          : call;
+      return lookup != null ? call.awaiting(new LateAnswer(lookup, router)) : call;
     }
     engine.statistics.connected(Statistics.DIRECT);
     if (Log.enabled(Level.INFO)) {

@@ -31,6 +31,8 @@ public final class Patcher implements ClassFileTransformer {
   private final Map<Patch, String> jdkStates = new ConcurrentHashMap<>();
   private final Map<String, String> libraryStates = new ConcurrentHashMap<>();
   private volatile boolean anyMisfit;
+  private volatile @Nullable String awaitedClass;
+  private volatile @Nullable Thread waiting;
   private volatile @Nullable Function<String, @Nullable Patch> libraries;
 
   private Patcher(Instrumentation instrumentation) {
@@ -106,6 +108,12 @@ public final class Patcher implements ClassFileTransformer {
     }
   }
 
+  /** Starts the thread when the JVM loads this class, unless it has done so already. */
+  public void startWith(String className, Thread thread) {
+    awaitedClass = className;
+    waiting = thread;
+  }
+
   /** Loads the JDK classes whose names start so, which proves their patches now and not later. */
   public void prove(String... prefixes) {
     for (Patch patch : jdkPatches.values()) {
@@ -145,6 +153,11 @@ public final class Patcher implements ClassFileTransformer {
       byte[] original) {
     if (name == null) {
       return null;
+    }
+    Thread thread = waiting;
+    if (thread != null && name.equals(awaitedClass)) {
+      waiting = null;
+      thread.start();
     }
     Patch patch = jdkPatches.get(name);
     patch = patch == null && isApps(loader) ? forLibrary(name) : patch;
