@@ -33,10 +33,10 @@ public final class NameHandler extends NameHooks {
   private static final String NAME_SERVICE = "getAddressesFromNameService";
 
   private static final int ANY = 0;
-private static final int MAYBE_A_CLIENT = 1;
-private static final int HTTP_CLIENT = 2;
+  private static final int MAYBE_A_CLIENT = 1;
+  private static final int HTTP_CLIENT = 2;
 
-private static volatile @Nullable Method nameService;
+  private static volatile @Nullable Method nameService;
 
   private final AtomicInteger handedOut = new AtomicInteger();
 
@@ -51,13 +51,22 @@ private static volatile @Nullable Method nameService;
   }
 
   @Override
-  protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException { return answer(name, ANY); }
+  protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException {
+    return answer(name, ANY);
+  }
 
-private InetAddress @Nullable [] answer(String name, int asker) throws UnknownHostException { try { return Entry.call(
+  private InetAddress @Nullable [] answer(String name, int asker) throws UnknownHostException {
+    try {
+      return Entry.call(
               new Work<Optional<InetAddress[]>, IOException>() {
                 @Override
                 public Optional<InetAddress[]> run() throws IOException {
-                  return Optional.ofNullable(asker == ANY ? lookUp(name) : asker == HTTP_CLIENT ? Tickets.forHttpClient(name) : Tickets.forLookup(name));
+                  return Optional.ofNullable(
+                      asker == ANY
+                          ? lookUp(name)
+                          : asker == HTTP_CLIENT
+                              ? Tickets.forHttpClient(name)
+                              : Tickets.forLookup(name));
                 }
               })
           .orElse(null);
@@ -81,9 +90,11 @@ private InetAddress @Nullable [] answer(String name, int asker) throws UnknownHo
   }
 
   /** A security manager has yet to check the lookup, so under one it takes the usual way. */
-private static boolean mayGiveTickets() { return !Privileged.isNeeded() && socketsFit(); }
+  private static boolean mayGiveTickets() {
+    return !Privileged.isNeeded() && socketsFit();
+  }
 
-private static boolean socketsFit() {
+  private static boolean socketsFit() {
     return Patcher.fits(SocketPatches.SOCKET, "sun/nio/ch/");
   }
 
@@ -148,8 +159,9 @@ private static boolean socketsFit() {
 
   @Override
   protected @Nullable InetAddress onClientLookup(String name) throws UnknownHostException {
+    Routing.refreshFor(name);
     InetAddress[] found = mayGiveTickets() ? answer(name, HTTP_CLIENT) : null;
-return found == null ? null : found[0];
+    return found == null ? null : found[0];
   }
 
   @Override

@@ -27,8 +27,6 @@ public final class Hints implements Predicate<Destination> {
     {"socksProxyHost", "socksProxyPort", "1080"}
   };
 
-  Hints() {}
-
   /** Whether a client has named this host. A test for lookups, which must cost them nothing. */
   public static boolean names(String host) {
     return !WEB_PLACES.isEmpty() && WEB_PLACES.get(host) != null;

@@ -80,7 +80,7 @@ public final class Tickets {
 
   private static @Nullable Routing ifProxied(String name) {
     Destination place = Hints.lastWebPlace(name);
-    Routing routing = place == null ? null : Routing.ofApp();
+    Routing routing = place == null ? null : Routing.inForce();
     if (place == null || routing == null || routing.settings.dns() != DnsMode.AUTO) {
       return null;
     }
