@@ -36,6 +36,7 @@ final class FolderChange implements Change {
       return;
     }
     try {
+      WholeFile.removeDrafts(folder);
       Files.deleteIfExists(folder);
     } catch (DirectoryNotEmptyException e) {
       // Other programs have come to use it.

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -20,7 +21,6 @@ import proxyagent.cli.common.Terminal;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Environment;
 import proxyagent.config.Settings;
-import proxyagent.config.ShownSetting;
 import proxyagent.jvm.Immutable;
 import proxyagent.start.Preflight;
 import proxyagent.system.Jna;
@@ -119,14 +119,16 @@ public final class SetupCommand extends Subcommand {
         Settings.load(
             Collections.singletonMap("system", "true"), Environment.read(), System.getProperties());
     Preflight.check(settings);
-    List<String> lines = new ArrayList<>();
-    settings = SystemSettings.addTo(settings);
-    for (ShownSetting setting : settings.shown()) {
-      if (!setting.name.equals("system")) {
-        lines.add(setting.toString());
-      }
-    }
+    Settings system = SystemSettings.alone();
+    List<String> lines = new ArrayList<>(system.warnings());
+
+    Stream.concat(system.shown().stream(), settings.shown().stream())
+        .filter(setting -> !setting.name.equals("system"))
+        .forEach(setting -> lines.add(setting.toString()));
     lines.addAll(settings.warnings());
+    if (!settings.followsSystem()) {
+      lines.add("the proxy from this shell goes before the system's");
+    }
     // Its value may hold a password.
     if (!System.getenv().getOrDefault(AgentFlag.VARIABLE, "").isEmpty()) {
       lines.add(AgentFlag.VARIABLE + " is set, and keeps what it holds");

@@ -47,7 +47,14 @@ class SetupFilesIT {
 
     String said = home.setup("--yes").run().succeededQuietly();
     assertThat(said)
-        .containsSubsequence("Found:", "ann:***@p.test:1", "Changes:", "Picked up", "Done.")
+        .containsSubsequence(
+            "Found:",
+            "none (from the system",
+            "ann:***@p.test:1",
+            "goes before",
+            "Changes:",
+            "Picked up",
+            "Done.")
         .contains("create " + home.jar(), "add a line to " + home.path.resolve(".profile"))
         .contains(".zlogin is not a plain file")
         .doesNotContain("hunter");

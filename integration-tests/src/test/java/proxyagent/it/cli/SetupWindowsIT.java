@@ -7,9 +7,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import proxyagent.it.harness.Api;
 import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
+import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.Wine;
 
 /** {@code setup} on the Windows JDK, under Wine. */
@@ -18,6 +21,8 @@ class SetupWindowsIT {
   private static final String MACHINE =
       "HKLM\\SYSTEM\\CurrentControlSet\\Control\\Session Manager\\Environment";
   private static final String DEBUG = "HKCU\\Software\\Wine\\Debug";
+  private static final String INTERNET =
+      "HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Internet Settings";
   private static final String OPTIONS = "JAVA_TOOL_OPTIONS";
   private static final String JAVA = "java " + String.join(" ", Jvm.CHEAP_FLAGS);
 
@@ -88,6 +93,28 @@ class SetupWindowsIT {
     undo.succeeded();
     assertThat(undo.stderr()).containsPattern("-javaagent:.*proxyagent.jar\"? -Dmachine");
     assertThat(Wine.reg("query", USER)).isEqualTo(before);
+  }
+
+  @Test
+  void aNewJvmGetsThroughTheProxyOfTheInternetSettings() throws Exception {
+    Path saved = data.resolve("saved.reg");
+    Wine.reg("export", INTERNET, Wine.path(saved));
+    try (Origin origin = Origin.start();
+        Squid squid = Squid.open()) {
+      String proxy = "127.0.0.1:" + squid.port();
+      Wine.reg("delete", INTERNET, "/f");
+      Wine.reg("add", INTERNET, "/v", "ProxyEnable", "/t", "REG_DWORD", "/d", "1");
+      Wine.reg("add", INTERNET, "/v", "ProxyServer", "/d", proxy);
+      assertThat(setup(Jvm.agentJar(), "--yes").succeeded()).contains(proxy);
+
+      String url = origin.http("/windows");
+      assertThat(Jvm.on(Wine.jdk()).withoutAgent().run(Api.class, url).succeeded())
+          .contains(Origin.HELLO);
+      squid.awaitEntry("GET", url);
+    } finally {
+      Wine.reg("delete", INTERNET, "/f");
+      Wine.reg("import", Wine.path(saved));
+    }
   }
 
   private Result setup(Path from, String options) {
