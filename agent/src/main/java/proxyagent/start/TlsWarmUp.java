@@ -1,5 +1,7 @@
 package proxyagent.start;
 
+import java.util.Objects;
+
 /**
  * Loads the classes of a TLS handshake on a spare core, once the app has begun to set TLS up. That
  * wins back part of what any agent costs a JVM's start. No class is initialised, so no setting is
@@ -28,8 +30,8 @@ final class TlsWarmUp implements Runnable {
   public void run() {
     for (String name : HANDSHAKE.split(" ", -1)) {
       try {
-        Class<?>[] unused =
-            Class.forName("sun.security.ssl." + name, false, null).getDeclaredClasses();
+        Objects.requireNonNull(
+            Class.forName("sun.security.ssl." + name, false, null).getDeclaredClasses());
       } catch (ClassNotFoundException | RuntimeException | LinkageError otherJdk) {
         // Then nobody needs it.
       }
