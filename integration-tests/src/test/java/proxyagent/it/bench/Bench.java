@@ -42,6 +42,7 @@ public final class Bench {
   public static void main(String[] args) throws Exception {
     List<String> names = new ArrayList<>(List.of(args));
     Comparison.quick = names.remove("--quick");
+    Comparison.all = names.remove("--all");
     Network.requireIsolation();
     try (Stage stage = new Stage()) {
       Map<String, Row> rows = new Bench(stage).rows();
@@ -137,7 +138,7 @@ public final class Bench {
     compare("512 MiB HTTPS download through a tunnel", 1.05, "get 1 " + url, port)
         .with(CONTROL, new Warm(stage.jdkFlags(port), "get 1 " + url))
         .with("curl", Runner.command(stage.curl(proxy, url)))
-        .run(6, 4, 8);
+        .run(3, 3, 6);
   }
 
   private void connections() throws Exception {
@@ -201,11 +202,11 @@ public final class Bench {
             .mapToObj(i -> i + ".test")
             .collect(joining(",", "no_proxy=", "")));
     direct("200 direct connections, each with its lookup", 1.03, "connect 200" + target)
-        .with("10,000 in no_proxy", new Warm(longList, "connect 200" + target))
-        .run(12, 150, 80);
-    direct("200,000 cached lookups", 1.03, "lookup 200000" + target).run(16, 40, 30);
+        .with("agent, long no_proxy", new Warm(longList, "connect 200" + target))
+        .run(4, 150, 80);
+    direct("200,000 cached lookups", 1.03, "lookup 200000" + target).run(4, 40, 30);
     direct("200 uncached lookups", 1.03, "lookup 200" + target, "-Dsun.net.inetaddr.ttl=0")
-        .run(16, 300, 60);
+        .run(4, 300, 60);
   }
 
   private Comparison direct(String title, double target, String job, String... flags) {

@@ -14,8 +14,11 @@ import java.util.Random;
  * baseline of that same round, so that the machine's drift cancels out.
  */
 final class Comparison {
-  /** Quick mode has one set of JVMs, a few seconds for each row, and no other contender. */
+  /** Quick mode has one set of JVMs, and a few seconds for each row. */
   static boolean quick;
+
+  /** Whether contenders other than the agent take part. */
+  static boolean all;
 
   private final Random chance = new Random(1);
   private final String title;
@@ -29,14 +32,15 @@ final class Comparison {
   }
 
   Comparison with(String name, Runner runner) {
-    if (!quick || name.equals("agent")) {
+    if (all || name.startsWith("agent")) {
       runners.put(name, runner);
     }
     return this;
   }
 
-  static boolean hasTime(long start, int quickSeconds) {
-    return !quick || System.nanoTime() - start < quickSeconds * 1_000_000_000L;
+  /** Each step of a row ends after its count, or else after its time. */
+  static boolean hasTime(long start, int quickSeconds, int seconds) {
+    return System.nanoTime() - start < (quick ? quickSeconds : seconds) * 1_000_000_000L;
   }
 
   /** Each fork has new JVMs, since two JVMs seldom compile the same code alike. */
@@ -50,7 +54,9 @@ final class Comparison {
           runner.warmUp(warmUps);
         }
         long start = System.nanoTime();
-        for (int round = 0; round < rounds && hasTime(start, 3); round++) {
+        for (int round = 0;
+            round < rounds && hasTime(start, 3, (all ? 400 : 100) / forks / forks);
+            round++) {
           // A JVM goes on compiling after its turn, so nobody may always follow the same one.
           Collections.shuffle(order, chance);
           for (String name : order) {
