@@ -4,7 +4,7 @@
   start, so the outer jar holds only the entry classes, these two files and the notices.
 -->
 <project default="pack">
-  <target name="pack" depends="notices, jna">
+  <target name="pack" depends="notices, jna, registrar">
     <property name="inner" value="${project.build.directory}/jar/META-INF/proxyagent"/>
     <!-- Ant reads this form, unlike ISO's, as local time, which is what a zip file stores. -->
     <property name="time" value="01/01/2026 12:00 PM"/>
@@ -31,7 +31,8 @@
     <zip destfile="${inner}/libraries.jar" filesonly="true" modificationtime="${time}">
       <zipfileset src="${org.slf4j:slf4j-api:jar}" includes="org/**"/>
       <zipfileset src="${org.bouncycastle:bcprov-jdk18on:jar}" includes="org/**"
-                  excludes="org/bouncycastle/pqc/**/*.properties"/>
+                  excludes="org/bouncycastle/pqc/**/*.properties ${registrar.class}"/>
+      <fileset dir="${registrar}"/>
       <zipfileset src="${org.bouncycastle:bcutil-jdk18on:jar}" includes="org/**"/>
       <zipfileset src="${org.bouncycastle:bcpkix-jdk18on:jar}" includes="org/**"/>
       <zipfileset src="${org.mozilla:rhino:jar}" includes="org/** META-INF/services/**"/>
@@ -65,6 +66,16 @@
     </replaceregexp>
     <replace dir="${jna}" includes="**/*.class" token="java/util/logging/" value="proxyagent/jnalog/"
              encoding="ISO-8859-1"/>
+  </target>
+
+  <!-- Each digest of Bouncy Castle's loads this class, so NTLM would need and start java.util.logging. -->
+  <target name="registrar">
+    <property name="registrar" value="${project.build.directory}/registrar-${bouncycastle.version}"/>
+    <property name="registrar.class" value="org/bouncycastle/crypto/CryptoServicesRegistrar.class"/>
+    <unzip src="${org.bouncycastle:bcprov-jdk18on:jar}" dest="${registrar}" overwrite="false">
+      <patternset includes="${registrar.class}"/>
+    </unzip>
+    <replace dir="${registrar}" token="java/util/logging/" value="proxyagent/jnalog/" encoding="ISO-8859-1"/>
   </target>
 
   <!-- Licence texts come from the libraries' own jars, so they match the packed versions. -->

@@ -16,6 +16,7 @@ import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
 import proxyagent.config.SettingsFile;
 import proxyagent.instrument.child.Bazel;
+import proxyagent.instrument.child.ClassArchives;
 import proxyagent.jvm.Immutable;
 
 @Command(
@@ -48,7 +49,15 @@ final class RunCommand extends Subcommand {
   public Integer call() throws ConfigException, Failure, InterruptedException {
     Settings settings = settings();
     ProcessBuilder builder = new ProcessBuilder(withWindowsScript(command)).inheritIO();
-    new ChildEnvironment(settings, System.getenv(), jar).prepare(builder.environment());
+    ChildEnvironment handOver = new ChildEnvironment(settings, System.getenv(), jar);
+    String obstacle = ClassArchives.obstacle(builder.command(), builder.environment(), null);
+    if (obstacle == null) {
+      handOver.prepare(builder.environment());
+    } else {
+      handOver.addSettings(builder.environment());
+      handOver.removeInheritedAgent(builder.environment());
+      Terminal.complain("the command is not proxied: " + obstacle);
+    }
     if (Bazel.isStartedBy(command)) {
       builder.command(Bazel.withAgent(builder.command(), jar));
       SettingsFile.moveOutOf(builder.environment());

@@ -1,2 +1,2 @@
-/** What the packed JNA calls in place of java.util.logging; see src/pack.xml. */
+/** What the packed JNA and Bouncy Castle call in place of java.util.logging; see src/pack.xml. */
 package proxyagent.jnalog;

@@ -8,10 +8,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.mozilla.javascript.BaseFunction;
 import org.mozilla.javascript.Context;
-import org.mozilla.javascript.LambdaFunction;
+import org.mozilla.javascript.Scriptable;
 import org.mozilla.javascript.ScriptableObject;
-import org.mozilla.javascript.SerializableCallable;
 import org.mozilla.javascript.Undefined;
 import proxyagent.config.Hosts;
 import proxyagent.jvm.Immutable;
@@ -110,17 +110,22 @@ final class HelperFunctions {
   }
 
   private void define(String name, Helper helper) {
-    SerializableCallable callable =
-        (cx, callScope, self, arguments) -> {
-          // A null, as from a failed dnsResolve, must not be looked up as the host "null".
-          List<String> texts =
-              Arrays.stream(arguments)
-                  .map(a -> a == null || Undefined.isUndefined(a) ? "" : Context.toString(a))
-                  .collect(Collectors.toList());
-          return helper.apply(new Call((Sandbox) cx, texts));
+    BaseFunction function =
+        new BaseFunction(scope, ScriptableObject.getFunctionPrototype(scope)) {
+          private static final long serialVersionUID = 1;
+
+          @Override
+          public @Nullable Object call(
+              Context cx, Scriptable caller, Scriptable self, Object[] arguments) {
+            // A null, as from a failed dnsResolve, must not be looked up as the host "null".
+            List<String> texts =
+                Arrays.stream(arguments)
+                    .map(a -> a == null || Undefined.isUndefined(a) ? "" : Context.toString(a))
+                    .collect(Collectors.toList());
+            return helper.apply(new Call((Sandbox) cx, texts));
+          }
         };
-    scope.defineProperty(
-        name, new LambdaFunction(scope, name, 0, callable), ScriptableObject.DONTENUM);
+    scope.defineProperty(name, function, ScriptableObject.DONTENUM);
   }
 
   /** Shell matching with * and ?. It goes back only to the last star, so it cannot blow up. */

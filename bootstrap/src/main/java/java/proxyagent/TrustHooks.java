@@ -2,6 +2,9 @@ package java.proxyagent;
 
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
+import java.util.Collections;
+import java.util.Map;
+import java.util.WeakHashMap;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
@@ -11,6 +14,10 @@ public final class TrustHooks {
 
   /** When roots were last taken away, in milliseconds. It outlives the handler. */
   private static volatile long withdrawnAt;
+
+  /** Only early updates of Java 8 have any. */
+  private static final Map<Object, Boolean> DEFAULT_STORES =
+      Collections.synchronizedMap(new WeakHashMap<>());
 
   /** The agent's side. {@code roots} is the collection that a trust manager was made from. */
   public interface Handler {
@@ -51,6 +58,17 @@ public final class TrustHooks {
       current.defaultRoots(roots);
     }
     return roots;
+  }
+
+  public static @Nullable Object defaultStore(@Nullable Object store) {
+    DEFAULT_STORES.put(store, true);
+    return store;
+  }
+
+  public static void managerMade(@Nullable Object store, Object roots) {
+    if (DEFAULT_STORES.containsKey(store)) {
+      defaultRoots(roots);
+    }
   }
 
   public static boolean checkServer(

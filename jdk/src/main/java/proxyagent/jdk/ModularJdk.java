@@ -88,7 +88,7 @@ final class ModularJdk extends Jdk {
 
   @Override
   public SocketChannel openChannel(@Nullable ProtocolFamily family) throws IOException {
-    return family == null ? SocketChannel.open() : SocketChannel.open(family);
+    return family == null || VERSION < 17 ? SocketChannel.open() : SocketChannel.open(family);
   }
 
   @Override

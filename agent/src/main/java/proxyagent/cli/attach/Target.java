@@ -13,6 +13,7 @@ import java.util.regex.Pattern;
 import proxyagent.cli.common.Failure;
 import proxyagent.cli.common.Terminal;
 import proxyagent.instrument.child.ChildOptions;
+import proxyagent.jdk.Jdk;
 import proxyagent.jdk.Processes;
 import proxyagent.jdk.UnixSockets;
 import proxyagent.jvm.Immutable;
@@ -171,7 +172,10 @@ final class Target {
   private String attachFolder() throws Failure {
     String system = System.getProperty("os.name");
     if (system.startsWith("Windows") || !UnixSockets.EXIST) {
-      throw new Failure("this runtime lacks the module jdk.attach; run this command with a JDK");
+      throw new Failure(
+          "this runtime lacks "
+              + (Jdk.VERSION == 8 ? "lib/tools.jar" : "the module jdk.attach")
+              + "; run this command with the java of a JDK, of any version. The target may stay as it is");
     }
     return system.startsWith("Mac") ? System.getProperty("java.io.tmpdir") : root() + "/tmp";
   }

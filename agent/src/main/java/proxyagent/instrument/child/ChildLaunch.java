@@ -44,7 +44,7 @@ final class ChildLaunch {
   @Nullable Map<String, String> environment(@Nullable Map<String, String> given) {
     Map<String, String> environment = copy(given);
     try {
-      if (!canHaveAgent()) {
+      if (!canHaveAgent(environment)) {
         handOver.removeInheritedAgent(environment);
       } else if (takesFlag()) {
         handOver.addSettings(environment);
@@ -66,10 +66,13 @@ final class ChildLaunch {
   String[] command(Map<String, String> environment) {
     String prefix = program.isJava() ? "" : "-J";
     try {
-      if (isBazel() && handOver.listsAgent(environment) && canHaveAgent()) {
+      if (isBazel() && handOver.listsAgent(environment) && canHaveAgent(environment)) {
         return Bazel.withAgent(Arrays.asList(command), jar).toArray(new String[0]);
       }
-      if (!takesFlag() || !canHaveAgent() || handOver.listsAgent(environment) || listsAgent()) {
+      if (!takesFlag()
+          || !canHaveAgent(environment)
+          || handOver.listsAgent(environment)
+          || listsAgent()) {
         return command;
       }
       List<String> words = new ArrayList<>(Immutable.list(command));
@@ -91,13 +94,16 @@ final class ChildLaunch {
   }
 
   /** Warns if not. The flag is left out then, since it could keep the child from starting. */
-  private boolean canHaveAgent() {
+  private boolean canHaveAgent(Map<String, String> environment) {
     String obstacle =
         options.stream()
             .filter(option -> ChildOptions.conflicts(option) && !listsAgent())
             .map(option -> "with " + option + " a -javaagent could keep it from starting")
             .findFirst()
             .orElse(program.obstacle());
+    if (obstacle == null && !listsAgent()) {
+      obstacle = ClassArchives.obstacle(program, Immutable.list(command), environment, directory);
+    }
     if (obstacle != null) {
       Log.warnOnce("child " + command[0], "the child {} is not proxied: {}", command[0], obstacle);
       return false;

@@ -14,10 +14,8 @@ public final class ChildOptions {
   /** With any of these, {@code -javaagent} can keep a JVM from starting. */
   private static final Pattern CONFLICTS =
       Pattern.compile(
-          // The JVM refuses agents while it writes a class-sharing archive.
-          "-Xshare:dump|-XX:ArchiveClassesAtExit=.*|-XX:\\+AutoCreateSharedArchive"
-              // Most such loaders cannot take an agent's jar.
-              + "|-Djava\\.system\\.class\\.loader=.*"
+          // Most such loaders cannot take an agent's jar.
+          "-Djava\\.system\\.class\\.loader=.*"
               // The child's policy grants the agent nothing.
               + "|-Djava\\.security\\.manager(=(?!(dis)?allow$).*)?");
 

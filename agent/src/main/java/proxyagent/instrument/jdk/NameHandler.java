@@ -22,6 +22,7 @@ import proxyagent.instrument.route.Hints;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.route.Tickets;
 import proxyagent.instrument.weave.Patcher;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Privileged;
 import proxyagent.jvm.Privileged.Work;
 import proxyagent.log.Log;
@@ -42,6 +43,10 @@ public final class NameHandler extends NameHooks {
 
   public static void clearJdkCache() {
     try {
+      if (isEarly8()) {
+        EarlyLookups.clear();
+        return;
+      }
       ((Map<?, ?>) jdkField("cache")).clear();
       ((Set<?>) jdkField("expirySet")).clear();
     } catch (ReflectiveOperationException | RuntimeException e) {
@@ -86,6 +91,9 @@ public final class NameHandler extends NameHooks {
     if (isPlaceholder(addresses[0])) {
       handOut(name);
     }
+    if (isEarly8()) {
+      EarlyLookups.remember(name, addresses);
+    }
     return addresses;
   }
 
@@ -121,6 +129,9 @@ public final class NameHandler extends NameHooks {
       return Hints.names(name) && mayGiveTickets() ? answer(name, MAYBE_A_CLIENT) : null;
     }
     try {
+      if (isEarly8()) {
+        return EarlyLookups.ask(name);
+      }
       Method lookup = nameService();
       Object[] arguments = new Object[lookup.getParameterCount()];
       arguments[0] = name;
@@ -203,6 +214,11 @@ public final class NameHandler extends NameHooks {
   @Override
   protected boolean isProxied(Object request) {
     return UrlRoutes.isProxied(request);
+  }
+
+  /** Other JDKs do not load that class. */
+  private static boolean isEarly8() {
+    return Jdk.VERSION == 8 && EarlyLookups.IN_USE;
   }
 
   private static Object jdkField(String name) throws ReflectiveOperationException {

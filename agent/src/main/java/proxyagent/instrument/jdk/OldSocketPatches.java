@@ -4,6 +4,7 @@ import static proxyagent.instrument.jdk.SocketPatches.ADDRESS;
 import static proxyagent.instrument.jdk.SocketPatches.CHANNEL;
 import static proxyagent.instrument.jdk.SocketPatches.CLOSING;
 import static proxyagent.instrument.jdk.SocketPatches.FAILED;
+import static proxyagent.instrument.jdk.SocketPatches.HELD;
 import static proxyagent.instrument.jdk.SocketPatches.HOOKS;
 import static proxyagent.instrument.jdk.SocketPatches.OBJECT;
 import static proxyagent.instrument.jdk.SocketPatches.TO_HOST;
@@ -23,7 +24,8 @@ final class OldSocketPatches {
 
   static List<Patch> patches() {
     return Jdk.VERSION == 8
-        ? Immutable.list(channel("translateAndSetInterestOps(I"), adaptor(), selector8(), key8())
+        ? Immutable.list(
+            channel("translateAndSetInterestOps(I"), adaptor(), selector8(), key8(), interrupts8())
         : Immutable.list(channel("translateInterestOps(I"), adaptor());
   }
 
@@ -35,7 +37,8 @@ final class OldSocketPatches {
         .replaceCall(connect, "connect" + TO_HOST, hook, "this", ".stateLock")
         .shortcut("finishConnect()", NIO_11 + "finishConnect(" + CHANNEL + ")I", "this")
         .beforeCall(
-            "finishConnect()", "checkConnect(", HOOKS + "checkConnect(" + OBJECT + ")V", "this")
+            "finishConnect()", "checkConnect(", NIO_11 + "checkConnect(" + CHANNEL + ")V", "this")
+        .shortcut("implConfigureBlocking(", HELD, "this")
         .changeArgument(interest, events, "$0", "this")
         .changeArgument("translateReadyOps(I", events, "$0", "this")
         .onEntry("implCloseSelectableChannel()", CLOSING, "this")
@@ -60,5 +63,12 @@ final class OldSocketPatches {
         NIO_8 + "interestOps(Lsun/nio/ch/SelectionKeyImpl;I)Ljava/nio/channels/SelectionKey;";
     return new Patch("sun/nio/ch/SelectionKeyImpl", TITLE)
         .replaceCall("interestOps(I)", "nioInterestOps(I)", hook);
+  }
+
+  private static Patch interrupts8() {
+    String hook = "java/proxyagent/Interrupts8.areIgnored()Z";
+    return new Patch("java/nio/channels/spi/AbstractInterruptibleChannel", TITLE)
+        .shortcut("begin()", hook)
+        .shortcut("end(", hook);
   }
 }

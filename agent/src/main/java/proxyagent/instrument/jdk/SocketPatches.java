@@ -22,6 +22,7 @@ final class SocketPatches {
   static final String TO_HOST = "(" + FD + "Ljava/net/InetAddress;I";
   private static final String TO_ADDRESS = "(Ljava/net/ProtocolFamily;" + FD + ADDRESS;
   static final String FAILED = HOOKS + "connectFailed(" + OBJECT + ADDRESS + ")V";
+  static final String HELD = HOOKS + "isHeld(" + OBJECT + ")Z";
   static final String CLOSING = HOOKS + "closing(" + OBJECT + ")V";
 
   private static final String LOCK = "Ljava/util/concurrent/locks/ReentrantLock;";
@@ -83,6 +84,8 @@ final class SocketPatches {
         .replaceCall(connect, call, hook + ")I", "this", ".stateLock")
         .replaceCall("blockingConnect(", call, hook + "J)I", "this", ".stateLock", "$1")
         .replaceCall("finishConnect()", "pollConnectNow(", poll, "this")
+        // The engine's duplicate shares the mode, and must not come to block an event loop.
+        .shortcut("implConfigureBlocking(", HELD, "this")
         .changeArgument("translateInterestOps(I", events, "$0", "this")
         .changeArgument("translateReadyOps(I", events, "$0", "this")
         .onEntry("write(", WRITING, ".fd", ".readLock", ".writeLock")
@@ -105,7 +108,7 @@ final class SocketPatches {
     String hook = NIO + "connectAsync" + TO_HOST + channel + ADDRESS + ")I";
     return new Patch("sun/nio/ch/UnixAsynchronousSocketChannelImpl", "AsynchronousSocketChannel")
         .replaceCall("implConnect(", "connect" + TO_HOST, hook, "this", "$0")
-        .shortcut("updateEvents()", HOOKS + "isHeld(" + OBJECT + ")Z", "this")
+        .shortcut("updateEvents()", HELD, "this")
         .beforeCall(
             "finishConnect(", "checkConnect(I", HOOKS + "checkConnect(" + OBJECT + ")V", "this")
         .onEntry("implClose()", CLOSING, "this")

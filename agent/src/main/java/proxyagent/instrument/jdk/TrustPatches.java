@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.instrument.weave.Patch;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Immutable;
 import proxyagent.tls.DefaultTrust;
 
@@ -17,6 +18,8 @@ public final class TrustPatches {
   private static final String TITLE = "cacert";
   private static final String HOOKS = "java/proxyagent/TrustHooks.";
   private static final String OBJECT = "Ljava/lang/Object;";
+  private static final String FILTER = "(" + OBJECT + ")" + OBJECT;
+  private static final String STORES = "sun/security/ssl/TrustStoreManager";
   private static final String CERTIFICATES = "[Ljava/security/cert/X509Certificate;";
   private static final String MANAGER = OBJECT + OBJECT + OBJECT;
   private static final String CHAIN = CERTIFICATES + "Ljava/lang/String;";
@@ -29,9 +32,7 @@ public final class TrustPatches {
     String[] manager = {"this", ".trustedCerts", ".pkixParams"};
     String[] check = {"this", ".trustedCerts", ".pkixParams", "$0", "$1"};
     String[] onConnection = {"this", ".trustedCerts", ".pkixParams", "$0", "$1", "$2"};
-    return Immutable.list(
-        new Patch("sun/security/ssl/TrustStoreManager", TITLE)
-            .onReturn("getTrustedCerts()", HOOKS + "defaultRoots(" + OBJECT + ")" + OBJECT),
+    Patch checks =
         new Patch("sun/security/ssl/X509TrustManagerImpl", TITLE)
             .shortcut(CHECK + ")", CHECK_HOOK + ")Z", check)
             .shortcut(CHECK + "Ljava/net/Socket;", CHECK_HOOK + OBJECT + ")Z", onConnection)
@@ -39,9 +40,26 @@ public final class TrustPatches {
             .onReturn(
                 "getAcceptedIssuers()",
                 HOOKS + "acceptedIssuers(" + CERTIFICATES + MANAGER + ")" + CERTIFICATES,
-                manager),
+                manager);
+    Patch sessions =
         new Patch("sun/security/ssl/SSLSessionContextImpl", TITLE)
-            .onReturn("get(Ljava/lang/String;I)", HOOKS + "resumable(" + OBJECT + ")" + OBJECT));
+            .onReturn("get(Ljava/lang/String;I)", HOOKS + "resumable" + FILTER);
+    if (Jdk.VERSION > 8 || Object.class.getResource("/" + STORES + ".class") != null) {
+      return Immutable.list(
+          new Patch(STORES, TITLE).onReturn("getTrustedCerts()", HOOKS + "defaultRoots" + FILTER),
+          checks,
+          sessions);
+    }
+    // Early updates of Java 8 load the default store anew for each manager.
+    return Immutable.list(
+        new Patch("sun/security/ssl/TrustManagerFactoryImpl", TITLE)
+            .onReturn("getCacertsKeyStore(", HOOKS + "defaultStore" + FILTER),
+        checks.onReturn(
+            "<init>(Ljava/lang/String;Ljava/security/KeyStore;",
+            HOOKS + "managerMade(" + OBJECT + OBJECT + ")V",
+            "$1",
+            ".trustedCerts"),
+        sessions);
   }
 
   /** Puts the roots of these settings in force; null, or no {@code cacert}, withdraws them. */

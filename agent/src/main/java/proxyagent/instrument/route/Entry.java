@@ -1,7 +1,9 @@
 package proxyagent.instrument.route;
 
 import java.io.IOException;
+import java.proxyagent.Interrupts8;
 import proxyagent.io.Bugs;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Privileged;
 import proxyagent.jvm.Privileged.Work;
 
@@ -13,10 +15,15 @@ public final class Entry {
   private Entry() {}
 
   public static <T> T call(Work<T, IOException> work) throws IOException {
+    boolean shields = Jdk.VERSION == 8 && Interrupts8.ignore();
     try {
       return Privileged.isNeeded() ? Privileged.call(work) : work.run();
     } catch (RuntimeException | Error e) {
       throw Bugs.report(e);
+    } finally {
+      if (shields) {
+        Interrupts8.heed();
+      }
     }
   }
 

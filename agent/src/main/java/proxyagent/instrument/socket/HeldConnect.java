@@ -6,6 +6,7 @@ import java.nio.channels.Channel;
 import java.nio.channels.SocketChannel;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.Engine;
@@ -23,6 +24,10 @@ public class HeldConnect implements Consumer<@Nullable IOException> {
 
   final Channel channel;
   final Engine engine;
+
+  /** Not a monitor, in which a virtual thread of Java 21 would keep its carrier. */
+  private final CountDownLatch ended = new CountDownLatch(1);
+
   private @Nullable AppSocket socket;
   private volatile boolean pending = true;
   private volatile @Nullable IOException failure;
@@ -71,7 +76,7 @@ public class HeldConnect implements Consumer<@Nullable IOException> {
   /** The app is closing the channel. Once this returns, the engine leaves its descriptor alone. */
   public final synchronized void closing() {
     forget();
-    notifyAll();
+    ended.countDown();
     Runnable wake = stop;
     if (wake != null) {
       wake.run();
@@ -111,7 +116,7 @@ public class HeldConnect implements Consumer<@Nullable IOException> {
 
   final synchronized void settle() {
     pending = false;
-    notifyAll();
+    ended.countDown();
   }
 
   private synchronized void resumePolling() {
@@ -128,10 +133,10 @@ public class HeldConnect implements Consumer<@Nullable IOException> {
   }
 
   /** For a channel that was made blocking after its connect began. An interrupt closes it. */
-  private synchronized void awaitEnd() {
+  private void awaitEnd() {
     try {
-      while (pending && channel.isOpen()) {
-        wait();
+      if (channel.isOpen()) {
+        ended.await();
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

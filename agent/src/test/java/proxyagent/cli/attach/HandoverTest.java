@@ -1,46 +1,44 @@
 package proxyagent.cli.attach;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
-import java.net.UnixDomainSocketAddress;
-import java.nio.channels.Channels;
-import java.nio.channels.SocketChannel;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import proxyagent.start.Messages;
+import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import proxyagent.start.Mailbox;
 
+/** The tool's end, as an agent with no Unix sockets meets it. */
+@DisabledOnOs(OS.WINDOWS)
 class HandoverTest {
   @Test
-  void carriesARequestWithoutAFileAndLeavesNothingBehind() throws Exception {
-    Map<String, Object> request = Map.of("variables", Map.of("no_proxy", "ä".repeat(100_000)));
-    Map<String, Object> reply = Map.of("active", true, "counts", List.of(1L, "two"));
+  void theRequestIsWrittenOnlyWhenAskedForAndOnlyItsUserCanReadIt() throws Exception {
+    Map<String, Object> request = Map.of("https_proxy", "http://ann:secret@proxy.test");
     Path folder;
     try (Handover handover = new Handover("", request)) {
       folder = Path.of(handover.address()).getParent();
-      assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(folder)))
-          .isEqualTo("rwx------");
-      try (Stream<Path> content = Files.list(folder)) {
-        assertThat(content).singleElement().matches(path -> !Files.isRegularFile(path));
-      }
-      try (SocketChannel agent =
-          SocketChannel.open(UnixDomainSocketAddress.of(handover.address()))) {
-        assertThat(Messages.receive(Channels.newInputStream(agent))).isEqualTo(request);
-        Messages.send(Channels.newOutputStream(agent), reply);
-      }
-      assertThat(handover.reply()).isEqualTo(reply);
+      Mailbox mailbox = new Mailbox(folder);
+      assertThat(permissions(folder)).isEqualTo("rwx------");
+      assertThat(folder).isDirectoryNotContaining(Files::isRegularFile);
+
+      mailbox.put(Mailbox.WANTED, Map.of());
+      await().until(() -> mailbox.has(Mailbox.REQUEST));
+
+      assertThat(permissions(folder.resolve(Mailbox.REQUEST))).isEqualTo("rw-------");
+      assertThat(mailbox.take(Mailbox.REQUEST)).isEqualTo(request);
+      assertThat(mailbox.has(Mailbox.REQUEST)).isFalse();
+      mailbox.put(Mailbox.REPLY, Map.of("active", true));
+      assertThat(handover.reply()).containsEntry("active", true);
     }
     assertThat(folder).doesNotExist();
   }
 
-  @Test
-  void hasNoReplyIfTheAgentNeverCalls() throws Exception {
-    try (Handover handover = new Handover("", Map.of())) {
-      assertThat(handover.reply()).isNull();
-    }
+  private static String permissions(Path path) throws IOException {
+    return PosixFilePermissions.toString(Files.getPosixFilePermissions(path));
   }
 }

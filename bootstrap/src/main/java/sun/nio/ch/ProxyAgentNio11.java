@@ -55,6 +55,14 @@ class ProxyAgentNio11 extends ProxyAgentNio {
     return SocketHooks.isHeld(channel) && !channel.isBlocking() ? 0 : SocketHooks.PROCEED;
   }
 
+  /** A hold leaves the descriptor non-blocking, which these JDKs cannot read as a blocking one. */
+  static void checkConnect(SocketChannel channel) throws IOException {
+    SocketHooks.checkConnect(channel);
+    if (channel.isBlocking() && channel.isOpen()) {
+      IOUtil.configureBlocking(((SelChImpl) channel).getFD(), true);
+    }
+  }
+
   @Override
   public int connect(@Nullable ProtocolFamily family, FileDescriptor fd, InetSocketAddress remote)
       throws IOException {

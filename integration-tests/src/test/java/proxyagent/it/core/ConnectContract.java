@@ -6,6 +6,7 @@ import static proxyagent.it.harness.Child.soon;
 
 import java.io.IOException;
 import java.net.ConnectException;
+import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
@@ -109,7 +110,8 @@ abstract class ConnectContract extends ContractPart {
           SocketChannel channel = SocketChannel.open();
           Threads.Job<Void> bySocket = start(() -> socket.connect(at(port)));
           Threads.Job<Void> byChannel = blocked(() -> channel.connect(at(port)));
-          soon().until(channel::isConnectionPending);
+          // Java 8 does not count a blocking connect as pending.
+          soon().until(() -> JAVA == 8 || channel.isConnectionPending());
 
           socket.close();
           channel.close();
@@ -162,6 +164,40 @@ abstract class ConnectContract extends ContractPart {
             socket.close();
           }
           job.outcome();
+        });
+  }
+
+  @Test
+  void anEarlierInterruptDoesNotKeepASocketFromConnecting() throws Exception {
+    int port = rig.echo.port();
+    inApp(
+        () -> {
+          Socket socket = new Socket();
+          InetSocketAddress server = at(port);
+          if (threads == Threads.PLATFORM) {
+            Thread.currentThread().interrupt();
+          }
+          socket.connect(server);
+          assertThat(Thread.interrupted()).isEqualTo(threads == Threads.PLATFORM);
+          assertEchoes(socket);
+        });
+  }
+
+  @Test
+  void aPendingChannelThatTurnsBlockingHoldsUpNoOther() throws Exception {
+    int port = stalled.port();
+    int echoPort = rig.echo.port();
+    inApp(
+        () -> {
+          try (SocketChannel channel = nonBlocking()) {
+            channel.connect(at(port));
+            channel.configureBlocking(true);
+            Threads.Job<Void> job = blocked(channel::finishConnect);
+
+            assertEchoes(Api.NON_BLOCKING_CHANNEL.connect(HOST, echoPort));
+
+            assertStillBlocked(job);
+          }
         });
   }
 

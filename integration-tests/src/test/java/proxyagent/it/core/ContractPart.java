@@ -4,6 +4,7 @@ import java.net.InetSocketAddress;
 import java.util.stream.Stream;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
+import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Network;
 
 /** A part of the socket contract. {@link SocketContractIT} runs each part in every setting. */
@@ -14,7 +15,11 @@ abstract class ContractPart {
   /** How long a test watches to see that something does not happen. */
   static final int A_WHILE = 100;
 
+  /** The version of the JVM that reads this: in a lambda, the child's. */
+  static final int JAVA = Runtime.version().feature();
+
   static ContractRig rig;
+  static Jdk jdk;
   static ContractRig.Way way;
   static Threads threads;
   static App app;

@@ -144,7 +144,7 @@ class ExitIT {
   }
 
   /** The checksum of up to so many bytes, read at some 15 MB a second. */
-  private static long readSlowly(InputStream in, int size) {
+  static long readSlowly(InputStream in, int size) {
     CRC32 sum = new CRC32();
     try {
       for (int left = size; left > 0; left -= 65_536) {

@@ -7,10 +7,13 @@ import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.MulticastSocket;
 import java.net.Proxy;
 import java.net.Socket;
 import java.net.URI;
 import java.net.UnknownHostException;
+import java.nio.ByteBuffer;
+import java.nio.channels.DatagramChannel;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import proxyagent.it.harness.App;
@@ -25,7 +28,7 @@ import proxyagent.it.harness.TcpServer;
 /** The ways out of the JDK, other than a routed connect, that a placeholder must not take. */
 class PlaceholdersIT {
   @ParameterizedTest
-  @MethodSource(Jdk.ALL)
+  @MethodSource(Jdk.EVERY_SOCKET)
   void aProxyOfTheAppsOwnIsGivenTheName(Jdk jdk) throws Exception {
     try (TcpServer origin = TcpServer.echo();
         Squid squid = Squid.open();
@@ -55,7 +58,7 @@ class PlaceholdersIT {
   }
 
   @ParameterizedTest
-  @MethodSource(Jdk.ALL)
+  @MethodSource(Jdk.EVERY_SOCKET)
   void datagramsPingsAndReverseLookupsNeverUseIt(Jdk jdk) throws Exception {
     Jvm jvm = Jvm.on(jdk).proxy("http://127.0.0.1:" + Network.freePort());
     try (DatagramSocket server = new DatagramSocket(Network.listenAddress(0));
@@ -73,6 +76,12 @@ class PlaceholdersIT {
                       () -> socket.send(new DatagramPacket(new byte[1], 1, remote, port)))
                   .isInstanceOf(UnknownHostException.class);
             }
+            try (DatagramChannel channel = DatagramChannel.open();
+                MulticastSocket connected = new MulticastSocket()) {
+              channel.send(ByteBuffer.wrap(new byte[] {43}), new InetSocketAddress(local, port));
+              connected.connect(local, port);
+              connected.send(new DatagramPacket(new byte[] {44}, 1, local, port));
+            }
             assertThat(remote.isReachable(60_000)).isFalse();
             assertThat(InetAddress.getByAddress(remote.getAddress()).getHostName())
                 .isEqualTo(Network.REMOTE);
@@ -82,8 +91,10 @@ class PlaceholdersIT {
 
       DatagramPacket packet = new DatagramPacket(new byte[1], 1);
       server.setSoTimeout((int) Child.PATIENCE.toMillis());
-      server.receive(packet);
-      assertThat(packet.getData()).containsExactly(42);
+      for (int sent = 42; sent <= 44; sent++) {
+        server.receive(packet);
+        assertThat(packet.getData()).containsExactly(sent);
+      }
     }
   }
 }

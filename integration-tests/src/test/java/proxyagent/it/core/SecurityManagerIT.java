@@ -22,7 +22,7 @@ import proxyagent.it.harness.Tools;
 
 /** Apps whose policy allows their own work, and nothing of the agent's. */
 class SecurityManagerIT extends ThroughSquid {
-  private static final String POLICY =
+  static final String POLICY =
       """
       grant {
         permission java.net.SocketPermission "*:%d", "connect,resolve";

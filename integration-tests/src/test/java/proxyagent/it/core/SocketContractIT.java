@@ -19,6 +19,9 @@ import proxyagent.it.harness.Jdk;
 @ParameterizedClass(name = "{0}, {1}, {2} threads")
 @MethodSource("settings")
 class SocketContractIT {
+  private static final List<ContractRig.Way> PROXIED =
+      List.of(ContractRig.Way.PLAIN_PROXY, ContractRig.Way.TLS_PROXY);
+
   @Parameter(0)
   Jdk jdk;
 
@@ -30,8 +33,10 @@ class SocketContractIT {
 
   static List<Arguments> settings() {
     List<Arguments> settings = new ArrayList<>();
-    for (Jdk jdk : Jdk.all()) {
-      for (ContractRig.Way way : ContractRig.Way.values()) {
+    for (Jdk jdk : Jdk.withEverySocket()) {
+      // The others share their socket code with one of these.
+      boolean everyWay = (jdk.version() < 17 && !jdk.isEarly8()) || Jdk.all().contains(jdk);
+      for (ContractRig.Way way : everyWay ? List.of(ContractRig.Way.values()) : PROXIED) {
         settings.add(arguments(jdk, way, Threads.PLATFORM));
         if (jdk.version() >= 21) {
           settings.add(arguments(jdk, way, Threads.VIRTUAL));
@@ -53,6 +58,7 @@ class SocketContractIT {
 
   @BeforeParameterizedClassInvocation
   static void choose(Jdk jdk, ContractRig.Way way, Threads threads) {
+    ContractPart.jdk = jdk;
     ContractPart.way = way;
     ContractPart.threads = threads;
     ContractPart.app = ContractPart.rig.app(jdk, way);

@@ -2,14 +2,18 @@ package proxyagent.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static proxyagent.it.harness.Child.soon;
 
 import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousSocketChannel;
 import java.nio.channels.NetworkChannel;
 import java.nio.channels.SocketChannel;
@@ -66,7 +70,8 @@ abstract class StreamContract extends ContractPart {
     inApp(
         () -> {
           try (Peer server = new Peer(api.connect(HOST, port))) {
-            Threads.Job<Void> writer = start(() -> new Payload(size).transferTo(server.out()));
+            OutputStream out = JAVA < 17 ? besideAReader(server) : server.out();
+            Threads.Job<Void> writer = start(() -> new Payload(size).transferTo(out));
             byte[] back = server.in().readNBytes(size);
             writer.outcome();
             assertThat(Payload.crc32(new ByteArrayInputStream(back)))
@@ -164,7 +169,8 @@ abstract class StreamContract extends ContractPart {
               assertThatThrownBy(server::readLine).isInstanceOf(SocketTimeoutException.class);
               server.socket().setSoTimeout(0);
               server.send("ping\n");
-              soon().until(() -> server.in().available() == 5);
+              // The adaptor of Java 8 and 11 always says 0.
+              soon().until(() -> server.in().available() == 5 || (JAVA < 17 && api != Api.SOCKET));
               assertThat(server.readLine()).isEqualTo("ping");
             }
           }
@@ -190,6 +196,7 @@ abstract class StreamContract extends ContractPart {
   @ParameterizedTest
   @MethodSource(SOCKET_APIS)
   void theAppMayEndItsHalfAndReadOn(Api api) throws Exception {
+    assumeHalfClose();
     int port = rig.summer.port();
     inApp(
         () -> {
@@ -203,6 +210,7 @@ abstract class StreamContract extends ContractPart {
 
   @Test
   void theServerMayEndItsHalfAndReadOn() throws Exception {
+    assumeHalfClose();
     int port = rig.listener.port();
     int before = rig.listener.requests().size();
     inApp(
@@ -214,5 +222,28 @@ abstract class StreamContract extends ContractPart {
         });
 
     soon().until(() -> rig.listener.requests().size() == before + 1);
+  }
+
+  /** On Java 8 and 11 a channel's two streams share a lock, which the channel itself does not. */
+  private static OutputStream besideAReader(Peer server) throws IOException {
+    SocketChannel channel = server.socket().getChannel();
+    if (channel == null) {
+      return server.out();
+    }
+    return new OutputStream() {
+      @Override
+      public void write(int one) throws IOException {
+        write(new byte[] {(byte) one});
+      }
+
+      @Override
+      public void write(byte[] bytes, int offset, int length) throws IOException {
+        channel.write(ByteBuffer.wrap(bytes, offset, length));
+      }
+    };
+  }
+
+  private static void assumeHalfClose() {
+    assumeFalse(jdk.isEarly8() && way == ContractRig.Way.TLS_PROXY, "TLS 1.2 has no half-close");
   }
 }

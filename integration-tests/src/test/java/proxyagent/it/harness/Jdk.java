@@ -15,13 +15,16 @@ import java.util.stream.Stream;
 
 /**
  * An installed JDK. Use {@code @MethodSource(Jdk.ALL)} to run a test on the usual two, and {@code
- * Jdk.EVERY} for the one test of a feature that must hold on every runtime.
+ * Jdk.EVERY} or {@code Jdk.OTHERS} for the one test of a feature that must hold on every runtime.
  *
  * @param plainSockets whether its JVMs are told to use the Socket of Java 8, as only 17 can be
  */
 public record Jdk(int version, Path home, boolean plainSockets) {
   public static final String ALL = "proxyagent.it.harness.Jdk#all";
   public static final String EVERY = "proxyagent.it.harness.Jdk#every";
+
+  public static final String EVERY_SOCKET = "proxyagent.it.harness.Jdk#withEverySocket";
+  public static final String OTHERS = "proxyagent.it.harness.Jdk#others";
 
   private static final List<Integer> SUPPORTED = List.of(8, 11, 17, 21, 25);
   private static final String EARLY_8 = "8.0.192";
@@ -76,6 +79,24 @@ public record Jdk(int version, Path home, boolean plainSockets) {
         .toList();
   }
 
+  /** {@link #every} runtime, and the two that have other code behind sockets or lookups. */
+  public static List<Jdk> withEverySocket() {
+    List<Jdk> all = new ArrayList<>(every());
+    every().stream()
+        .filter(jdk -> jdk.version == 17)
+        .forEach(jdk -> all.add(jdk.withPlainSockets()));
+    if (CHOSEN.isEmpty() && (Tools.inCi() || Files.exists(inCache(EARLY_8)))) {
+      all.add(early8());
+    }
+    return all;
+  }
+
+  /** Those that the usual JDKs leave out; or the usual ones, if there are no others. */
+  public static List<Jdk> others() {
+    List<Jdk> others = withEverySocket().stream().filter(jdk -> !all().contains(jdk)).toList();
+    return others.isEmpty() ? all() : others;
+  }
+
   /** Skips the test if that version is missing, or fails it with CI=true. */
   public static Jdk of(int version) {
     Jdk jdk = installed().get(version);
@@ -90,6 +111,10 @@ public record Jdk(int version, Path home, boolean plainSockets) {
     return new Jdk(8, real(home));
   }
 
+  public boolean isEarly8() {
+    return home.endsWith(EARLY_8);
+  }
+
   public Jdk withPlainSockets() {
     return new Jdk(version, home, true);
   }
@@ -101,9 +126,7 @@ public record Jdk(int version, Path home, boolean plainSockets) {
 
   @Override
   public String toString() {
-    return "JDK "
-        + (home.endsWith(EARLY_8) ? EARLY_8 : version)
-        + (plainSockets ? " with plain sockets" : "");
+    return "JDK " + (isEarly8() ? EARLY_8 : version) + (plainSockets ? " with plain sockets" : "");
   }
 
   private static synchronized Map<Integer, Jdk> installed() {

@@ -29,7 +29,8 @@ public final class Jvm {
   private final Map<String, String> variables = new HashMap<>();
   private String classPath;
   private boolean agent = true;
-  private Duration timeout = Child.PATIENCE;
+  private Duration timeout =
+      Duration.ofSeconds(Long.getLong("child.patience", Child.PATIENCE.toSeconds()));
 
   private Jvm(Jdk jdk) {
     this.jdk = jdk;

@@ -8,12 +8,13 @@ import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketAddress;
 import java.net.SocketImpl;
+import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousSocketChannel;
-import java.nio.channels.Channels;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 
 /** Connects in each way that the JDK offers. */
 final class Sockets {
@@ -78,14 +79,59 @@ final class Sockets {
       this.channel = channel;
     }
 
+    /** The JDK's own streams would wait inside a monitor, which pins a virtual thread on 21. */
     @Override
     public InputStream getInputStream() {
-      return Channels.newInputStream(channel);
+      return new InputStream() {
+        @Override
+        public int read() throws IOException {
+          byte[] one = new byte[1];
+          return read(one) < 0 ? -1 : one[0] & 0xff;
+        }
+
+        @Override
+        public int read(byte[] bytes, int offset, int length) throws IOException {
+          return await(channel.read(ByteBuffer.wrap(bytes, offset, length)));
+        }
+
+        @Override
+        public void close() throws IOException {
+          channel.close();
+        }
+      };
     }
 
     @Override
     public OutputStream getOutputStream() {
-      return Channels.newOutputStream(channel);
+      return new OutputStream() {
+        @Override
+        public void write(int one) throws IOException {
+          write(new byte[] {(byte) one});
+        }
+
+        @Override
+        public void write(byte[] bytes, int offset, int length) throws IOException {
+          ByteBuffer rest = ByteBuffer.wrap(bytes, offset, length);
+          while (rest.hasRemaining()) {
+            await(channel.write(rest));
+          }
+        }
+
+        @Override
+        public void close() throws IOException {
+          channel.close();
+        }
+      };
+    }
+
+    private static int await(Future<Integer> count) throws IOException {
+      try {
+        return count.get();
+      } catch (ExecutionException e) {
+        throw new IOException(e.getCause());
+      } catch (InterruptedException e) {
+        throw new InterruptedIOException();
+      }
     }
 
     @Override
