@@ -1,5 +1,6 @@
 package proxyagent.auth;
 
+import static java.util.Objects.requireNonNull;
 import static proxyagent.auth.ProxyLogin.CHALLENGES;
 import static proxyagent.auth.ProxyLogin.CLOSES_AFTER_CHALLENGE;
 import static proxyagent.auth.ProxyLogin.FORGETS_CONNECTIONS;
@@ -38,13 +39,13 @@ public final class LoginAttempt {
   /** Made at the first trouble, so that a request that needs none loads no more classes. */
   private @Nullable SchemeChoice choice;
 
-  /** Null if there is no password. */
+  /** Null if there is no password, not even the one that Windows holds. */
   private final @Nullable PasswordTry password;
 
   /** The scheme that this request would have opened with, had its password not been in doubt. */
   private @Nullable AuthScheme withheld;
 
-  private byte @Nullable [] token;
+  private @Nullable Tokens tokens;
   private int rounds;
 
   /** Whether a password that the proxy had asked for has gone unanswered. */
@@ -57,22 +58,11 @@ public final class LoginAttempt {
       @Nullable X509Certificate proxyCertificate) {
     this.login = login;
     this.target = target;
-    int slashes = target.indexOf("://");
-    int path = slashes < 0 ? -1 : target.indexOf('/', slashes + 3);
-    this.destination = path < 0 ? target : target.substring(0, path);
+    this.destination = ProxyLogin.destinationOf(target);
     this.connectionLoggedIn = connectionLoggedIn;
     this.proxyCertificate = proxyCertificate;
     this.scheme = login.opening();
-    this.password =
-        login.credentials == null ? null : new PasswordTry(login.guard, login.proxy, host());
-  }
-
-  /** A proxy forbids a host, whatever the scheme and port. */
-  private String host() {
-    int start = destination.lastIndexOf('/') + 1;
-    int colon = destination.lastIndexOf(':');
-    boolean hasPort = colon > start && !destination.endsWith("]");
-    return destination.substring(start, hasPort ? colon : destination.length());
+    this.password = login.passwordTry(destination);
   }
 
   /**
@@ -81,7 +71,7 @@ public final class LoginAttempt {
    * @param longestWait what the request can spare for that
    */
   public long delayNanos(long longestWait) {
-    if (!asked && handshake == null && scheme != null) {
+    if (!asked && handshake == null && tokens == null && scheme != null) {
       // While this request waited, another may have learned what the proxy wants.
       scheme = login.opening();
     }
@@ -95,25 +85,27 @@ public final class LoginAttempt {
     return Math.max(0, admit());
   }
 
-  /** Whether the next send needs a {@link ProxyLogin#kerberosToken}. */
+  /** Whether the next send needs one of the {@link #tokens}. */
   public boolean needsToken() {
-    return scheme == AuthScheme.NEGOTIATE && !connectionLoggedIn && token == null;
+    return (scheme == AuthScheme.NEGOTIATE || login.signsOn(scheme))
+        && !connectionLoggedIn
+        && (tokens == null || !tokens.isReady());
   }
 
-  public void useToken(byte[] token) {
-    this.token = token;
+  public Tokens tokens() {
+    tokens = tokens == null ? new Tokens(login, requireNonNull(scheme)) : tokens;
+    return tokens;
   }
 
-  /** Whether there is a password that the proxy may take in place of a token. */
+  /** Whether there is a password that the proxy may take in place of a Kerberos token. */
   public boolean canDoWithoutToken() {
-    return password != null
-        && login.allowed == AuthScheme.ANY
-        && (!asked || choice().offersPasswordScheme());
+    return login.allowed == AuthScheme.ANY
+        && (asked ? choice().offersPasswordScheme() : login.mayTakePassword());
   }
 
   /** Moves on to the next scheme, and the round starts again. */
   public void doWithoutToken(LoginFailure why) throws LoginFailure {
-    skip(AuthScheme.NEGOTIATE, why);
+    skip(requireNonNull(scheme), why);
   }
 
   /**
@@ -139,9 +131,8 @@ public final class LoginAttempt {
         return null;
       }
       try {
-        if (token != null) {
-          handshake = new NegotiateHandshake(token);
-          token = null;
+        if (tokens != null) {
+          handshake = tokens.take();
         } else if (handshake == null) {
           List<Challenge> challenges = asked ? choice().challenges(current) : Immutable.list();
           handshake = login.handshake(current, target, challenges);
@@ -188,7 +179,7 @@ public final class LoginAttempt {
 
   /** Whether the last authorization only opens a handshake, so that a body would be wasted. */
   public boolean expectsChallenge() {
-    return scheme == AuthScheme.NTLM && sending() && !complete();
+    return isForConnection() && sending() && !complete();
   }
 
   /** Whether no 407 that could be answered is to be expected for the last authorization. */
@@ -208,14 +199,14 @@ public final class LoginAttempt {
     }
     // Kerberos may yet give way to a password, and an unasked Basic to any scheme.
     return scheme == AuthScheme.NEGOTIATE
-        ? login.credentials == null || login.worked() == scheme
+        ? password == null || login.worked() == scheme
         : asked || (familiar && login.worked() == scheme);
   }
 
   /** Takes the headers of a 407, and returns if there is another round. It never blocks. */
   public void challenged(List<String> proxyAuthenticateValues) throws LoginFailure {
     login.learn(CHALLENGES, handshake == null && !connectionLoggedIn);
-    login.learn(CLOSES_AFTER_CHALLENGE, resent && scheme != AuthScheme.NTLM);
+    login.learn(CLOSES_AFTER_CHALLENGE, resent && !isForConnection());
     try {
       choice().offered(ChallengeParser.parse(proxyAuthenticateValues));
       rounds++;
@@ -269,15 +260,16 @@ public final class LoginAttempt {
       throw choice.broken(current, broken);
     }
     if (!goesOn) {
-      moveOnFromRefused(current);
+      moveOnFromRefused(current, sent.harmlessRefusal());
     } else if (carriedPassword) {
       setback();
     }
   }
 
-  private void moveOnFromRefused(AuthScheme current) throws LoginFailure {
-    if (current == AuthScheme.NEGOTIATE) {
-      choice().unusable(current, NegotiateHandshake.refusal(login.proxy.host()));
+  private void moveOnFromRefused(AuthScheme current, @Nullable LoginFailure harmless)
+      throws LoginFailure {
+    if (harmless != null) {
+      choice().unusable(current, harmless);
       chooseNext();
       return;
     }
@@ -322,6 +314,7 @@ public final class LoginAttempt {
   private void use(@Nullable AuthScheme next) {
     scheme = next;
     handshake = null;
+    tokens = null;
     if (!needsPassword()) {
       release();
     }
@@ -334,14 +327,17 @@ public final class LoginAttempt {
     if (handshake != null) {
       handshake.reconnected();
     }
+    if (tokens != null) {
+      tokens.reconnected();
+    }
   }
 
   /** A final reply other than the proxy's own 407 came. */
   public void answered(int status) {
-    boolean letThrough = wasLetThrough(status);
+    boolean letThrough = ProxyLogin.wasLetThrough(target, status);
     login.learn(WANTS_PASSWORD_UNASKED, (status == 401 || status == 403) && mayWantPassword());
     login.answered(destination);
-    login.learn(CLOSES_AFTER_CHALLENGE, resent && scheme != AuthScheme.NTLM);
+    login.learn(CLOSES_AFTER_CHALLENGE, resent && !isForConnection());
     if (password != null) {
       judge(password, letThrough);
     }
@@ -351,19 +347,13 @@ public final class LoginAttempt {
       if (letThrough && (asked || scheme == login.opening())) {
         login.took(scheme);
       }
-      connectionLoggedIn = scheme == AuthScheme.NTLM || scheme == AuthScheme.NEGOTIATE;
+      connectionLoggedIn = isForConnection();
     } else if (expectsChallenge()) {
       // No login is needed here, and more probes would reach the origin.
       login.openWith(null);
       use(null);
     }
     login.note(SCOUTED, true);
-  }
-
-  /** A proxy makes many errors of its own before it looks at a login, or when it cannot. */
-  private boolean wasLetThrough(int status) {
-    boolean tunnel = !target.contains("://");
-    return status < 300 || (!tunnel && (status < 400 || status == 404 || status == 410));
   }
 
   /** Whether the last send may have failed just because the password was kept from it. */
@@ -405,9 +395,7 @@ public final class LoginAttempt {
     choice().tried(scheme);
     refused(401);
     login.note(SCOUTED, true);
-    return PasswordTry.refusal(login.proxy)
-        + " (401); check the password in "
-        + PasswordTry.passwordSettings(login.proxy);
+    return PasswordTry.refusal(login.proxy) + " (401); " + PasswordTry.advice(login.proxy);
   }
 
   /**
@@ -427,7 +415,7 @@ public final class LoginAttempt {
     }
     boolean again = !resent;
     resent = true;
-    if (again && reused && login.has(CLOSES_AFTER_CHALLENGE) && scheme != AuthScheme.NTLM) {
+    if (again && reused && login.has(CLOSES_AFTER_CHALLENGE) && !isForConnection()) {
       return true;
     }
     if (login.has(WENT_SILENT)) {
@@ -469,8 +457,15 @@ public final class LoginAttempt {
     return handshake != null && handshake.complete();
   }
 
+  private boolean isForConnection() {
+    return scheme == AuthScheme.NTLM || scheme == AuthScheme.NEGOTIATE;
+  }
+
+  /** Windows may put NTLM inside Negotiate. */
   private boolean needsPassword() {
-    return scheme != null && scheme != AuthScheme.NEGOTIATE && !connectionLoggedIn;
+    return scheme != null
+        && (scheme != AuthScheme.NEGOTIATE || login.signsOn(scheme))
+        && !connectionLoggedIn;
   }
 
   /** Whether the last send held the password, or something made from it. */

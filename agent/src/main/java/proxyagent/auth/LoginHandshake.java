@@ -32,6 +32,11 @@ interface LoginHandshake {
     return complete();
   }
 
+  /** After a refusal that says nothing of the password: why this scheme is no use. Else null. */
+  default @Nullable LoginFailure harmlessRefusal() {
+    return null;
+  }
+
   /** Forgets what belonged to the old connection. */
   default void reconnected() {}
 

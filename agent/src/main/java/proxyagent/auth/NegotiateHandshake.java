@@ -7,12 +7,15 @@ import org.jspecify.annotations.Nullable;
 /** Negotiate (RFC 4559) with Kerberos, which takes a single message. */
 final class NegotiateHandshake implements LoginHandshake {
   private final byte[] token;
+  private final String proxyHost;
 
-  NegotiateHandshake(byte[] token) {
+  NegotiateHandshake(byte[] token, String proxyHost) {
     this.token = token;
+    this.proxyHost = proxyHost;
   }
 
-  static LoginFailure refusal(String proxyHost) {
+  @Override
+  public LoginFailure harmlessRefusal() {
     return new LoginFailure(
         "the proxy refused the Kerberos ticket for HTTP/"
             + proxyHost

@@ -346,17 +346,28 @@ public final class PasswordTry {
               + lastRefusal
               + "), and the next try is in "
               + (TimeUnit.NANOSECONDS.toSeconds(-verdict - 1) + 1)
-              + " s, so that the account is not locked; check the password in "
-              + passwordSettings(url));
+              + " s, so that the account is not locked; "
+              + advice(url));
     }
   }
 
   static String refusal(ProxyUrl url) {
+    if (ProxyLogin.isForWindowsUser(url)) {
+      return "the proxy refused the login of the Windows user";
+    }
     Credentials credentials = url.credentials();
     // A name with no password is usually a token, and so a secret itself.
     return credentials == null || credentials.password().isEmpty()
         ? "the proxy refused the login"
         : "the proxy refused the login of user " + credentials.user().replaceAll("\\p{Cc}", "?");
+  }
+
+  static String advice(ProxyUrl url) {
+    String fix =
+        ProxyLogin.isForWindowsUser(url)
+            ? "if the password has changed, log on to Windows again, or give user:password in "
+            : "check the password in ";
+    return fix + passwordSettings(url);
   }
 
   /** The settings from which this proxy's password may come. */

@@ -1,5 +1,6 @@
 package proxyagent.auth;
 
+import java.io.File;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.function.LongSupplier;
@@ -8,6 +9,7 @@ import proxyagent.config.AuthScheme;
 import proxyagent.config.Credentials;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
+import proxyagent.jdk.Jdk;
 
 /** What is known about logging in to one HTTP proxy, shared by all requests to it. Thread-safe. */
 public final class ProxyLogin {
@@ -35,6 +37,9 @@ public final class ProxyLogin {
   /** A request has had its outcome. */
   static final int SCOUTED = 64;
 
+  /** It has offered a scheme beside Negotiate that we could use. */
+  static final int OFFERS_PASSWORD = 128;
+
   final ProxyUrl proxy;
   final @Nullable Credentials credentials;
   final AuthScheme allowed;
@@ -50,6 +55,7 @@ public final class ProxyLogin {
   private @Nullable BasicHandshake basic;
   private @Nullable DigestNonces nonces;
   private @Nullable Kerberos kerberos;
+  private @Nullable Boolean ownTickets;
   private @Nullable LoginAttempt scout;
   private long scoutSince;
 
@@ -67,7 +73,10 @@ public final class ProxyLogin {
     this.credentials = proxy.credentials();
     this.allowed = settings.proxyAuth();
     if (allowed != AuthScheme.ANY) {
-      opening = credentials != null || allowed == AuthScheme.NEGOTIATE ? allowed : null;
+      opening =
+          credentials != null || allowed == AuthScheme.NEGOTIATE || signsOn(allowed)
+              ? allowed
+              : null;
     } else if (credentials != null && !hasDomain()) {
       // Some proxies answer a request without a login with 401 or 403, and never with a challenge.
       opening = AuthScheme.BASIC;
@@ -85,6 +94,60 @@ public final class ProxyLogin {
       String target, boolean connectionLoggedIn, @Nullable X509Certificate proxyCertificate) {
     return new LoginAttempt(
         this, target, connectionLoggedIn && !has(FORGETS_CONNECTIONS), proxyCertificate);
+  }
+
+  /** Whether Windows answers this scheme, as its logged-on user. */
+  boolean signsOn(@Nullable AuthScheme scheme) {
+    return isForWindowsUser(proxy)
+        && (scheme == AuthScheme.NTLM || (scheme == AuthScheme.NEGOTIATE && !hasOwnTickets()));
+  }
+
+  static boolean isForWindowsUser(ProxyUrl proxy) {
+    return Jdk.WINDOWS && proxy.credentials() == null;
+  }
+
+  /** Whether kinit has left tickets where the JDK looks. They win over the log-on's. */
+  private synchronized boolean hasOwnTickets() {
+    if (ownTickets == null) {
+      String cache = settings.variable("KRB5CCNAME");
+      String usual = "krb5cc_" + System.getProperty("user.name");
+      ownTickets =
+          cache == null || cache.isEmpty()
+              ? new File(System.getProperty("user.home"), usual).exists()
+              : !cache.startsWith("MSLSA:") && !cache.startsWith("API:");
+    }
+    return ownTickets;
+  }
+
+  boolean mayTakePassword() {
+    return credentials != null || has(OFFERS_PASSWORD);
+  }
+
+  /**
+   * Null if there is no password to guard. A proxy forbids a host, whatever the scheme and port.
+   */
+  @Nullable PasswordTry passwordTry(String destination) {
+    if (credentials == null && !isForWindowsUser(proxy)) {
+      return null;
+    }
+    int start = destination.lastIndexOf('/') + 1;
+    int colon = destination.lastIndexOf(':');
+    boolean hasPort = colon > start && !destination.endsWith("]");
+    return new PasswordTry(
+        guard, proxy, destination.substring(start, hasPort ? colon : destination.length()));
+  }
+
+  /** A request's target without its path. */
+  static String destinationOf(String target) {
+    int slashes = target.indexOf("://");
+    int path = slashes < 0 ? -1 : target.indexOf('/', slashes + 3);
+    return path < 0 ? target : target.substring(0, path);
+  }
+
+  /** A proxy makes many errors of its own before it looks at a login, or when it cannot. */
+  static boolean wasLetThrough(String target, int status) {
+    boolean tunnel = !target.contains("://");
+    return status < 300 || (!tunnel && (status < 400 || status == 404 || status == 410));
   }
 
   boolean has(int habit) {
@@ -138,7 +201,7 @@ public final class ProxyLogin {
   }
 
   /** A new SPNEGO token. It may read files and ask the KDC; one thread may call it at a time. */
-  public byte[] kerberosToken() throws LoginFailure {
+  byte[] kerberosToken() throws LoginFailure {
     if (kerberos == null) {
       kerberos = Kerberos.ifAvailable(proxy.host(), settings);
     }

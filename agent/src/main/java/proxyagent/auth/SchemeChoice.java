@@ -32,6 +32,7 @@ final class SchemeChoice {
   private final List<LoginFailure> obstacles = new ArrayList<>();
   private List<Challenge> challenges = Immutable.list();
   private boolean passwordRefused;
+  private boolean signedOn;
 
   SchemeChoice(ProxyLogin login) {
     this.login = login;
@@ -45,7 +46,7 @@ final class SchemeChoice {
       left.retainAll(Immutable.list(login.allowed));
     }
     if (login.credentials == null) {
-      left.retainAll(Immutable.list(NEGOTIATE));
+      left.removeIf(scheme -> scheme != NEGOTIATE && !login.signsOn(scheme));
     }
   }
 
@@ -58,6 +59,7 @@ final class SchemeChoice {
         offered.add(name);
       }
     }
+    login.learn(ProxyLogin.OFFERS_PASSWORD, offersPasswordScheme());
   }
 
   boolean anyOffered() {
@@ -82,6 +84,7 @@ final class SchemeChoice {
 
   void tried(AuthScheme scheme) {
     tried.add(name(scheme));
+    signedOn |= login.signsOn(scheme);
   }
 
   void unusable(AuthScheme scheme, LoginFailure why) {
@@ -98,6 +101,7 @@ final class SchemeChoice {
 
   String summary(String verb) {
     String used = tried.isEmpty() ? "no login sent" : verb + " " + String.join(", ", tried);
+    used += signedOn ? " by single sign-on" : "";
     return offered.isEmpty() ? used : "offered " + String.join(", ", offered) + "; " + used;
   }
 
@@ -157,13 +161,14 @@ final class SchemeChoice {
   }
 
   private String checkPassword() {
-    return "check the password in " + PasswordTry.passwordSettings(login.proxy);
+    return PasswordTry.advice(login.proxy);
   }
 
   private String otherSchemes() {
     List<String> untried =
         offeredSchemes().stream()
             .filter(scheme -> scheme != NEGOTIATE && !tried.contains(name(scheme)))
+            .filter(scheme -> login.credentials != null || login.signsOn(scheme))
             .map(scheme -> "proxy-auth=" + option(scheme))
             .collect(Collectors.toList());
     return untried.isEmpty() ? "" : "; another scheme may work: " + String.join(" or ", untried);

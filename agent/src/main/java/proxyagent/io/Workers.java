@@ -20,6 +20,8 @@ public final class Workers {
     /** A lookup of a destination. Many, since each may hang by itself. */
     LOOKUP(64),
     KERBEROS(4),
+    /** Asking Windows for an NTLM message. */
+    SIGN_ON(4),
     /** Reading key files, and checking a proxy's certificate. */
     TLS(4);
 

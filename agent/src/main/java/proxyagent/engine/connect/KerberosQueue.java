@@ -1,40 +1,47 @@
 package proxyagent.engine.connect;
 
 import java.io.IOException;
+import java.security.cert.X509Certificate;
 import java.util.ArrayDeque;
 import java.util.Queue;
+import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 import proxyagent.auth.LoginAttempt;
 import proxyagent.auth.LoginFailure;
-import proxyagent.auth.ProxyLogin;
+import proxyagent.auth.Tokens;
 import proxyagent.io.BlockingStep;
 import proxyagent.io.Waits;
+import proxyagent.io.Workers;
 
 /**
  * Makes one proxy's Kerberos tokens in turn, so that a silent KDC holds one worker however many
- * connects wait. The JDK gives such a KDC 90 s, and cannot be interrupted.
+ * connects wait. The JDK gives such a KDC 90 s, and cannot be interrupted. Windows's NTLM tokens
+ * need no KDC, and pass the queue.
  */
 final class KerberosQueue implements Executor {
   /** The longest wait for a token where a password would do too. */
   private static final long PATIENCE_NANOS = 3_000_000_000L;
 
-  private final ProxyLogin login;
-  private final Executor workers;
+  private final Workers workers;
   private final Queue<Runnable> waiting = new ArrayDeque<>();
   private boolean busy;
 
   /** Whether a token was given up on, and none has been made since. */
   private volatile boolean stalled;
 
-  KerberosQueue(ProxyLogin login, Executor workers) {
-    this.login = login;
+  KerberosQueue(Workers workers) {
     this.workers = workers;
   }
 
-  Order order(long timeoutNanos) {
+  Order order(Tokens tokens, @Nullable X509Certificate proxyCertificate, long timeoutNanos) {
+    Callable<byte[]> maker = tokens.maker(proxyCertificate);
+    BlockingStep<byte[]> step =
+        tokens.mayAskKdc()
+            ? new BlockingStep<>(this, () -> make(maker))
+            : new BlockingStep<>(workers.of(Workers.Kind.SIGN_ON), maker);
     // A quarter leaves time for the other scheme, also in one proxy's share of a failover list.
-    return new Order(stalled ? 0 : Math.min(PATIENCE_NANOS, timeoutNanos / 4));
+    return new Order(tokens, step, stalled ? 0 : Math.min(PATIENCE_NANOS, timeoutNanos / 4));
   }
 
   @Override
@@ -42,13 +49,13 @@ final class KerberosQueue implements Executor {
     if (busy) {
       waiting.add(order);
     } else {
-      workers.execute(() -> drain(order));
+      workers.of(Workers.Kind.KERBEROS).execute(() -> drain(order));
       busy = true;
     }
   }
 
-  private byte[] makeToken() throws LoginFailure {
-    byte[] token = login.kerberosToken();
+  private byte[] make(Callable<byte[]> maker) throws Exception {
+    byte[] token = maker.call();
     stalled = false;
     return token;
   }
@@ -67,12 +74,13 @@ final class KerberosQueue implements Executor {
 
   /** One request's wait for one token. */
   final class Order {
-    private final BlockingStep<byte[]> step =
-        new BlockingStep<>(KerberosQueue.this, KerberosQueue.this::makeToken);
+    private final Tokens tokens;
+    private final BlockingStep<byte[]> step;
     private final long deadline;
 
-    private Order(long patience) {
-
+    private Order(Tokens tokens, BlockingStep<byte[]> step, long patience) {
+      this.tokens = tokens;
+      this.step = step;
       deadline = System.nanoTime() + patience;
     }
 
@@ -80,12 +88,14 @@ final class KerberosQueue implements Executor {
     boolean deliver(LoginAttempt attempt, Waits waits) throws IOException {
       if (step.isDone(waits)) {
         try {
-          attempt.useToken(step.result());
+          tokens.use(step.result());
         } catch (LoginFailure none) {
           attempt.doWithoutToken(none);
         }
         return true;
-      } else if (!attempt.canDoWithoutToken() || !waits.hasReached(deadline)) {
+      } else if (!tokens.mayAskKdc()
+          || !attempt.canDoWithoutToken()
+          || !waits.hasReached(deadline)) {
         return false;
       }
       stalled = true;

@@ -43,6 +43,7 @@ public final class LoginRounds {
   public boolean prepare(Link next, Waits waits) throws IOException {
     if (next != link) {
       link = next;
+      cancelToken();
       attempt.reconnected(next.wire.peerCertificate());
     }
     while (true) {
@@ -56,7 +57,10 @@ public final class LoginRounds {
           reused = link.mayBeStale();
           return true;
         }
-        token = proxy.kerberos().order(call.timeoutNanos);
+        token =
+            proxy
+                .kerberos()
+                .order(attempt.tokens(), link.wire.peerCertificate(), call.timeoutNanos);
       }
       if (!token.deliver(attempt, waits)) {
         return false;
@@ -108,9 +112,14 @@ public final class LoginRounds {
   }
 
   public void abandon() {
+    cancelToken();
+    attempt.abandon();
+  }
+
+  private void cancelToken() {
     if (token != null) {
       token.cancel();
+      token = null;
     }
-    attempt.abandon();
   }
 }

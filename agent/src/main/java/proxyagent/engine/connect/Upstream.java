@@ -66,7 +66,7 @@ public final class Upstream {
 
   synchronized KerberosQueue kerberos() {
     if (kerberos == null) {
-      kerberos = new KerberosQueue(login(), workers.of(Workers.Kind.KERBEROS));
+      kerberos = new KerberosQueue(workers);
     }
     return kerberos;
   }

@@ -71,6 +71,13 @@ final class Kdc implements AutoCloseable {
     return jvm.env("KRB5_CONFIG", config.toString()).env("KRB5CCNAME", cacheName);
   }
 
+  /** Makes this cache the default of the system's Kerberos library, which Wine's SSPI uses. */
+  Jvm byDefault(Jvm jvm, Path cache) {
+    String text =
+        "[libdefaults]\n  default_ccache_name = FILE:" + cache + "\n" + Scratch.read(config);
+    return jvm.env("KRB5_CONFIG", Scratch.file("krb5.conf", text).toString());
+  }
+
   /** Has a child that was given the variables look for the KDC on another port. */
   Jvm movedTo(int otherPort, Jvm jvm) {
     String moved = Scratch.read(config).replace(":" + port, ":" + otherPort);
