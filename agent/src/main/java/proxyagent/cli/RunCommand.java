@@ -17,7 +17,7 @@ import proxyagent.config.Settings;
 import proxyagent.config.SettingsFile;
 import proxyagent.instrument.child.Bazel;
 import proxyagent.instrument.child.ClassArchives;
-import proxyagent.jvm.Immutable;
+import proxyagent.jdk.Jdk;
 
 @Command(
     name = "run",
@@ -48,7 +48,8 @@ final class RunCommand extends Subcommand {
   @Override
   public Integer call() throws ConfigException, Failure, InterruptedException {
     Settings settings = settings();
-    ProcessBuilder builder = new ProcessBuilder(withWindowsScript(command)).inheritIO();
+    ProcessBuilder builder =
+        new ProcessBuilder(Jdk.WINDOWS ? WindowsCommand.resolve(command) : command).inheritIO();
     ChildEnvironment handOver = new ChildEnvironment(settings, System.getenv(), jar);
     String obstacle = ClassArchives.obstacle(builder.command(), builder.environment(), null);
     if (obstacle == null) {
@@ -76,21 +77,5 @@ final class RunCommand extends Subcommand {
       String name = command.get(0).replaceFirst("(?s)=.*", "=...");
       throw new Failure("cannot run " + name + " (" + cause + "); check its name and PATH", e);
     }
-  }
-
-  /** Windows finds only .exe files by itself, and mvn and gradle are scripts there. */
-  private static List<String> withWindowsScript(List<String> words) {
-    String path = File.separatorChar == '\\' ? System.getenv("PATH") : null;
-    for (String folder : path == null ? new String[0] : path.split(";", -1)) {
-      for (String ending : Immutable.list(".exe", ".cmd", ".bat")) {
-        File program = new File(folder, words.get(0) + ending);
-        if (program.isFile()) {
-          List<String> found = new ArrayList<>(words);
-          found.set(0, program.getPath());
-          return found;
-        }
-      }
-    }
-    return words;
   }
 }

@@ -9,6 +9,7 @@ import java.lang.invoke.MethodType;
 import java.lang.reflect.InvocationTargetException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import proxyagent.jdk.Jdk;
 import proxyagent.jdk.Processes;
 import proxyagent.jvm.Immutable;
 import proxyagent.log.Log;
@@ -55,8 +56,8 @@ public final class Signals {
   }
 
   private static void pass(String name, Process process) {
-    // A terminal sends Ctrl-C to the child too, and many programs take a second one as "abort".
-    if (!process.isAlive() || (name.equals("INT") && Terminal.isTerminal(Terminal.STDIN))) {
+    // Many programs take a second Ctrl-C as "abort".
+    if (!process.isAlive() || reachedChildToo(name)) {
       return;
     }
     try {
@@ -66,6 +67,13 @@ public final class Signals {
         process.destroy();
       }
     }
+  }
+
+  /**
+   * A terminal sends Ctrl-C to the child too. Windows has only signals that a console sends all.
+   */
+  private static boolean reachedChildToo(String name) {
+    return Jdk.WINDOWS || (name.equals("INT") && Terminal.isAtTerminal());
   }
 
   private void endChild() {

@@ -4,12 +4,14 @@ import java.io.Console;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Paths;
+import java.util.stream.Stream;
 import picocli.CommandLine.Help.Ansi;
+import proxyagent.jdk.Jdk;
 
 /** The tool's standard streams. */
 public final class Terminal {
-  static final int STDIN = 0;
-  static final int STDOUT = 1;
+  private static final int STDIN = 0;
+  private static final int STDOUT = 1;
 
   private Terminal() {}
 
@@ -30,13 +32,39 @@ public final class Terminal {
   public static Ansi ansi() {
     boolean refused =
         !System.getenv().getOrDefault("NO_COLOR", "").isEmpty()
-            || "dumb".equals(System.getenv("TERM"));
+            || "dumb".equals(System.getenv("TERM"))
+            || (Jdk.WINDOWS && !hasColourOnWindows());
     return !refused && isTerminal(STDOUT) ? Ansi.ON : Ansi.OFF;
   }
 
   /** Whether someone can answer a question. */
   public static boolean canAsk() {
     return isTerminal(STDIN);
+  }
+
+  /** Its old console shows colour codes as text. The others make themselves known. */
+  private static boolean hasColourOnWindows() {
+    return Stream.of("WT_SESSION", "TERM", "TERM_PROGRAM")
+        .anyMatch(name -> System.getenv(name) != null);
+  }
+
+  /**
+   * Whether a Unix terminal started the tool, also in a pipeline. Java knows a console only if both
+   * stdin and stdout are one, so a shell is asked.
+   */
+  static boolean isAtTerminal() {
+    try {
+      return new ProcessBuilder("/bin/sh", "-c", "test -t 0 || test -t 1 || test -t 2")
+              .inheritIO()
+              .start()
+              .waitFor()
+          != 1;
+    } catch (IOException noShell) {
+      return isTerminal(STDIN);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return true;
+    }
   }
 
   static boolean isTerminal(int descriptor) {

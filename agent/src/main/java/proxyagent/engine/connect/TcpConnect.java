@@ -19,6 +19,7 @@ import proxyagent.io.BlockingStep;
 import proxyagent.io.Waits;
 import proxyagent.io.Workers;
 import proxyagent.io.Workers.Kind;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Immutable;
 import proxyagent.names.OwnTraffic;
 import proxyagent.names.Resolver;
@@ -135,7 +136,7 @@ final class TcpConnect {
         made = open();
         channel = made;
         if (lender == null) {
-          configure(made);
+          configure(made, address);
         }
         moveOnAt = System.nanoTime() + ADDRESS_NANOS;
         made.connect(new InetSocketAddress(address, port));
@@ -161,12 +162,13 @@ final class TcpConnect {
     return lender != null ? lender.lend() : SocketChannel.open();
   }
 
-  private void configure(SocketChannel own) throws IOException {
+  private void configure(SocketChannel own, InetAddress remote) throws IOException {
     own.configureBlocking(false);
     // The app's socket has already decided when its bytes go, and its probes end at the relay.
     own.setOption(StandardSocketOptions.TCP_NODELAY, true);
     own.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
-    if (call.localAddress != null) {
+    // Windows does not let a network card's address reach a proxy on loopback.
+    if (call.localAddress != null && !(Jdk.WINDOWS && remote.isLoopbackAddress())) {
       own.bind(new InetSocketAddress(call.localAddress, 0));
     }
   }

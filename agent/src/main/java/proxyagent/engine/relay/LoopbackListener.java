@@ -21,6 +21,9 @@ import proxyagent.io.Wire;
  * <p>The listener accepts only while a socket of this JVM is connecting, and keeps only the
  * connection that comes from that socket's own address and port. No other process can have those,
  * so none can borrow the user's login.
+ *
+ * <p>Windows does not let a socket that is bound to a network card's address reach loopback. Such a
+ * socket gets a listener on that same address, which is closed as soon as it has connected.
  */
 public final class LoopbackListener {
   private static final int BACKLOG = 128;
@@ -33,18 +36,15 @@ public final class LoopbackListener {
 
   /** Returns the agent's end. Loopback answers at once, so this does not count as blocking. */
   public SocketChannel pair(AppSocket app) throws IOException {
+    InetAddress bound = app.boundAddress();
+    if (bound != null && !bound.isLoopbackAddress()) {
+      try (ServerSocketChannel listener = listen(bound)) {
+        return pair(app, listener);
+      }
+    }
     lock.lock();
     try {
-      ServerSocketChannel listener = listener(app.boundAddress() instanceof Inet6Address);
-      // Strangers must not fill the backlog, or the app's connection would be dropped.
-      for (int i = 0; i < 2 * BACKLOG && turnAway(listener); i++) {
-        // Each turn closes one.
-      }
-      InetSocketAddress here = (InetSocketAddress) listener.getLocalAddress();
-      InetSocketAddress from = app.connectTo(here);
-      boolean wildcard = from.getAddress().isAnyLocalAddress();
-      return accept(
-          listener, wildcard ? new InetSocketAddress(here.getAddress(), from.getPort()) : from);
+      return pair(app, listener(bound instanceof Inet6Address));
     } finally {
       if (retired) {
         retire();
@@ -66,6 +66,19 @@ public final class LoopbackListener {
     }
   }
 
+  private static SocketChannel pair(AppSocket app, ServerSocketChannel listener)
+      throws IOException {
+    // Strangers must not fill the backlog, or the app's connection would be dropped.
+    for (int i = 0; i < 2 * BACKLOG && turnAway(listener); i++) {
+      // Each turn closes one.
+    }
+    InetSocketAddress here = (InetSocketAddress) listener.getLocalAddress();
+    InetSocketAddress from = app.connectTo(here);
+    boolean wildcard = from.getAddress().isAnyLocalAddress();
+    return accept(
+        listener, wildcard ? new InetSocketAddress(here.getAddress(), from.getPort()) : from);
+  }
+
   private static boolean turnAway(ServerSocketChannel listener) throws IOException {
     SocketChannel stranger = listener.accept();
     if (stranger != null) {
@@ -83,7 +96,11 @@ public final class LoopbackListener {
         LockSupport.parkNanos(POLL_NANOS);
       } else if (expected.equals(channel.getRemoteAddress())) {
         channel.configureBlocking(false);
-        channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
+        try {
+          channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
+        } catch (SocketException e) {
+          // macOS sets no option once the app has reset its end, which the first read will tell.
+        }
         return channel;
       } else {
         new Wire(channel).abort();
@@ -99,15 +116,20 @@ public final class LoopbackListener {
     InetAddress loopback = InetAddress.getByAddress(bytes);
     ServerSocketChannel listener = listeners.get(loopback);
     if (listener == null) {
-      listener = ServerSocketChannel.open();
-      try {
-        listener.bind(new InetSocketAddress(loopback, 0), BACKLOG).configureBlocking(false);
-      } catch (IOException e) {
-        listener.close();
-        throw e;
-      }
+      listener = listen(loopback);
       listeners.put(loopback, listener);
     }
     return listener;
+  }
+
+  private static ServerSocketChannel listen(InetAddress address) throws IOException {
+    ServerSocketChannel listener = ServerSocketChannel.open();
+    try {
+      listener.bind(new InetSocketAddress(address, 0), BACKLOG).configureBlocking(false);
+      return listener;
+    } catch (IOException e) {
+      listener.close();
+      throw e;
+    }
   }
 }

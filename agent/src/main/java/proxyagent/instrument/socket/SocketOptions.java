@@ -4,6 +4,7 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 import java.net.ProtocolFamily;
 import java.net.SocketAddress;
+import java.net.SocketException;
 import java.net.SocketOption;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SocketChannel;
@@ -59,12 +60,21 @@ public final class SocketOptions {
       throws IOException {
     boolean reuses = holder.getOption(StandardSocketOptions.SO_REUSEADDR);
     try {
-      set(holder, StandardSocketOptions.SO_REUSEADDR, true);
+      sharePort(holder, true);
       set(fresh, StandardSocketOptions.SO_REUSEADDR, true);
       fresh.bind(local);
     } finally {
-      set(holder, StandardSocketOptions.SO_REUSEADDR, reuses);
+      sharePort(holder, reuses);
       set(fresh, StandardSocketOptions.SO_REUSEADDR, reuses);
+    }
+  }
+
+  private static void sharePort(SocketChannel holder, boolean shares) throws IOException {
+    try {
+      set(holder, StandardSocketOptions.SO_REUSEADDR, shares);
+    } catch (SocketException e) {
+      // macOS sets no option on a socket that was refused or reset, and asks only the new one for
+      // it.
     }
   }
 

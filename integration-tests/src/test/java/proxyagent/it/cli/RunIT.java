@@ -18,6 +18,7 @@ import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.Tools;
 
 class RunIT {
   /** Never dialled: these commands open no connection. */
@@ -76,6 +77,32 @@ class RunIT {
       run.awaitOutput("ready");
       Command.of("sh", "-c", "kill -s " + signal + " " + run.pid()).run().succeededQuietly();
       assertThat(run.finish()).isEqualTo(new Result(7, "ready\ncaught\n", ""));
+    }
+  }
+
+  /** The command stays a while after the first, for a second to come. */
+  @ParameterizedTest
+  @ValueSource(strings = {"%s | cat", ": | %s | cat"})
+  void ctrlCAtATerminalReachesTheCommandOnce(String pipeline) {
+    Path command =
+        Scratch.file(
+            "count.sh",
+            """
+      trap 'echo caught; seen=1' INT
+      echo ready
+      until [ "$seen" ]; do sleep 0.1; done
+      for tick in 1 2 3 4 5 6 7 8 9 10; do sleep 0.1; done
+      echo finished
+      """);
+    String run =
+        "env --default-signal '%s' -jar '%s' run --proxy proxy.test:1 -- sh '%s'"
+            .formatted(Jdk.current().tool("java"), Jvm.agentJar(), command);
+    String line = "trap '' INT; " + pipeline.formatted(run);
+    try (Child terminal = Command.of(Tools.program("script"), "-qc", line, "/dev/null").start()) {
+      terminal.awaitOutput("ready");
+      terminal.send("\3");
+      terminal.awaitOutput("finished");
+      assertThat(terminal.stdout()).containsOnlyOnce("caught");
     }
   }
 

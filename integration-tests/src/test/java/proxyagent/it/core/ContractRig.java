@@ -13,6 +13,7 @@ import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.harness.Wine;
 
 /** The servers and child JVMs of {@link SocketContractIT}. */
 final class ContractRig implements AutoCloseable {
@@ -82,7 +83,7 @@ final class ContractRig implements AutoCloseable {
     return switch (way) {
       case NO_AGENT -> jvm.withoutAgent();
       case DIRECT -> jvm.env("no_proxy", Network.LOCAL);
-      case RELAY_ALWAYS -> jvm.flags("-Dproxyagent.relay=always");
+      case RELAY_ALWAYS -> Wine.has(jdk) ? jvm : jvm.flags("-Dproxyagent.relay=always");
       case PLAIN_PROXY, TLS_PROXY -> jvm;
     };
   }

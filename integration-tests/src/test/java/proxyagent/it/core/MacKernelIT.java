@@ -2,8 +2,10 @@ package proxyagent.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.net.Socket;
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import proxyagent.it.harness.Api;
@@ -63,5 +65,22 @@ class MacKernelIT extends ThroughSquid {
       assertThat(app.get(api, origin.https("/"))).isEqualTo(Origin.HELLO);
     }
     assertTunnelled(Network.REMOTE);
+  }
+
+  /** The tunnel's socket is bound beside the one that was refused. */
+  @Test
+  void aTunnelAfterAFirewallsRefusalKeepsTheAppsPort() throws Exception {
+    Network.requireIsolation();
+    String host = "walled.test";
+    Path hosts = Scratch.file("hosts", "127.0.0.1 " + host + "\n");
+    Jvm jvm = Jvm.create().env("LD_PRELOAD", library.toString()).localNames(host);
+    try (Squid outside = Squid.builder().config("hosts_file " + hosts).start();
+        WalledServer server = new WalledServer(WalledServer.Wall.REJECTS);
+        App app = jvm.proxy(outside.url()).open()) {
+      int port = server.port;
+      int local = Network.freePort();
+      app.run(() -> new Socket(host, port, null, local).close());
+      assertThat(outside.awaitEntry("CONNECT", host + ":" + port).clientPort()).isEqualTo(local);
+    }
   }
 }

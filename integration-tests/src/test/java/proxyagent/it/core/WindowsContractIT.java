@@ -1,27 +1,40 @@
 package proxyagent.it.core;
 
+import static org.junit.jupiter.params.provider.Arguments.arguments;
+
 import java.io.IOException;
+import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Wine;
 
 /** {@link SocketContractIT} on Windows JDKs. */
-@ParameterizedClass(name = "JDK {0}, {1}, {2} threads")
-@CsvSource({"17, NO_AGENT, PLATFORM", "17, PLAIN_PROXY, PLATFORM"})
+@ParameterizedClass(name = "{0}, {1}, {2} threads")
+@MethodSource("settings")
 class WindowsContractIT {
   @Parameter(0)
-  int version;
+  Jdk jdk;
 
   @Parameter(1)
   ContractRig.Way way;
 
   @Parameter(2)
   Threads threads;
+
+  /** On Windows, a plain proxy is reached through the relay too. */
+  static List<Arguments> settings() {
+    return List.of(
+        arguments(Wine.jdk(), ContractRig.Way.RELAY_ALWAYS, Threads.PLATFORM),
+        arguments(Wine.jdk().withPlainSockets(), ContractRig.Way.TLS_PROXY, Threads.PLATFORM),
+        arguments(Wine.jdk(21), ContractRig.Way.RELAY_ALWAYS, Threads.VIRTUAL));
+  }
 
   @BeforeAll
   static void start() throws IOException {
@@ -34,10 +47,10 @@ class WindowsContractIT {
   }
 
   @BeforeParameterizedClassInvocation
-  static void choose(int version, ContractRig.Way way, Threads threads) {
+  static void choose(Jdk jdk, ContractRig.Way way, Threads threads) {
     ContractPart.way = way;
     ContractPart.threads = threads;
-    ContractPart.app = ContractPart.rig.app(Wine.jdk(version), way);
+    ContractPart.app = ContractPart.rig.app(jdk, way);
   }
 
   @Nested

@@ -70,6 +70,10 @@ public final class Wine {
     return new Jdk(version, folder);
   }
 
+  public static synchronized boolean has(Jdk jdk) {
+    return home != null && jdk.home().startsWith(home);
+  }
+
   /** A Windows program, such as {@code reg} or {@code java}. The JDK is on its PATH. */
   public static Command program(String... words) {
     return Command.of(home().resolve("bin/wine").toString()).args(words);

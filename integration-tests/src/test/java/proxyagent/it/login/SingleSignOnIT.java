@@ -148,6 +148,31 @@ class SingleSignOnIT {
   }
 
   @Test
+  void aGivenPasswordAndKinitsTicketWinOverTheLogOn() throws Exception {
+    Jvm jvm = kdc.client(loggedOn("last month's"), "FILE:" + kdc.kinit(Kdc.emptyCache()));
+    try (Squid ntlm = verifying(Squid.builder(), "ntlm", verdicts()).start();
+        Squid digest = Squids.digest(Squid.builder()).start();
+        Squid kerberos = kdc.negotiate(Squid.builder()).start();
+        App app =
+            jvm.env("http_proxy", ntlm.url(Squids.DOMAIN_LOGIN))
+                .env("https_proxy", digest.url(Squids.LOGIN))
+                .env("all_proxy", "localhost:" + kerberos.port())
+                .trusting(TestCa.shared())
+                .open()) {
+      assertThat(app.get(Api.URL_CONNECTION, origin.http("/"))).isEqualTo(Origin.HELLO);
+      assertThat(app.get(Api.URL_CONNECTION, origin.https("/close"))).isEqualTo(Origin.HELLO);
+      try (TcpServer other = TcpServer.start(peer -> {})) {
+        int port = other.port();
+        app.run(() -> Api.SOCKET.connect(Network.REMOTE, port).close());
+      }
+      ntlm.awaitEntries(1, entry -> entry.status() == 200 && entry.user().equals(ACCOUNT));
+      digest.awaitEntries(1, entry -> entry.status() == 200 && entry.user().equals(Squid.USER));
+      kerberos.awaitEntries(
+          1, entry -> entry.status() == 200 && entry.user().equals(Kdc.PRINCIPAL));
+    }
+  }
+
+  @Test
   void anOriginThatAsksGetsNoLogin() throws Exception {
     TcpServer.Script asking =
         peer -> {
