@@ -98,6 +98,7 @@ public final class Agent {
           name.endsWith("_PROXY")
               || name.startsWith("PROXYAGENT_")
               || name.equals("CURL_CA_BUNDLE")
+              || name.equals("SSL_CERT_DIR")
               || name.equals("SSL_CERT_FILE");
       if (ours && !variable.getValue().isEmpty()) {
         return true;

@@ -17,6 +17,7 @@ import java.security.ProtectionDomain;
 import java.security.cert.Certificate;
 import java.util.Collections;
 import java.util.Enumeration;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -81,7 +82,22 @@ final class AgentLoader extends ClassLoader {
     if (bytes == null) {
       throw new ClassNotFoundException(name);
     }
+    if (name.startsWith("org.mozilla.")) {
+      bytes = metered(bytes);
+    }
     return defineClass(name, bytes, 0, bytes.length, domain);
+  }
+
+  /** Rhino gets its limit on memory as it loads. */
+  @SuppressWarnings("unchecked")
+  private byte[] metered(byte[] rhino) throws ClassNotFoundException {
+    try {
+      Object weaver =
+          loadClass("proxyagent.instrument.weave.RhinoWeaver").getConstructor().newInstance();
+      return ((UnaryOperator<byte[]>) weaver).apply(rhino);
+    } catch (ReflectiveOperationException e) {
+      throw new ClassNotFoundException("the weaver for Rhino", e);
+    }
   }
 
   @Override

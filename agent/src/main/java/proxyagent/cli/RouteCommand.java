@@ -46,9 +46,11 @@ final class RouteCommand extends Subcommand {
       throw failure(address, route.reason());
     }
     List<String> hops = new ArrayList<>();
+    String noScript;
     try (Engine engine = new Engine(settings)) {
       engine.hops(plan.destination, route).forEach(hop -> hops.add(hop.toString()));
       fallbacks(engine, plan, settings).forEach(hop -> hops.add(hop.toString()));
+      noScript = engine.absenceOfScript() == null ? "" : "; but " + engine.absenceOfScript();
     } catch (IOException e) {
       throw failure(address, String.valueOf(e.getMessage()));
     }
@@ -59,10 +61,10 @@ final class RouteCommand extends Subcommand {
               "route", hops.get(0),
               "fallbacks", hops.subList(1, hops.size()),
               "rule", route.rule().number(),
-              "reason", route.reason()));
+              "reason", route.reason() + noScript));
     } else {
       Terminal.say(hops.get(0));
-      Terminal.say(plan.why());
+      Terminal.say(plan.why() + noScript);
       hops.stream().skip(1).forEach(hop -> Terminal.say("if that does not answer: " + hop));
     }
     return 0;

@@ -23,6 +23,7 @@ public final class ChildEnvironment {
           "ALL_PROXY",
           "NO_PROXY",
           "CURL_CA_BUNDLE",
+          "SSL_CERT_DIR",
           "SSL_CERT_FILE");
 
   private final Map<String, String> wanted;

@@ -1,5 +1,6 @@
 package proxyagent.config;
 
+import java.io.File;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -109,7 +110,13 @@ public final class Settings {
 
   /** Whether the app's TLS trusts more than the JDK's roots: {@code cacert}, or the system's. */
   public boolean addsRoots() {
-    return system || get(Option.CACERT) != null;
+    return system || get(Option.CACERT) != null || !rootFolders().isEmpty();
+  }
+
+  /** The folders of {@code SSL_CERT_DIR}, if it counts. */
+  public List<String> rootFolders() {
+    String list = variable("SSL_CERT_DIR");
+    return list == null ? Immutable.list() : Immutable.list(list.split(File.pathSeparator, -1));
   }
 
   /** Whether a PAC script is named, or is to be looked for. */

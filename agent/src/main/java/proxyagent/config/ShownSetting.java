@@ -44,6 +44,10 @@ public final class ShownSetting {
         add(shown, setting, withoutSecret(option, setting.value));
       }
     }
+    String rootFolders = settings.variable("SSL_CERT_DIR");
+    if (rootFolders != null) {
+      shown.add(new ShownSetting("SSL_CERT_DIR", rootFolders, "the variable SSL_CERT_DIR"));
+    }
     for (Setting list :
         new Setting[] {sources.nonProxyHosts, sources.systemBypass, sources.systemOnly}) {
       if (list != null) {

@@ -1,5 +1,6 @@
 package proxyagent.config;
 
+import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -172,6 +173,7 @@ final class Sources {
       }
     }
     readDefaultRoots("CURL_CA_BUNDLE");
+    readRootFolders();
     readDefaultRoots("SSL_CERT_FILE");
     for (String name : OTHER_VARIABLES) {
       use(variable(name));
@@ -249,6 +251,24 @@ final class Sources {
               + upper.name);
     }
     return use(lower != null ? lower : upper);
+  }
+
+  /** As in curl, it counts beside SSL_CERT_FILE, and a folder of the list may be missing. */
+  private void readRootFolders() {
+    Setting list = options.containsKey(Option.CACERT) ? null : variable("SSL_CERT_DIR");
+    if (list != null) {
+      List<String> folders = new ArrayList<>();
+      for (String path : list.value.split(File.pathSeparator, -1)) {
+        if (!path.isEmpty() && new File(path).isDirectory()) {
+          folders.add(new File(path).getAbsolutePath());
+        }
+      }
+      if (folders.isEmpty()) {
+        warnings.add(list.name + " names no folder that exists; correct it (going on without it)");
+      } else {
+        use(list.withValue(String.join(File.pathSeparator, folders)));
+      }
+    }
   }
 
   /** These variables are set for other programs too, so a stale one must not stop the JVM. */

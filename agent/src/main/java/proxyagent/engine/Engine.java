@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.engine.connect.AppSocket;
 import proxyagent.engine.connect.Call;
@@ -91,6 +90,11 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
     return route.kind() == Route.Kind.PAC ? pac().evaluate(route.asKnown(to)) : route.tries();
   }
 
+  /** Why {@link #hops} had no script to ask, or null. */
+  public synchronized @Nullable String absenceOfScript() {
+    return pac == null ? null : pac.absence();
+  }
+
   /** The proxies to try if a direct route fails. May block, to run the PAC script. */
   public List<Hop> fallbacks(Destination to, Route route) throws IOException {
     Route fallback = route.fallback();
@@ -142,7 +146,7 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
     Call call = planned.from(app.boundAddress());
     Reporter reporter = new Reporter(call, statistics, trace);
     if (call.route.dialled() != null && router != null) {
-      PacScript script = settings.get(Option.PAC) != null ? pac() : null;
+      PacScript script = settings.hasScript() ? pac() : null;
       Planner planner =
           new Planner(
               router,

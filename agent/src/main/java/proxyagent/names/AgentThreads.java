@@ -10,8 +10,14 @@ import proxyagent.jvm.Privileged;
  */
 public final class AgentThreads implements ThreadFactory {
   private final String name;
+  private final long stackBytes;
 
   public AgentThreads(String job) {
+    this(job, 0);
+  }
+
+  public AgentThreads(String job, long stackBytes) {
+    this.stackBytes = stackBytes;
     this.name = "proxyagent-" + job;
   }
 
@@ -32,7 +38,7 @@ public final class AgentThreads implements ThreadFactory {
     while (group.getParent() != null) {
       group = group.getParent();
     }
-    Thread thread = Jdk.CURRENT.newThread(group, work, name);
+    Thread thread = Jdk.CURRENT.newThread(group, work, name, stackBytes);
     thread.setDaemon(true);
     // The JDK finds the app's own name resolver through this, on the first lookup.
     thread.setContextClassLoader(ClassLoader.getSystemClassLoader());

@@ -7,12 +7,17 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 
 /** Address arithmetic for the helper functions. As in browsers, a malformed one matches nothing. */
 final class Addresses {
+  private static final Pattern DOTTED =
+      Pattern.compile("([0-9]{1,3})\\.([0-9]{1,3})\\.([0-9]{1,3})\\.([0-9]{1,3})");
+
   private Addresses() {}
 
   static @Nullable String firstIpv4(List<InetAddress> addresses) {
@@ -31,9 +36,9 @@ final class Addresses {
 
   static boolean inNet(@Nullable String address, String network, String mask) {
     return address != null
-        && isIpv4(address)
-        && isIpv4(network)
-        && isIpv4(mask)
+        && hasFourBytes(address)
+        && hasFourBytes(network)
+        && hasFourBytes(mask)
         && ((toInt(address) ^ toInt(network)) & toInt(mask)) == 0;
   }
 
@@ -55,7 +60,7 @@ final class Addresses {
   }
 
   static int toInt(String address) {
-    return isIpv4(address) ? ByteBuffer.wrap(bytes(address)).getInt() : 0;
+    return hasFourBytes(address) ? ByteBuffer.wrap(bytes(address)).getInt() : 0;
   }
 
   /** IPv6 first, then by value; null if an entry is not an address. */
@@ -67,18 +72,40 @@ final class Addresses {
     }
     return entries.stream()
         .sorted(
-            Comparator.comparing(Addresses::isIpv4)
+            Comparator.comparing(Addresses::hasFourBytes)
                 .thenComparing(
                     Addresses::bytes, Comparator.comparing(bytes -> new BigInteger(1, bytes))))
         .collect(Collectors.joining(";"));
   }
 
-  private static boolean isIpv4(String text) {
+  /** Four decimal numbers up to 255. Browsers allow zeros in front. */
+  static boolean isIpv4(String text) {
+    return dotted(text) != null;
+  }
+
+  private static byte @Nullable [] dotted(String text) {
+    Matcher numbers = DOTTED.matcher(text);
+    if (!numbers.matches()) {
+      return null;
+    }
+    byte[] address = new byte[4];
+    for (int i = 0; i < address.length; i++) {
+      int number = Integer.parseInt(numbers.group(i + 1));
+      if (number > 255) {
+        return null;
+      }
+      address[i] = (byte) number;
+    }
+    return address;
+  }
+
+  private static boolean hasFourBytes(String text) {
     return bytes(text).length == 4;
   }
 
   private static byte[] bytes(String text) {
-    byte[] address = Hosts.parseAddress(text.trim());
+    byte[] dotted = dotted(text.trim());
+    byte[] address = dotted != null ? dotted : Hosts.parseAddress(text.trim());
     return address != null ? address : new byte[0];
   }
 }

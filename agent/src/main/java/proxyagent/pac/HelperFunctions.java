@@ -1,15 +1,14 @@
 package proxyagent.pac;
 
 import java.net.InetAddress;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.mozilla.javascript.BaseFunction;
 import org.mozilla.javascript.Context;
+import org.mozilla.javascript.ScriptRuntime;
 import org.mozilla.javascript.Scriptable;
 import org.mozilla.javascript.ScriptableObject;
 import org.mozilla.javascript.Undefined;
@@ -37,13 +36,20 @@ final class HelperFunctions {
       return text(index).toLowerCase(Locale.ROOT);
     }
 
+    /** The first argument, for a function that cuts it into many small strings. */
+    String list() {
+      sandbox.allowance.reserve(32L * text(0).length());
+      return text(0);
+    }
+
     List<InetAddress> resolved() {
       return text(0).isEmpty() ? Immutable.list() : sandbox.resolve(text(0));
     }
 
     /** The first argument as an IPv4 address, looked up if it is a name. */
     @Nullable String ipv4() {
-      return Hosts.parseAddress(text(0)) != null ? text(0) : Addresses.firstIpv4(resolved());
+      boolean literal = Addresses.isIpv4(text(0)) || Hosts.parseAddress(text(0)) != null;
+      return literal ? text(0) : Addresses.firstIpv4(resolved());
     }
   }
 
@@ -71,12 +77,13 @@ final class HelperFunctions {
         "localHostOrDomainIs",
         c -> c.name(0).equals(c.name(1)) || c.name(1).startsWith(c.name(0) + "."));
     define("dnsDomainLevels", c -> (int) c.text(0).chars().filter(ch -> ch == '.').count());
-    define("shExpMatch", c -> globMatches(c.text(0), c.text(1), c.sandbox));
+    define("shExpMatch", c -> ShellPattern.matches(c.text(0), c.text(1), c.sandbox, scope));
   }
 
   private void defineAddresses() {
     define("dnsResolve", c -> Addresses.firstIpv4(c.resolved()));
     define("dnsResolveEx", c -> Addresses.join(c.resolved()));
+    define("isValidIpAddress", c -> Addresses.isIpv4(c.text(0)));
     define("isResolvable", c -> Addresses.firstIpv4(c.resolved()) != null);
     define("isResolvableEx", c -> !c.resolved().isEmpty());
     define("isInNet", c -> Addresses.inNet(c.ipv4(), c.text(1), c.text(2)));
@@ -84,16 +91,14 @@ final class HelperFunctions {
         "isInNetEx",
         c -> {
           boolean literal = c.text(0).contains(";") || Hosts.parseAddress(c.text(0)) != null;
-          return Addresses.inPrefix(literal ? c.text(0) : Addresses.join(c.resolved()), c.text(1));
+          return Addresses.inPrefix(literal ? c.list() : Addresses.join(c.resolved()), c.text(1));
         });
-    define(
-        "myIpAddress",
-        c -> Objects.toString(Addresses.firstIpv4(Surroundings.ownAddresses()), "127.0.0.1"));
+    define("myIpAddress", c -> Surroundings.ownIpv4());
     define("myIpAddressEx", c -> Addresses.join(Surroundings.ownAddresses()));
     define("convert_addr", c -> Addresses.toInt(c.text(0)));
     define(
         "sortIpAddressList",
-        c -> Optional.<Object>ofNullable(Addresses.sort(c.text(0))).orElse(false));
+        c -> Optional.<Object>ofNullable(Addresses.sort(c.list())).orElse(false));
   }
 
   private void defineOthers() {
@@ -101,6 +106,11 @@ final class HelperFunctions {
     define("dateRange", c -> new TimeRanges(c.sandbox.now(), c.arguments).dates());
     define("timeRange", c -> new TimeRanges(c.sandbox.now(), c.arguments).times());
     define("getClientVersion", c -> "1.0");
+    define(
+        Rewriter.ASSIGN_TO_CONSTANT,
+        c -> {
+          throw ScriptRuntime.typeError("Assignment to the constant " + c.text(0));
+        });
     define(
         "alert",
         c -> {
@@ -117,41 +127,17 @@ final class HelperFunctions {
           @Override
           public @Nullable Object call(
               Context cx, Scriptable caller, Scriptable self, Object[] arguments) {
-            // A null, as from a failed dnsResolve, must not be looked up as the host "null".
-            List<String> texts =
-                Arrays.stream(arguments)
-                    .map(a -> a == null || Undefined.isUndefined(a) ? "" : Context.toString(a))
-                    .collect(Collectors.toList());
-            return helper.apply(new Call((Sandbox) cx, texts));
+            List<String> texts = new ArrayList<>(arguments.length);
+            for (Object argument : arguments) {
+              // A null, as from a failed dnsResolve, must not be looked up as the host "null".
+              boolean missing = argument == null || Undefined.isUndefined(argument);
+              texts.add(missing ? "" : Context.toString(argument));
+            }
+            Object result = helper.apply(new Call((Sandbox) cx, texts));
+            RhinoHooks.made(result instanceof String ? result : null);
+            return result;
           }
         };
     scope.defineProperty(name, function, ScriptableObject.DONTENUM);
-  }
-
-  /** Shell matching with * and ?. It goes back only to the last star, so it cannot blow up. */
-  private static boolean globMatches(String text, String pattern, Sandbox sandbox) {
-    int t = 0;
-    int p = 0;
-    int star = -1;
-    int resume = 0;
-    while (t < text.length()) {
-      boolean more = p < pattern.length();
-      if (more && pattern.charAt(p) == '*') {
-        star = p++;
-        resume = t;
-      } else if (more && (pattern.charAt(p) == '?' || pattern.charAt(p) == text.charAt(t))) {
-        p++;
-        t++;
-      } else if (star >= 0) {
-        p = star + 1;
-        t = ++resume;
-        if (resume % 256 == 0) {
-          sandbox.checkTime();
-        }
-      } else {
-        return false;
-      }
-    }
-    return pattern.substring(p).chars().allMatch(c -> c == '*');
   }
 }

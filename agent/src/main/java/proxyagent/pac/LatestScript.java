@@ -20,25 +20,34 @@ final class LatestScript {
   /** How long the connection that starts a refresh waits, before it makes do with the old copy. */
   private static final long REFRESH_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
 
-  private final PacSource source;
+  private final ScriptSource source;
+  private final NoScript noScript;
   private final Surroundings surroundings;
   private final Limits limits;
   private final PacThreads threads;
   private final LongSupplier clock;
 
   private @Nullable Program good;
-  private @Nullable Future<Program> load;
+
+  /** Why connections go on without a script, while they do. */
+  private @Nullable String absence;
+
+  private @Nullable Future<?> load;
+  private boolean fetching;
+  private long versions;
   private boolean loading;
   private long due;
   private boolean stopped;
 
   LatestScript(
-      PacSource source,
+      ScriptSource source,
+      NoScript noScript,
       Surroundings surroundings,
       Limits limits,
       PacThreads threads,
       LongSupplier clock) {
     this.source = source;
+    this.noScript = noScript;
     this.surroundings = surroundings;
     this.limits = limits;
     this.threads = threads;
@@ -68,47 +77,79 @@ final class LatestScript {
     return limits.totalNanos + limits.scriptNanos;
   }
 
-  Program get() throws InterruptedIOException, PacFailure {
-    Program old;
-    Future<Program> pending;
+  synchronized @Nullable String absence() {
+    return absence;
+  }
+
+  /** Whether {@link #get} would return null at once. */
+  synchronized boolean isKnownAbsent() {
+    return absence != null && !isDue();
+  }
+
+  /** Null if connections are to go on without a script. */
+  @Nullable Program get() throws InterruptedIOException, PacFailure {
+    boolean known;
+    Future<?> pending;
     synchronized (this) {
-      old = good;
+      known = good != null || absence != null;
       if (load == null || isDue()) {
-        pending = startLoad(old);
-      } else if (old != null) {
-        return old;
+        pending = startLoad(good);
+      } else if (known) {
+        return good;
       } else {
         pending = load;
       }
     }
-    if (old == null) {
-      return PacThreads.await(pending, loadNanos());
+    if (known || noScript.isAllowed()) {
+      long patience = known ? REFRESH_WAIT_NANOS : noScript.patienceNanos();
+      try {
+        PacThreads.await(pending, patience);
+      } catch (PacFailure slowOrReported) {
+        giveUpOnFirstFetch(patience);
+      }
+      synchronized (this) {
+        if (good != null || absence != null) {
+          return good;
+        }
+      }
     }
-    try {
-      return PacThreads.await(pending, REFRESH_WAIT_NANOS);
-    } catch (PacFailure slowOrReported) {
-      return old;
+    PacThreads.await(pending, loadNanos());
+    synchronized (this) {
+      return good;
     }
   }
 
-  private Future<Program> startLoad(@Nullable Program old) {
+  private synchronized void giveUpOnFirstFetch(long nanos) {
+    if (fetching && good == null && absence == null) {
+      absence = noScript.report(source, "did not arrive in " + Limits.seconds(nanos));
+    }
+  }
+
+  private Future<?> startLoad(@Nullable Program old) {
     loading = true;
-    load = threads.start(() -> refresh(old), this::loaded);
+    fetching = true;
+    long version = versions++;
+    load = threads.start(() -> refresh(old, version), this::loaded);
     return load;
   }
 
   private boolean isDue() {
-    return !loading && !(stopped && good != null) && clock.getAsLong() - due >= 0;
+    return !loading
+        && !(stopped && (good != null || absence != null))
+        && clock.getAsLong() - due >= 0;
   }
 
-  private Program refresh(@Nullable Program old) throws PacFailure {
-    long interval = source.isRemote() ? URL_REFRESH_NANOS : FILE_REFRESH_NANOS;
+  private @Nullable Program refresh(@Nullable Program old, long version) throws PacFailure {
+    long interval = source.refreshNanos();
     Program program = old;
     long next = Math.min(interval, old == null ? FIRST_RETRY_NANOS : RETRY_NANOS);
     try {
-      String text = source.read(limits.totalNanos);
-      if (program == null || !program.isMadeFrom(text)) {
-        program = new Program(text, old == null ? 0 : old.version() + 1, surroundings, limits);
+      String text = fetch(old != null);
+      if (text == null) {
+        program = null;
+        return null;
+      } else if (program == null || !program.isMadeFrom(text)) {
+        program = new Program(text, version, surroundings, limits);
         Log.debug("loaded the PAC script {}", source);
       }
       next = interval;
@@ -130,6 +171,29 @@ final class LatestScript {
     }
   }
 
+  /** Null if there is no script, and connections may go on without one. */
+  private @Nullable String fetch(boolean hasCopy) throws PacFailure {
+    String text = null;
+    String fault = "does not exist";
+    try {
+      text = source.read(limits.totalNanos);
+    } catch (PacFailure e) {
+      if (hasCopy || !noScript.isAllowed()) {
+        throw e;
+      }
+      fault = String.valueOf(e.getMessage());
+    }
+    synchronized (this) {
+      fetching = false;
+      if (text != null) {
+        absence = null;
+      } else if (absence == null) {
+        absence = noScript.report(source, fault);
+      }
+    }
+    return text;
+  }
+
   private synchronized void loaded() {
     loading = false;
   }
@@ -148,7 +212,7 @@ final class LatestScript {
     boolean refreshing;
     synchronized (this) {
       stopped = true;
-      refreshing = good != null;
+      refreshing = good != null || absence != null;
     }
     if (refreshing) {
       source.abort();

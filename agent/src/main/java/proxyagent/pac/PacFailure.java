@@ -7,12 +7,25 @@ final class PacFailure extends Exception {
   private static final long serialVersionUID = 1;
   private static final int MAX_EXCERPT = 200;
 
+  private boolean missing;
+
   PacFailure(String predicate) {
     super(predicate);
   }
 
   PacFailure(String predicate, @Nullable Throwable cause) {
     super(predicate, cause);
+  }
+
+  /** There is no such host or page, which is no passing fault. */
+  static PacFailure missing(String predicate, @Nullable Throwable cause) {
+    PacFailure failure = new PacFailure(predicate, cause);
+    failure.missing = true;
+    return failure;
+  }
+
+  boolean isMissing() {
+    return missing;
   }
 
   /** Text that came from a script, made fit for a one-line message. */

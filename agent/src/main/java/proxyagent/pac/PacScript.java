@@ -6,7 +6,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntConsumer;
 import java.util.function.LongSupplier;
@@ -18,9 +17,10 @@ import proxyagent.config.Settings;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Hop;
 import proxyagent.rules.Scheme;
+import proxyagent.system.SearchDomains;
 
 /**
- * The {@code pac} option's script and its cached answers. Thread-safe; Rhino loads on first use.
+ * The script of {@code pac} or WPAD, and its cached answers. Thread-safe; Rhino loads on first use.
  */
 public final class PacScript implements AutoCloseable {
   static final int MAX_ANSWERS = 4096;
@@ -46,6 +46,7 @@ public final class PacScript implements AutoCloseable {
   private final LongSupplier clock;
   private final PacThreads threads = new PacThreads();
   private final LatestScript latest;
+  private final NoScript noScript;
   private final Limits limits;
   private final Lanes lanes;
   private final Map<String, Answer> answers = new LinkedHashMap<>(16, 0.75f, true);
@@ -53,22 +54,51 @@ public final class PacScript implements AutoCloseable {
   public PacScript(Settings settings) {
     this(
         settings,
+        source(settings),
         System::nanoTime,
         new Surroundings(Surroundings::systemLookup, Clock::systemDefaultZone),
         Limits.STANDARD);
   }
 
   PacScript(Settings settings, LongSupplier clock, Surroundings surroundings, Limits limits) {
+    this(settings, source(settings), clock, surroundings, limits);
+  }
+
+  PacScript(
+      Settings settings,
+      ScriptSource source,
+      LongSupplier clock,
+      Surroundings surroundings,
+      Limits limits) {
     this.proxyUser = settings.proxyUser();
     this.clock = clock;
-    PacSource source = new PacSource(Objects.requireNonNull(settings.get(Option.PAC), "pac"));
-    this.latest = new LatestScript(source, surroundings, limits, threads, clock);
+    this.noScript = new NoScript(settings);
+    this.latest = new LatestScript(source, noScript, surroundings, limits, threads, clock);
     this.limits = limits;
     this.lanes = new Lanes(threads, this::run, limits.totalNanos);
   }
 
+  private static ScriptSource source(Settings settings) {
+    String named = settings.get(Option.PAC);
+    return named != null
+        ? new PacSource(named)
+        : new Wpad(SearchDomains::read, PacSource::new, System::nanoTime);
+  }
+
+  /** Why the last answers did not come from a script, or null if they did. */
+  public @Nullable String absence() {
+    return latest.absence();
+  }
+
   /** The hops for a destination, or null if it takes {@link #evaluate}. It never blocks. */
   public @Nullable List<Hop> cached(Destination destination) {
+    if (latest.isKnownAbsent()) {
+      try {
+        return noScript.hops(destination.scheme());
+      } catch (PacFailure forEvaluateToReport) {
+        return null;
+      }
+    }
     Program program = lanes.hasLookups() ? latest.atOnce() : latest.ifFresh();
     return program == null ? null : remembered(url(destination), program);
   }
@@ -89,6 +119,9 @@ public final class PacScript implements AutoCloseable {
     Program atHand = lanes.hasLookups() ? latest.atOnce() : null;
     Program program = atHand != null ? atHand : latest.get();
     String url = asked.url;
+    if (program == null) {
+      return noScript.hops(url.startsWith("http:") ? Scheme.HTTP : Scheme.HTTPS);
+    }
     List<Hop> hops = remembered(url, program);
     if (hops == null) {
       Program.Result result =

@@ -9,6 +9,7 @@ import java.net.MalformedURLException;
 import java.net.Proxy;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.net.UnknownHostException;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLHandshakeException;
@@ -19,7 +20,7 @@ import proxyagent.config.UserFile;
 import proxyagent.jvm.Immutable;
 
 /** Where the script comes from: a path, a file: URL, or an http(s) URL that is fetched direct. */
-final class PacSource {
+final class PacSource implements ScriptSource {
   private static final int MAX_REDIRECTS = 5;
   private static final Set<Integer> REDIRECTS = Immutable.set(301, 302, 303, 307, 308);
 
@@ -31,12 +32,19 @@ final class PacSource {
     this.location = location;
   }
 
-  boolean isRemote() {
+  @Override
+  public long refreshNanos() {
+    return isRemote() ? LatestScript.URL_REFRESH_NANOS : LatestScript.FILE_REFRESH_NANOS;
+  }
+
+  private boolean isRemote() {
     return Urls.isWeb(location);
   }
 
-  String read(long timeoutNanos) throws PacFailure {
-    String text = UserFile.decode(isRemote() ? download(timeoutNanos) : readFile());
+  @Override
+  public String read(long timeoutNanos) throws PacFailure {
+    String text =
+        UserFile.decode(isRemote() ? download(timeoutNanos) : Compression.unpack(readFile(), null));
     // DOS editors end a file with Ctrl-Z, and some servers with NUL; trim() drops both.
     String content = text.trim();
     if (content.isEmpty()) {
@@ -98,11 +106,14 @@ final class PacSource {
           int status = http.getResponseCode();
           String next = http.getHeaderField("Location");
           if (status == HttpURLConnection.HTTP_OK) {
-            return body(http, deadline);
+            return Compression.unpack(body(http, deadline), http.getContentEncoding());
           }
           if (!REDIRECTS.contains(status) || next == null) {
             boolean wantsLogin =
                 status == HttpURLConnection.HTTP_UNAUTHORIZED && !url.equals(location);
+            if (status == HttpURLConnection.HTTP_NOT_FOUND) {
+              throw PacFailure.missing("cannot be fetched: its server answered 404", null);
+            }
             throw new PacFailure(
                 "cannot be fetched: its server answered "
                     + status
@@ -120,6 +131,8 @@ final class PacSource {
     } catch (MalformedURLException | IllegalArgumentException e) {
       // Its message quotes the URL.
       throw new PacFailure("cannot be fetched: its URL, or a redirect, has no valid host and port");
+    } catch (UnknownHostException e) {
+      throw PacFailure.missing("cannot be fetched (" + e + ")", e);
     } catch (SSLHandshakeException e) {
       throw new PacFailure(
           "cannot be fetched (" + e.getMessage() + "); name its server's CA with cacert", e);
@@ -138,6 +151,7 @@ final class PacSource {
     http.setUseCaches(false);
     http.setInstanceFollowRedirects(false);
     http.setRequestProperty("Accept", "application/x-ns-proxy-autoconfig, */*");
+    http.setRequestProperty("Accept-Encoding", Compression.ACCEPTED);
     // Else the JDK keeps the socket, and a thread to time it out.
     http.setRequestProperty("Connection", "close");
     return http;
@@ -168,8 +182,7 @@ final class PacSource {
     for (int count = in.read(buffer); count >= 0; count = in.read(buffer)) {
       body.write(buffer, 0, count);
       if (body.size() > Limits.MAX_SCRIPT_BYTES) {
-        throw new PacFailure(
-            "is larger than the limit of " + (Limits.MAX_SCRIPT_BYTES >> 20) + " MiB");
+        throw new PacFailure(Limits.TOO_LARGE);
       }
       checkGoingOn(deadline);
     }
@@ -186,8 +199,8 @@ final class PacSource {
     }
   }
 
-  /** Ends a download under way, and all later ones. */
-  void abort() {
+  @Override
+  public void abort() {
     aborted = true;
     HttpURLConnection current = connection;
     if (current != null) {

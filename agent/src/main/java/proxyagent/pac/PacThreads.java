@@ -20,6 +20,12 @@ import proxyagent.names.OwnTraffic;
 final class PacThreads {
   private static final long JOIN_NANOS = TimeUnit.SECONDS.toNanos(6);
 
+  /** A stack takes memory only as far as it is used. Rhino recurses over a regular expression. */
+  private static final long STACK_BYTES = 4 << 20;
+
+  private static final long STACK_PER_CHARACTER = 2048;
+  private static final long MAX_STACK_BYTES = 256 << 20;
+
   private final Set<Thread> started = ConcurrentHashMap.newKeySet();
 
   /** Runs {@code afterwards} once the work has ended, or could not be started. */
@@ -27,7 +33,7 @@ final class PacThreads {
     FutureTask<T> task = new FutureTask<>(() -> direct(work, afterwards));
     boolean running = false;
     try {
-      Thread thread = new AgentThreads("pac").newThread(task);
+      Thread thread = new AgentThreads("pac", STACK_BYTES).newThread(task);
       thread.start();
       running = true;
       started.removeIf(old -> !old.isAlive());
@@ -46,6 +52,25 @@ final class PacThreads {
       return work.call();
     } finally {
       afterwards.run();
+    }
+  }
+
+  /** Rhino's compiler recurses once for each term of a condition, and for each "else if". */
+  static <T> T withStackFor(String source, Callable<T> compile) throws PacFailure {
+    long bytes = Math.min(STACK_BYTES + STACK_PER_CHARACTER * source.length(), MAX_STACK_BYTES);
+    FutureTask<T> task = new FutureTask<>(compile);
+    Thread thread = new AgentThreads("pac", bytes).newThread(task);
+    try {
+      thread.start();
+    } catch (OutOfMemoryError noAddressSpace) {
+      task.run();
+    }
+    try {
+      thread.join();
+      return await(task, 0);
+    } catch (InterruptedException | InterruptedIOException e) {
+      Thread.currentThread().interrupt();
+      throw new PacFailure("was interrupted while it was compiled", e);
     }
   }
 

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import org.jspecify.annotations.Nullable;
 import org.mozilla.javascript.Context;
 import org.mozilla.javascript.Function;
 import org.mozilla.javascript.Script;
@@ -26,6 +27,11 @@ final class Program {
     }
   }
 
+  private static final class Globals {
+    final HeapShare heap = HeapShare.forRunning();
+    @Nullable Scriptable scope;
+  }
+
   /** Globals grow with the source, so this bounds the memory of evaluations that overlap. */
   private static final int MAX_OVERLAPPING_SOURCE = Lanes.FAST * Limits.MAX_SCRIPT_BYTES;
 
@@ -35,7 +41,7 @@ final class Program {
   private final Limits limits;
   private final Script script;
   private final boolean usesDate;
-  private final Deque<Scriptable> idleScopes = new ConcurrentLinkedDeque<>();
+  private final Deque<Globals> idle = new ConcurrentLinkedDeque<>();
 
   /** What the top level has looked up. More globals can then be made without waiting. */
   private final Map<String, List<InetAddress>> topLevelLookups = new ConcurrentHashMap<>();
@@ -47,37 +53,52 @@ final class Program {
     this.surroundings = surroundings;
     this.limits = limits;
     this.usesDate = source.contains("Date(") || source.contains("Date.now");
-    this.script = sandboxed(cx -> cx.compileString(source, "pac", 1, null));
-    idleScopes.add(sandboxed(this::newScope));
+    this.script =
+        PacThreads.withStackFor(
+            source,
+            () ->
+                sandboxed(
+                    HeapShare.forCompiling(),
+                    cx -> cx.compileString(Rewriter.forRhino(source, cx), "pac", 1, null)));
+    Globals first = new Globals();
+    first.scope = sandboxed(first.heap, this::newScope);
+    idle.add(first);
   }
 
   Result findProxy(String url, String host, Runnable beforeLookup) throws PacFailure {
-    return sandboxed(
-        cx -> {
-          cx.beforeLookup(beforeLookup);
-          Scriptable idle = idleScopes.pollLast();
-          Scriptable scope = idle != null ? idle : newScope(cx);
-          cx.startClock();
-          Object answer = entryPoint(scope).call(cx, scope, scope, new Object[] {url, host});
-          // Not after a failure, which may have left the globals half changed, or huge.
-          if (idleScopes.size() < Lanes.FAST) {
-            idleScopes.addLast(scope);
-          }
-          if (!(answer instanceof CharSequence)) {
-            String found = answer instanceof Scriptable ? "an object" : Context.toString(answer);
-            throw new PacFailure(
-                String.format(
-                    "returned %s for %s, where a string such as \"DIRECT\" was expected",
-                    PacFailure.excerpt(found), url));
-          }
-          return new Result(answer.toString(), usesDate || cx.timeWasRead());
-        });
+    Globals used = idle.pollLast();
+    Globals globals = used != null ? used : new Globals();
+    Result result =
+        sandboxed(
+            globals.heap,
+            cx -> {
+              cx.beforeLookup(beforeLookup);
+              Scriptable scope = globals.scope != null ? globals.scope : newScope(cx);
+              globals.scope = scope;
+              cx.allowance.startClock();
+              Object answer = entryPoint(scope).call(cx, scope, scope, new Object[] {url, host});
+
+              if (!(answer instanceof CharSequence)) {
+                String found =
+                    answer instanceof Scriptable ? "an object" : Context.toString(answer);
+                throw new PacFailure(
+                    String.format(
+                        "returned %s for %s, where a string such as \"DIRECT\" was expected",
+                        PacFailure.excerpt(found), url));
+              }
+              return new Result(answer.toString(), usesDate || cx.timeWasRead());
+            });
+    // Not after a failure, which may have left the globals half changed, or huge.
+    if (idle.size() < Lanes.FAST) {
+      idle.addLast(globals);
+    }
+    return result;
   }
 
   @SuppressWarnings("try")
-  private <T> T sandboxed(Sandbox.Work<T> work) throws PacFailure {
+  private <T> T sandboxed(HeapShare heap, Sandbox.Work<T> work) throws PacFailure {
     try (ContextLoader ours = new ContextLoader(Program.class.getClassLoader())) {
-      return Sandbox.run(surroundings, limits, work);
+      return Sandbox.run(surroundings, new Allowance(limits, heap), work);
     }
   }
 
@@ -86,7 +107,7 @@ final class Program {
     // The "safe" objects leave out Packages, java, JavaAdapter and the other ways into Java.
     ScriptableObject scope = cx.initSafeStandardObjects();
     HelperFunctions.defineIn(scope);
-    cx.startClock();
+    cx.allowance.startClock();
     cx.keepLookupsIn(topLevelLookups);
     script.exec(cx, scope);
     cx.keepLookupsIn(new HashMap<>());

@@ -10,7 +10,7 @@ import org.mozilla.javascript.ContextFactory;
 import org.mozilla.javascript.RhinoException;
 import proxyagent.config.Hosts;
 
-/** The Rhino context of one run: no Java, a time limit and a stack limit. */
+/** The Rhino context of one run: no Java, and limits on time, memory and stack. */
 final class Sandbox extends Context {
   private static final ContextFactory FACTORY = new ContextFactory();
   private static final int INSTRUCTIONS_BETWEEN_CHECKS = 10_000;
@@ -19,75 +19,58 @@ final class Sandbox extends Context {
     T in(Sandbox sandbox) throws PacFailure;
   }
 
-  /** An Error, since a script can catch an exception, but not this. */
-  private static final class OutOfTime extends Error {
-    private static final long serialVersionUID = 1;
-
-    OutOfTime(long limitNanos) {
-      super("did not finish in " + Limits.seconds(limitNanos), null, false, false);
-    }
-  }
-
   private final Surroundings surroundings;
-  private final Limits limits;
+  final Allowance allowance;
   private Map<String, List<InetAddress>> lookups = new HashMap<>();
   private Runnable beforeLookup = () -> {};
-  private long start = System.nanoTime();
-  private long lookupNanos;
+
   private boolean timeWasRead;
 
   @SuppressWarnings("deprecation")
-  private Sandbox(Surroundings surroundings, Limits limits) {
+  private Sandbox(Surroundings surroundings, Allowance allowance) {
     super(FACTORY);
     this.surroundings = surroundings;
-    this.limits = limits;
+    this.allowance = allowance;
     setLanguageVersion(VERSION_ES6);
-    // Only the interpreter counts call depth, and it defines no classes.
-    // The one way to ask for the interpreter that Java 8's Rhino has too.
+    // Only the interpreter counts call depth, and it defines no classes. Java 8's Rhino has no
+    // newer way to ask for it.
     setOptimizationLevel(-1);
     setMaximumInterpreterStackDepth(Limits.MAX_CALL_DEPTH);
     setInstructionObserverThreshold(INSTRUCTIONS_BETWEEN_CHECKS);
     setClassShutter(className -> false);
   }
 
-  static <T> T run(Surroundings surroundings, Limits limits, Work<T> work) throws PacFailure {
-    Sandbox sandbox = new Sandbox(surroundings, limits);
+  static <T> T run(Surroundings surroundings, Allowance allowance, Work<T> work) throws PacFailure {
+    Sandbox sandbox = new Sandbox(surroundings, allowance);
     FACTORY.enterContext(sandbox);
     try {
-      return work.in(sandbox);
-    } catch (RhinoException e) {
-      String where = e.lineNumber() > 0 ? " at line " + e.lineNumber() : "";
-      throw new PacFailure("failed" + where + ": " + PacFailure.excerpt(e.details()));
-    } catch (OutOfTime e) {
+      RhinoHooks.chargeTo(allowance);
+      return sandbox.perform(work);
+    } catch (Allowance.Spent e) {
       throw new PacFailure(String.valueOf(e.getMessage()));
     } catch (StackOverflowError e) {
       throw new PacFailure("failed: Exceeded maximum stack depth");
     } catch (OutOfMemoryError e) {
       throw new PacFailure("ran out of memory");
     } finally {
+      RhinoHooks.chargeTo(null);
       Context.exit();
     }
   }
 
-  /** Leaves the time that Rhino takes to load out of the script's allowance. */
-  void startClock() {
-    start = System.nanoTime();
-    lookupNanos = 0;
+  /** Apart from {@link #run}, since the text of what a script throws may be its code too. */
+  private <T> T perform(Work<T> work) throws PacFailure {
+    try {
+      return work.in(this);
+    } catch (RhinoException e) {
+      String where = e.lineNumber() > 0 ? " at line " + e.lineNumber() : "";
+      throw new PacFailure("failed" + where + ": " + PacFailure.excerpt(e.details()));
+    }
   }
 
   @Override
   protected void observeInstructionCount(int count) {
-    checkTime();
-  }
-
-  void checkTime() {
-    long elapsed = System.nanoTime() - start;
-    if (elapsed > limits.totalNanos) {
-      throw new OutOfTime(limits.totalNanos);
-    }
-    if (elapsed - lookupNanos > limits.scriptNanos) {
-      throw new OutOfTime(limits.scriptNanos);
-    }
+    allowance.checkTime();
   }
 
   /** Is run before each lookup that may wait, and may end the run by throwing an Error. */
@@ -109,9 +92,9 @@ final class Sandbox extends Context {
       }
       addresses = surroundings.resolver.apply(name);
       lookups.put(name, addresses);
-      lookupNanos += System.nanoTime() - before;
+      allowance.lookedUpFor(System.nanoTime() - before);
     }
-    checkTime();
+    allowance.checkTime();
     return addresses;
   }
 

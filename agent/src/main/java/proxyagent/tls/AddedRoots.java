@@ -11,28 +11,25 @@ import proxyagent.jvm.Immutable;
 import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
 
-/** The roots of {@code cacert}, read when they are needed and again when the file has changed. */
+/** The added roots, read when they are needed and again when a file has changed. */
 final class AddedRoots {
-  private final String path;
-  private final String option;
+  private final RootSources sources;
   private volatile @Nullable Loaded loaded;
 
   private static final class Loaded {
     final FileStamp files;
-    final Set<X509Certificate> roots;
+    final TrustList roots;
     final @Nullable X509ExtendedTrustManager manager;
 
-    Loaded(
-        FileStamp files, Set<X509Certificate> roots, @Nullable X509ExtendedTrustManager manager) {
+    Loaded(FileStamp files, TrustList roots, @Nullable X509ExtendedTrustManager manager) {
       this.files = files;
       this.roots = roots;
       this.manager = manager;
     }
   }
 
-  AddedRoots(String path, String option) {
-    this.path = path;
-    this.option = option;
+  AddedRoots(RootSources sources) {
+    this.sources = sources;
   }
 
   /** A manager that trusts these roots alone; null if there are none. */
@@ -43,7 +40,7 @@ final class AddedRoots {
   /** The given roots and then the added ones. */
   X509Certificate[] after(X509Certificate[] roots) {
     Set<X509Certificate> all = new LinkedHashSet<>(Immutable.list(roots));
-    all.addAll(current().roots);
+    all.addAll(current().roots.roots());
     return all.toArray(new X509Certificate[0]);
   }
 
@@ -58,7 +55,7 @@ final class AddedRoots {
     if (Privileged.isNeeded()) {
       return Privileged.call(this::current);
     }
-    FileStamp files = FileStamp.of(path);
+    FileStamp files = sources.stamp();
     Loaded last = loaded;
     return last != null && last.files.equals(files) ? last : reload(files);
   }
@@ -68,15 +65,15 @@ final class AddedRoots {
     if (last != null && last.files.equals(files)) {
       return last;
     }
-    Set<X509Certificate> roots = Roots.readOrWarn(path, option);
+    TrustList roots = sources.read();
     Loaded fresh;
     try {
-      fresh = new Loaded(files, roots, roots.isEmpty() ? null : Roots.manager(roots));
+      fresh = new Loaded(files, roots, roots.roots().isEmpty() ? null : roots.manager());
     } catch (GeneralSecurityException e) {
-      Log.warn("{}: this JVM cannot use the roots in {} ({})", option, path, e.toString());
-      fresh = new Loaded(files, Immutable.set(), null);
+      Log.warn("this JVM cannot use the added roots ({}); check cacert", e.toString());
+      fresh = new Loaded(files, new TrustList(), null);
     }
-    if (last != null && !roots.containsAll(last.roots)) {
+    if (last != null && !roots.covers(last.roots)) {
       TrustHooks.forgetSessions();
     }
     loaded = fresh;

@@ -29,15 +29,25 @@ final class Certificates {
 
   private static final String EXPECTED = "CA certificates as PEM, DER or PKCS#7";
 
+  final List<byte[]> all = new ArrayList<>();
+
+  /** Those of {@link #all} whose trust settings rule out servers. */
+  final List<byte[]> rejected = new ArrayList<>();
+
   private Certificates() {}
 
   /** The certificates of a CA file or folder; at least one. */
-  static List<byte[]> readRoots(String path, String option) throws ConfigException {
+  static Certificates readRoots(String path, String option) throws ConfigException {
     File place = new File(path);
     if (!place.isDirectory()) {
       return readFile(path, option);
     }
-    List<File> files = filesIn(place);
+    return readFolder(path, filesIn(place), option);
+  }
+
+  /** The certificates in these files of a folder; at least one. */
+  static Certificates readFolder(String path, List<File> files, String option)
+      throws ConfigException {
     if (files.size() > MAX_FILES) {
       throw new ConfigException(
           option
@@ -48,16 +58,18 @@ final class Certificates {
               + " files; name a"
               + " folder with only CA certificates in it");
     }
-    List<byte[]> roots = new ArrayList<>();
+    Certificates roots = new Certificates();
     for (File file : files) {
       try {
-        roots.addAll(readFile(file.getPath(), option));
+        Certificates more = readFile(file.getPath(), option);
+        roots.all.addAll(more.all);
+        roots.rejected.addAll(more.rejected);
       } catch (ConfigException e) {
         // Such folders also hold notes, keys and revocation lists.
         Log.debug("skipped: {}", e.getMessage());
       }
     }
-    if (roots.isEmpty()) {
+    if (roots.all.isEmpty()) {
       throw new ConfigException(
           option
               + ": the folder "
@@ -76,10 +88,10 @@ final class Certificates {
         : Arrays.stream(files).sorted().collect(Collectors.toList());
   }
 
-  private static List<byte[]> readFile(String path, String option) throws ConfigException {
+  private static Certificates readFile(String path, String option) throws ConfigException {
     TlsFile file = new TlsFile(path, option);
-    List<byte[]> found = in(file);
-    if (found.isEmpty()) {
+    Certificates found = read(file);
+    if (found.all.isEmpty()) {
       throw file.unexpected(EXPECTED);
     }
     // One bad entry must not cost the user the rest of a bundle.
@@ -92,20 +104,27 @@ final class Certificates {
 
   /** The certificates that a file holds in the clear. */
   static List<byte[]> in(TlsFile file) throws ConfigException {
-    List<byte[]> found = new ArrayList<>();
+    return read(file).all;
+  }
+
+  private static Certificates read(TlsFile file) throws ConfigException {
+    Certificates found = new Certificates();
     for (PemObject block : file.blocks()) {
       String label = block.getType();
       byte[] content = block.getContent();
       if (label.startsWith("PKCS7") || label.startsWith("PKCS #7") || label.equals("CMS")) {
-        addPkcs7(content, found, file);
+        addPkcs7(content, found.all, file);
       } else if (label.endsWith(Der.CERTIFICATE)) {
         addCertificates(content, found, file);
+        if (label.startsWith("TRUSTED ")) {
+          found.noteTrustSettings(content);
+        }
       }
     }
     return found;
   }
 
-  private static void addCertificates(byte[] content, List<byte[]> found, TlsFile file)
+  private static void addCertificates(byte[] content, Certificates found, TlsFile file)
       throws ConfigException {
     int length = Der.sequenceLength(content);
     if (length < 6) {
@@ -114,16 +133,24 @@ final class Certificates {
     // Windows labels PKCS#7 as CERTIFICATE; it starts with an object identifier.
     int first = content[1] < 0 ? 2 + (content[1] & 0x7f) : 2;
     if (content[first] == 0x06) {
-      addPkcs7(content, found, file);
+      addPkcs7(content, found.all, file);
       return;
     }
-    found.add(Arrays.copyOf(content, length));
+    found.all.add(Arrays.copyOf(content, length));
     // What follows is OpenSSL's trust settings, or more DER files joined with cat.
     byte[] rest = Arrays.copyOfRange(content, length, content.length);
     while (rest.length > 0 && isCertificate(rest)) {
       length = Der.sequenceLength(rest);
-      found.add(Arrays.copyOf(rest, length));
+      found.all.add(Arrays.copyOf(rest, length));
       rest = Arrays.copyOfRange(rest, length, rest.length);
+    }
+  }
+
+  private void noteTrustSettings(byte[] content) {
+    int length = Der.sequenceLength(content);
+    if (length < content.length
+        && !TrustSettings.allowServers(Arrays.copyOfRange(content, length, content.length))) {
+      rejected.add(Arrays.copyOf(content, length));
     }
   }
 

@@ -12,20 +12,18 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.WeakHashMap;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.X509ExtendedTrustManager;
 import org.jspecify.annotations.Nullable;
-import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
 
 /**
- * Gives a second opinion, from the roots of {@code cacert}, on servers that a trust manager with
- * the JVM's default roots refuses. Managers over the app's own store are left alone. The file is
- * first read on a refusal, so a system bundle that adds nothing costs nothing.
+ * Gives a second opinion, from the roots of {@link RootSources}, on servers that a trust manager
+ * with the JVM's default roots refuses. Managers over the app's own store are left alone. The roots
+ * are first read on a refusal, so those that add nothing cost nothing.
  */
 public final class DefaultTrust implements TrustHooks.Handler {
   /** The collections that the JDK made from its default store, whichever that was at the time. */
@@ -134,8 +132,7 @@ public final class DefaultTrust implements TrustHooks.Handler {
   private synchronized AddedRoots added() {
     AddedRoots roots = added;
     if (roots == null) {
-      String path = Objects.requireNonNull(settings.get(Option.CACERT));
-      roots = new AddedRoots(path, TlsFiles.cacertName(settings));
+      roots = new AddedRoots(new RootSources(settings));
       added = roots;
     }
     return roots;

@@ -6,7 +6,6 @@ import java.security.NoSuchProviderException;
 import java.security.Security;
 import java.security.cert.X509Certificate;
 import java.util.Locale;
-import java.util.Set;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SNIHostName;
 import javax.net.ssl.SSLContext;
@@ -66,7 +65,9 @@ public final class ProxyTls {
     SSLEngine engine = current.context.createSSLEngine(host, port);
     engine.setUseClientMode(true);
     SSLParameters parameters = engine.getSSLParameters();
-    parameters.setEndpointIdentificationAlgorithm("HTTPS");
+    if (!ProxyNames.isBeyondJdk(host)) {
+      parameters.setEndpointIdentificationAlgorithm("HTTPS");
+    }
     // By itself, the JDK sends no name that lacks a dot.
     if (Hosts.parseAddress(host) == null && host.matches("[A-Za-z0-9]+(-+[A-Za-z0-9]+)*")) {
       parameters.setServerNames(Immutable.list(new SNIHostName(host)));
@@ -116,12 +117,12 @@ public final class ProxyTls {
   }
 
   private FileStamp stamp() {
-    return FileStamp.of(
-        settings.get(Option.PROXY_CACERT),
-        settings.get(Option.CACERT),
-        settings.get(Option.PROXY_CERT),
-        settings.get(Option.PROXY_KEY),
-        System.getProperty("javax.net.ssl.trustStore"));
+    return new RootSources(settings)
+        .stamp(
+            settings.get(Option.PROXY_CACERT),
+            settings.get(Option.PROXY_CERT),
+            settings.get(Option.PROXY_KEY),
+            System.getProperty("javax.net.ssl.trustStore"));
   }
 
   private Built current() throws IOException {
@@ -136,7 +137,7 @@ public final class ProxyTls {
       return last;
     }
     try {
-      TrustManager verifier = new ProxyVerifier(Roots.manager(roots()));
+      TrustManager verifier = new ProxyVerifier(roots().manager());
       SingleKeyManager keys = keys();
       Built fresh = new Built(files, context(keys, verifier), keys);
       built = fresh;
@@ -163,13 +164,13 @@ public final class ProxyTls {
     return context;
   }
 
-  private Set<X509Certificate> roots() throws ConfigException {
-    Set<X509Certificate> roots = Roots.ofJvmAndCacert(settings);
+  private TrustList roots() throws ConfigException {
+    TrustList roots = Roots.ofJvmAndAdded(settings);
     String forProxy = settings.get(Option.PROXY_CACERT);
     if (forProxy != null) {
-      roots.addAll(Roots.read(forProxy, "proxy-cacert"));
+      roots.add(Roots.read(forProxy, "proxy-cacert"));
     }
-    if (roots.isEmpty()) {
+    if (roots.roots().isEmpty()) {
       throw new ConfigException(
           "the JVM's trust store is empty or unreadable; name the proxy's CA with proxy-cacert");
     }

@@ -38,6 +38,9 @@ final class ProxyVerifier extends X509ExtendedTrustManager {
     try {
       // Conscrypt has its own word for the key exchange of TLS 1.3.
       jdk.checkServerTrusted(chain, authType.equals("GENERIC") ? "UNKNOWN" : authType, engine);
+      if (ProxyNames.isBeyondJdk(engine.getPeerHost())) {
+        ProxyNames.check(chain[0], engine.getPeerHost());
+      }
     } catch (CertificateException e) {
       throw new Refusal("the proxy's certificate " + fault(chain, engine.getPeerHost(), e), e);
     }

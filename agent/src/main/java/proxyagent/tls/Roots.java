@@ -10,15 +10,13 @@ import java.security.cert.CertPathValidatorException;
 import java.security.cert.CertificateException;
 import java.security.cert.PKIXReason;
 import java.security.cert.X509Certificate;
+import java.util.Arrays;
 import java.util.Collection;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509ExtendedTrustManager;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
-import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.jvm.Immutable;
 import proxyagent.log.Log;
@@ -32,50 +30,51 @@ public final class Roots {
 
   /** What an app under these settings trusts by default, for use where no hook is installed. */
   public static X509ExtendedTrustManager ofApp(Settings settings) throws GeneralSecurityException {
-    return manager(ofJvmAndCacert(settings));
+    return ofJvmAndAdded(settings).manager();
   }
 
   /** An unreadable source adds nothing, since the other may be enough. */
-  static Set<X509Certificate> ofJvmAndCacert(Settings settings) {
-    Set<X509Certificate> roots = new LinkedHashSet<>();
+  static TrustList ofJvmAndAdded(Settings settings) {
+    TrustList roots = new TrustList();
     try {
-      roots.addAll(ofJvm());
+      roots.trust(ofJvm());
     } catch (GeneralSecurityException e) {
       Log.debug("the JVM's trust store is unreadable: {}", e.toString());
     }
-    String path = settings.get(Option.CACERT);
-    if (path != null) {
-      roots.addAll(readOrWarn(path, TlsFiles.cacertName(settings)));
-    }
+    roots.add(new RootSources(settings).read());
     return roots;
   }
 
-  /** A file that has gone bad adds nothing: to empty or delete it is to withdraw its roots. */
-  static Set<X509Certificate> readOrWarn(String path, String option) {
-    try {
-      return read(path, option);
-    } catch (ConfigException e) {
-      TlsFiles.warnUnusable(e);
-      return Immutable.set();
-    }
+  /** The certificates of a CA file or folder; at least one. */
+  static TrustList read(String path, String option) throws ConfigException {
+    return parse(Certificates.readRoots(path, option), path, option);
   }
 
-  /** The certificates of a CA file or folder; at least one. */
-  static Set<X509Certificate> read(String path, String option) throws ConfigException {
-    Set<X509Certificate> roots = new LinkedHashSet<>();
+  static TrustList parse(Certificates found, String path, String option) throws ConfigException {
+    TrustList roots = new TrustList();
     String fault = null;
-    for (byte[] der : Certificates.readRoots(path, option)) {
+    for (byte[] der : found.all) {
       try {
-        roots.add(Certificates.parse(der));
+        X509Certificate certificate = Certificates.parse(der);
+        if (found.rejected.stream().anyMatch(rejected -> Arrays.equals(rejected, der))) {
+          roots.reject(certificate);
+        } else {
+          roots.trust(Immutable.list(certificate));
+        }
       } catch (CertificateException e) {
         fault = option + ": " + path + " holds a certificate that Java cannot read (" + e + ")";
       }
     }
-    if (fault != null && roots.isEmpty()) {
+    if (fault != null && roots.roots().isEmpty()) {
       throw new ConfigException(fault + "; export it again");
-    }
-    if (fault != null) {
+    } else if (fault != null) {
       Log.warnOnce("damaged " + path, "{}; the rest is used", fault);
+    } else if (roots.roots().isEmpty()) {
+      Log.warnOnce(
+          "rejected " + path,
+          "{}: {} adds no root, since the trust settings in it rule out serverAuth",
+          option,
+          path);
     }
     return roots;
   }
@@ -87,6 +86,10 @@ public final class Roots {
 
   static X509ExtendedTrustManager manager(Collection<X509Certificate> roots)
       throws GeneralSecurityException {
+    return manager(store(roots));
+  }
+
+  static KeyStore store(Collection<X509Certificate> roots) throws GeneralSecurityException {
     KeyStore store = KeyStore.getInstance("PKCS12");
     try {
       store.load(null, null);
@@ -96,15 +99,18 @@ public final class Roots {
     for (X509Certificate root : roots) {
       store.setCertificateEntry(Integer.toString(store.size()), root);
     }
-    return manager(store);
+    return store;
+  }
+
+  static TrustManagerFactory factory() throws GeneralSecurityException {
+    return Security.getProvider(JSSE) == null
+        ? TrustManagerFactory.getInstance("PKIX")
+        : TrustManagerFactory.getInstance("PKIX", JSSE);
   }
 
   private static X509ExtendedTrustManager manager(@Nullable KeyStore store)
       throws GeneralSecurityException {
-    TrustManagerFactory factory =
-        Security.getProvider(JSSE) == null
-            ? TrustManagerFactory.getInstance("PKIX")
-            : TrustManagerFactory.getInstance("PKIX", JSSE);
+    TrustManagerFactory factory = factory();
     factory.init(store);
     return (X509ExtendedTrustManager) factory.getTrustManagers()[0];
   }

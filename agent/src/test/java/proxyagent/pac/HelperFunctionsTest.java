@@ -39,6 +39,19 @@ class HelperFunctionsTest {
           dnsResolve('both.test') === '192.0.2.1'              | true
           dnsResolve('in.test').split('.')[0]                  | 10
           dnsResolve('six.test')                               | null
+          `shExpMatch('a.test', '(*.a.test|a.test)')`          | true
+          `shExpMatch('b.a.test', '(*.a.test|a.test)')`        | true
+          `shExpMatch('aXtest', '(*.a.test|a.test)')`          | false
+          `shExpMatch('a.test.b', 'a.test|c')`                 | true
+          shExpMatch('known.test', 'k[a-z]own.tes?')           | true
+          shExpMatch('k1own.test', 'k[a-z]own.test')           | false
+          shExpMatch('10.1', '10.[0-9]+')                      | true
+          isValidIpAddress('10.0.0.255')                       | true
+          isValidIpAddress('010.0.0.1')                        | true
+          isValidIpAddress('10.0.0.256')                       | false
+          isValidIpAddress('10.0.0')                           | false
+          isValidIpAddress('::1')                              | false
+          isInNet('10.1.2.3', '010.001.0.0', '255.255.000.0')  | true
           dnsResolveEx('both.test')                            | 2001:db8:0:0:0:0:0:1;192.0.2.1
           dnsResolveEx('out.test') === ''                      | true
           isResolvable('in.test')                              | true

@@ -9,14 +9,26 @@ import static proxyagent.pac.Scripts.returning;
 
 import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.zip.Deflater;
+import java.util.zip.DeflaterOutputStream;
+import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import proxyagent.config.Settings;
 
 class PacDownloadTest {
   private final AtomicLong now = new AtomicLong();
@@ -36,8 +48,7 @@ class PacDownloadTest {
           page.handle(exchange);
         });
     server.start();
-    String url = "http://127.0.0.1:" + server.getAddress().getPort() + "/p.pac?key=s3cret";
-    script = new Scripts().open(url, now::get);
+    script = new Scripts().open(url(), now::get);
   }
 
   @AfterEach
@@ -124,5 +135,106 @@ class PacDownloadTest {
       exchange.sendResponseHeaders(status, -1);
       exchange.close();
     };
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "gzip, gzip",
+    "gzip, x-gzip",
+    "gzip, ''",
+    "none, gzip",
+    "zlib, deflate",
+    "raw, deflate"
+  })
+  void unpacksAScriptThatJustFitsTheLimit(String packing, String encoding) throws Exception {
+    page = packed(packing, encoding, Limits.MAX_SCRIPT_BYTES, 0);
+    assertThat(firstHop(script)).isEqualTo("packed");
+  }
+
+  @Test
+  void refusesWhatCannotBeUnpackedWithinTheLimit() throws Exception {
+    refused(packed("gzip", "gzip", Limits.MAX_SCRIPT_BYTES + 1, 0), "4 MiB when unpacked");
+    refused(packed("zlib", "deflate", Limits.MAX_SCRIPT_BYTES + 1, 0), "4 MiB when unpacked");
+    refused(packed("gzip", "gzip", 1000, 9), "damaged or cut short");
+    refused(packed("raw", "br", 1000, 0), "is packed with br");
+  }
+
+  private static HttpHandler packed(String packing, String encoding, int size, int bytesMissing)
+      throws IOException {
+    String text = returning("PROXY packed");
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (OutputStream out =
+        switch (packing) {
+          case "none" -> bytes;
+          case "gzip" -> new GZIPOutputStream(bytes);
+          default -> new DeflaterOutputStream(bytes, new Deflater(1, packing.equals("raw")));
+        }) {
+      out.write((text + " ".repeat(size - text.length())).getBytes(UTF_8));
+    }
+    return exchange -> {
+      try (exchange) {
+        exchange.getResponseHeaders().add("Content-Encoding", encoding);
+        exchange.sendResponseHeaders(200, 0);
+        exchange.getResponseBody().write(bytes.toByteArray(), 0, bytes.size() - bytesMissing);
+      }
+    };
+  }
+
+  @Test
+  void fallbackIsNotForAScriptThatArrivesBroken() throws Exception {
+    Map<String, String> options = Map.of("pac", url(), "pac-fallback", "direct");
+    script =
+        new PacScript(
+            Settings.load(options, Map.of(), new Properties()),
+            now::get,
+            new Scripts().surroundings,
+            Limits.STANDARD);
+    page = status(503, "");
+    assertThat(firstHop(script)).isEqualTo("DIRECT");
+    page = serving("function (", 0);
+    now.addAndGet(LatestScript.FIRST_RETRY_NANOS);
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .untilAsserted(
+            () ->
+                assertThatThrownBy(() -> firstHop(script))
+                    .hasMessageContaining("failed at line 1"));
+  }
+
+  @Test
+  void wpadKeepsItsScriptThroughAServersTroubleButNotOnceItIsGone() throws Exception {
+    Wpad wpad = new Wpad(() -> List.of("corp.test"), found -> new PacSource(url()), now::get);
+    script =
+        new PacScript(
+            Settings.load("wpad=true", Map.of(), new Properties()),
+            wpad,
+            now::get,
+            new Scripts().surroundings,
+            Limits.STANDARD);
+    assertThat(firstHop(script)).isEqualTo("one");
+    page = status(503, "");
+    awaitLater(
+        () -> {
+          assertThat(firstHop(script)).isEqualTo("one");
+          return downloads.get() >= 3;
+        });
+    page = status(404, "");
+    awaitLater(() -> firstHop(script).equals("DIRECT"));
+    page = serving(returning("PROXY two"), 0);
+    awaitLater(() -> firstHop(script).equals("two"));
+  }
+
+  private void awaitLater(Callable<Boolean> condition) {
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .until(
+            () -> {
+              now.addAndGet(LatestScript.URL_REFRESH_NANOS);
+              return condition.call();
+            });
+  }
+
+  private String url() {
+    return "http://127.0.0.1:" + server.getAddress().getPort() + "/p.pac?key=s3cret";
   }
 }

@@ -9,6 +9,7 @@ import java.io.ByteArrayOutputStream;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.cert.X509Certificate;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.Map;
@@ -20,6 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.config.ConfigException;
@@ -118,7 +120,7 @@ class CaFilesTest {
     String cut = FIRST.pem().substring(0, 200) + "\n";
     Path file = Files.writeString(folder.resolve("ca"), FIRST.pem() + cut + SECOND.pem());
 
-    assertThat(Roots.read(file.toString(), "cacert"))
+    assertThat(Roots.read(file.toString(), "cacert").roots())
         .containsExactly(FIRST.certificate(), SECOND.certificate());
     assertThat(warnings()).hasLineCount(1).contains(file.toString(), "(number 2)", "no END line");
   }
@@ -183,7 +185,7 @@ class CaFilesTest {
 
   private void assertBothRoots(Path place) throws Exception {
     check(place);
-    assertThat(Roots.read(place.toString(), "cacert"))
+    assertThat(Roots.read(place.toString(), "cacert").roots())
         .containsExactlyInAnyOrder(FIRST.certificate(), SECOND.certificate());
     assertThat(warnings()).isEmpty();
   }
@@ -194,5 +196,67 @@ class CaFilesTest {
 
   private String warnings() throws Exception {
     return Files.readString(logs.resolve("log"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "-addreject serverAuth, false",
+    "-addreject anyExtendedKeyUsage, false",
+    "-addtrust serverAuth -addreject serverAuth, false",
+    "-addtrust emailProtection, false",
+    "-addtrust serverAuth -addreject emailProtection, true",
+    "-addtrust anyExtendedKeyUsage, true",
+    "-addreject clientAuth, true",
+    "-setalias first, true"
+  })
+  void trustSettingsCountAsInOpenSsl(String settings, boolean trusted) throws Exception {
+    Path file =
+        Files.writeString(folder.resolve("ca"), withSettings(FIRST, settings) + SECOND.pem());
+
+    assertThat(Roots.read(file.toString(), "cacert").roots().contains(FIRST.certificate()))
+        .isEqualTo(trusted);
+  }
+
+  @Test
+  void aRejectedCaVouchesForNothingEvenUnderATrustedRoot() throws Exception {
+    Issued middle = FIRST.intermediate("Middle CA");
+    Path file =
+        Files.writeString(
+            folder.resolve("ca"),
+            middle.pem() + withSettings(middle, "-addreject serverAuth") + FIRST.pem());
+    var manager = Roots.read(file.toString(), "cacert").manager();
+    X509Certificate[] below = {middle.leaf("a.test", "EC").certificate(), middle.certificate()};
+    X509Certificate[] beside = {FIRST.leaf("a.test", "EC").certificate()};
+
+    manager.checkServerTrusted(beside, "UNKNOWN");
+    assertThatThrownBy(() -> manager.checkServerTrusted(below, "UNKNOWN"))
+        .hasMessageContaining("rejects CN=Middle CA");
+  }
+
+  @Test
+  void aFileThatRejectsAllItsRootsGivesAWarning() throws Exception {
+    Path file =
+        Files.writeString(folder.resolve("ca"), withSettings(FIRST, "-addreject serverAuth"));
+
+    assertThat(Roots.read(file.toString(), "cacert").roots()).isEmpty();
+    assertThat(warnings()).hasLineCount(1).contains(file.toString(), "serverAuth");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"SSL_CERT_FILE, true", "CURL_CA_BUNDLE, false", "PROXYAGENT_CACERT, false"})
+  void sslCertDirGivesWayAsInCurl(String variable, boolean counts) throws Exception {
+    Files.writeString(folder.resolve("0123abcd.0"), FIRST.pem());
+    Path file = Files.writeString(folder.resolve("second.pem"), SECOND.pem());
+    Map<String, String> env = Map.of("SSL_CERT_DIR", folder.toString(), variable, file.toString());
+
+    assertThat(new RootSources(Settings.load("", env, new Properties())).read().roots())
+        .contains(SECOND.certificate())
+        .hasSize(counts ? 2 : 1);
+  }
+
+  private String withSettings(Issued ca, String settings) throws Exception {
+    Files.writeString(folder.resolve("in"), ca.pem());
+    OpenSsl.run(folder, "x509 -in in -trustout -out out " + settings);
+    return Files.readString(folder.resolve("out"));
   }
 }

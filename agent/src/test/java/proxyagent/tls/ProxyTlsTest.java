@@ -53,6 +53,22 @@ class ProxyTlsTest {
   }
 
   @Test
+  void aNameWithAnUnderscoreIsVerifiedLikeAnyOther() throws Exception {
+    ProxyTls tls = tls(Map.of("proxy-cacert", CA.pem()));
+    ProxyUrl proxy = url("corp_proxy.a.test");
+    for (String right : List.of("Corp_Proxy.a.test", "*.a.test")) {
+      handshake(tls.newEngine(proxy), server(CA.leaf(right, "EC")));
+    }
+    for (String wrong : List.of("corp-proxy.a.test", "other_proxy.a.test", "*.test", "*.b.test")) {
+      assertThat(refusal(() -> handshake(tls.newEngine(proxy), server(CA.leaf(wrong, "EC")))))
+          .contains("is for " + wrong + ", not for the name corp_proxy.a.test");
+    }
+    Issued foreign = Issued.root("Other CA").leaf("corp_proxy.a.test", "EC");
+    assertThat(refusal(() -> handshake(tls.newEngine(proxy), server(foreign))))
+        .contains("not trusted");
+  }
+
+  @Test
   void cacertCountsForTheProxyToo() throws Exception {
     SSLEngine client = engine(tls(Map.of("cacert", CA.pem())));
     handshake(client, server(PROXY));

@@ -70,8 +70,8 @@ public class Jdk {
   }
 
   /** A thread with none of this one's inheritable thread-locals. */
-  public Thread newThread(ThreadGroup group, Runnable work, String name) {
-    Thread thread = new Thread(group, work, name);
+  public Thread newThread(ThreadGroup group, Runnable work, String name, long stackBytes) {
+    Thread thread = new Thread(group, work, name, stackBytes);
     HiddenField.of(Thread.class, "inheritableThreadLocals").set(thread, null);
     return thread;
   }

@@ -82,8 +82,8 @@ final class ModularJdk extends Jdk {
   }
 
   @Override
-  public Thread newThread(ThreadGroup group, Runnable work, String name) {
-    return new Thread(group, work, name, 0, false);
+  public Thread newThread(ThreadGroup group, Runnable work, String name, long stackBytes) {
+    return new Thread(group, work, name, stackBytes, false);
   }
 
   @Override

@@ -69,7 +69,8 @@ public abstract class Subcommand implements Callable<Integer> {
   protected static boolean asksForSomething(Settings settings) {
     return settings.hasProxy()
         || settings.system()
-        || (settings.active() && settings.standardVariable(Option.CACERT) == null);
+        || (settings.get(Option.CACERT) != null
+            && settings.standardVariable(Option.CACERT) == null);
   }
 
   /** The value's label, and then its description. */

@@ -1,35 +1,26 @@
 package proxyagent.cli.doctor;
 
-import java.io.File;
 import java.io.IOException;
 import java.net.Socket;
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
-import java.util.Collections;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 import proxyagent.cli.common.Address;
-import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.jvm.Bytes;
 import proxyagent.jvm.Immutable;
 import proxyagent.tls.Roots;
+import proxyagent.tls.SystemRoots;
 
 /** The doctor's step for TLS with the origin, where an inspecting proxy shows. */
 final class OriginCertificate {
   private static final String STEP = "certificate";
-
-  /** Companies often put their CA here, where Java does not look. */
-  private static final List<String> SYSTEM_BUNDLES =
-      Immutable.list(
-          "/etc/ssl/certs/ca-certificates.crt",
-          "/etc/pki/tls/certs/ca-bundle.crt",
-          "/etc/ssl/cert.pem");
 
   private final Address address;
   private final Settings settings;
@@ -103,29 +94,19 @@ final class OriginCertificate {
   }
 
   private static List<String> fix(List<X509Certificate> chain) {
-    for (String bundle : SYSTEM_BUNDLES) {
-      if (new File(bundle).isFile() && vouches(bundle, chain)) {
-        return Immutable.list(
-            "# This machine already trusts that issuer. As cacert, Java does too:",
-            Fixes.export(Option.CACERT, bundle));
+    if (SystemRoots.vouchFor(chain)) {
+      List<String> fix = new ArrayList<>();
+      fix.add("# This machine already trusts that issuer. With the system's roots, Java does too:");
+      fix.add(Fixes.export(Option.SYSTEM, "true"));
+      String bundle = SystemRoots.bundle();
+      if (bundle != null) {
+        fix.add("# Or, without the system's proxy settings:");
+        fix.add(Fixes.export(Option.CACERT, bundle));
       }
+      return fix;
     }
     return Immutable.list(
         "# Get that issuer's certificate from your administrator, and name it as cacert:",
         Fixes.export(Option.CACERT, "/path/to/company-ca.pem"));
-  }
-
-  private static boolean vouches(String bundle, List<X509Certificate> chain) {
-    try {
-      Roots.ofApp(
-              Settings.load(
-                  Collections.singletonMap("cacert", bundle),
-                  Collections.emptyMap(),
-                  new Properties()))
-          .checkServerTrusted(chain.toArray(new X509Certificate[0]), "UNKNOWN");
-      return true;
-    } catch (ConfigException | GeneralSecurityException e) {
-      return false;
-    }
   }
 }

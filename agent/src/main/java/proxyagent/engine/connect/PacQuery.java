@@ -39,7 +39,8 @@ public final class PacQuery {
       throw reporter.stepFailed(Failures.noRoute(call, Step.PAC, Kind.REFUSED, e.getMessage()));
     }
     if (hops != null) {
-      reporter.passed(Step.PAC, hops.toString());
+      String absence = script.absence();
+      reporter.passed(Step.PAC, absence == null ? hops.toString() : hops + ", since " + absence);
     } else if (waits.hasReached(deadline)) {
       String why = "timed out, waiting for the PAC script; check pac";
       throw reporter.stepFailed(Failures.noRoute(call, Step.PAC, Kind.TIMED_OUT, why));

@@ -3,7 +3,6 @@ package proxyagent.instrument.jdk;
 import java.proxyagent.TrustHooks;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.jdk.Jdk;
@@ -62,11 +61,8 @@ public final class TrustPatches {
         sessions);
   }
 
-  /** Puts the roots of these settings in force; null, or no {@code cacert}, withdraws them. */
+  /** Puts the roots of these settings in force; null withdraws them. */
   public static void apply(@Nullable Settings settings) {
-    TrustHooks.use(
-        settings == null || settings.get(Option.CACERT) == null
-            ? null
-            : new DefaultTrust(settings));
+    TrustHooks.use(settings == null || !settings.addsRoots() ? null : new DefaultTrust(settings));
   }
 }

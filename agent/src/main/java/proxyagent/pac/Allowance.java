@@ -1,0 +1,77 @@
+package proxyagent.pac;
+
+/** The time and memory that one run has left. It ends the run when either is used up. */
+final class Allowance {
+  private static final int STEPS_BETWEEN_CHECKS = 256;
+
+  /** An Error, since a script can catch an exception, but not this. */
+  static final class Spent extends Error {
+    private static final long serialVersionUID = 1;
+
+    Spent(String predicate) {
+      super(predicate, null, false, false);
+    }
+  }
+
+  private final Limits limits;
+  private final HeapShare heap;
+  private long start = System.nanoTime();
+  private long lookupNanos;
+  private boolean scriptRuns;
+  private int steps;
+
+  Allowance(Limits limits, HeapShare heap) {
+    this.limits = limits;
+    this.heap = heap;
+    heap.startRun();
+  }
+
+  /** Leaves the time that Rhino takes to load out of the script's own. */
+  void startClock() {
+    start = System.nanoTime();
+    lookupNanos = 0;
+    scriptRuns = true;
+  }
+
+  void lookedUpFor(long nanos) {
+    lookupNanos += nanos;
+  }
+
+  void step() {
+    if (++steps % STEPS_BETWEEN_CHECKS == 0) {
+      checkTime();
+    }
+  }
+
+  void checkTime() {
+    long elapsed = System.nanoTime() - start;
+    if (elapsed > limits.totalNanos) {
+      stop("did not finish in " + Limits.seconds(limits.totalNanos));
+    } else if (scriptRuns && elapsed - lookupNanos > limits.scriptNanos) {
+      stop("did not finish in " + Limits.seconds(limits.scriptNanos));
+    }
+  }
+
+  void reserve(long bytes) {
+    if (!heap.hasRoomFor(bytes)) {
+      stop("needs too much memory: " + heap.limit());
+    }
+  }
+
+  void made(Object object) {
+    if (heap.count(object)) {
+      reserve(0);
+      checkTime();
+    }
+  }
+
+  /** Returns only within a class's initializer: an Error there would break that class for good. */
+  static void stop(String predicate) {
+    for (StackTraceElement frame : Thread.currentThread().getStackTrace()) {
+      if (frame.getMethodName().equals("<clinit>")) {
+        return;
+      }
+    }
+    throw new Spent(predicate);
+  }
+}
