@@ -112,9 +112,9 @@ public final class ProxyLogin {
       String cache = settings.variable("KRB5CCNAME");
       String usual = "krb5cc_" + System.getProperty("user.name");
       ownTickets =
-          cache == null || cache.isEmpty()
+          (cache == null || cache.isEmpty())
               ? new File(System.getProperty("user.home"), usual).exists()
-              : !cache.startsWith("MSLSA:") && !cache.startsWith("API:");
+              : !(cache.startsWith("MSLSA:") || cache.startsWith("API:"));
     }
     return ownTickets;
   }

@@ -1,6 +1,7 @@
 package proxyagent.auth;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
@@ -60,7 +61,7 @@ final class SignOnContext {
   }
 
   private static void freeUnwanted() {
-    for (SignOnContext each : IDLE.keySet()) {
+    for (SignOnContext each : new ArrayList<>(IDLE.keySet())) {
       boolean unwanted = each.dropped || System.nanoTime() - each.idleSince > LONGEST_IDLE_NANOS;
       Sspi sspi = unwanted ? IDLE.remove(each) : null;
       if (sspi != null) {

@@ -21,7 +21,7 @@ import org.mozilla.javascript.ast.VariableDeclaration;
 
 /** The names that each part of a script declares, to tell which of them are constants. */
 final class Bindings {
-  private final Map<AstNode, Map<String, Boolean>> isConstant = new IdentityHashMap<>();
+  private final IdentityHashMap<AstNode, Map<String, Boolean>> isConstant = new IdentityHashMap<>();
   private final Set<String> constants = new HashSet<>();
 
   void declare(FunctionNode function) {

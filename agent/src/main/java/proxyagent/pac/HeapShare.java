@@ -70,7 +70,7 @@ final class HeapShare {
         return false;
       }
       // At fixed steps, a loop would have the same one of its objects sampled every time.
-      nextSample = SAMPLE_BYTES + ThreadLocalRandom.current().nextInt(SAMPLE_BYTES);
+      nextSample = SAMPLE_BYTES + ThreadLocalRandom.current().nextLong(SAMPLE_BYTES);
       bytes = unsampled;
       unsampled = 0;
     }
@@ -96,7 +96,7 @@ final class HeapShare {
     }
     // The margins make a script that stays within its share cause few collections, or none.
     long atMost = survived + fresh + wanted;
-    if (atMost <= ALWAYS_ALLOWED || atMost <= Math.min(2 * maxBytes, 1.5 * shareOfFreeHeap())) {
+    if (atMost <= ALWAYS_ALLOWED || atMost <= Math.min(2 * maxBytes, 3 * shareOfFreeHeap() / 2)) {
       return true;
     }
     System.gc();

@@ -3,7 +3,6 @@ package proxyagent.pac;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
@@ -49,7 +48,7 @@ final class Rewriter {
 
   private final String source;
   private final Edits edits;
-  private final Map<AstNode, Integer> starts = new IdentityHashMap<>();
+  private final IdentityHashMap<AstNode, Integer> starts = new IdentityHashMap<>();
   private final Bindings bindings = new Bindings();
   private final Set<AstNode> switchesThatDeclare =
       Collections.newSetFromMap(new IdentityHashMap<>());

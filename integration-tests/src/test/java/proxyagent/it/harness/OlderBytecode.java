@@ -33,6 +33,8 @@ final class OlderBytecode {
             .args("-jar", jar("-all.jar"), "--classVersion", Integer.toString(44 + version))
             .args("downgrade", "--target", CLASSES.toString(), rewritten.toString())
             .args("--classpath", System.getProperty("java.class.path"))
+            // It leaves a cache in its working folder.
+            .in(Scratch.folder("downgrader"))
             .run();
     assertThat(result.exitCode()).as("%s", result).isZero();
     return rewritten + File.pathSeparator + jar("-downgraded-" + version + ".jar");
