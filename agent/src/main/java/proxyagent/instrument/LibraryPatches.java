@@ -3,11 +3,13 @@ package proxyagent.instrument;
 import static proxyagent.instrument.library.LibraryHandler.whenCalled;
 import static proxyagent.instrument.library.LibraryHandler.whenMade;
 
-import java.util.function.Function;
+import java.nio.charset.StandardCharsets;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.child.BuildServers;
 import proxyagent.instrument.library.ApacheHook;
 import proxyagent.instrument.library.ArmeriaHook;
+import proxyagent.instrument.library.AsyncHttpClientHook;
 import proxyagent.instrument.library.AwsHook;
 import proxyagent.instrument.library.JettyHook;
 import proxyagent.instrument.library.LibraryHandler;
@@ -26,16 +28,35 @@ import proxyagent.instrument.weave.Patch;
  * Recognises the classes of client libraries that need a hook. It goes by the end of the name, so
  * that a copy relocated into another jar is found too, and loads nothing more until one matches.
  */
-public final class LibraryPatches implements Function<String, @Nullable Patch> {
+public final class LibraryPatches
+    implements BiFunction<String, byte @Nullable [], @Nullable Patch> {
   @Override
-  public @Nullable Patch apply(String name) {
+  public @Nullable Patch apply(String name, byte @Nullable [] classFile) {
     Patch patch = name.contains("netty/") ? forNetty(name) : null;
     patch = patch != null ? patch : forClient(name);
     patch = patch != null ? patch : forBuildTool(name);
+    if (patch == null && readsUrls(name, classFile)) {
+      patch = UrlReaders.patch(name);
+    }
     if (patch != null) {
       LibraryHandler.install();
     }
     return patch;
+  }
+
+  /** Whether a class of any library is named like a client, and may ask a URL for its port. */
+  private static boolean readsUrls(String name, byte @Nullable [] classFile) {
+    int simple = name.lastIndexOf('/');
+    if (simple < 0
+        || (name.indexOf("Client", simple) < 0 && name.indexOf("WebSocket", simple) < 0)
+        || name.indexOf("Proxy", simple) >= 0) {
+      return false;
+    } else if (classFile == null) {
+      // To look into each loaded class would stop the app for too long.
+      return name.endsWith("undertow/client/http/HttpClientProvider");
+    }
+    String text = new String(classFile, StandardCharsets.ISO_8859_1);
+    return text.contains("java/net/UR") && text.contains("getPort");
   }
 
   private static @Nullable Patch forBuildTool(String name) {
@@ -98,8 +119,10 @@ public final class LibraryPatches implements Function<String, @Nullable Patch> {
     } else if (name.endsWith("pekko/http/scaladsl/HttpExt")
         || name.endsWith("akka/http/scaladsl/HttpExt")) {
       return PekkoHook.patch(name);
-    } else if (name.endsWith("undertow/client/http/HttpClientProvider")) {
-      return UrlReaders.patch(name);
+    } else if (name.endsWith("asynchttpclient/netty/request/NettyRequestSender")) {
+      return whenCalled(name, AsyncHttpClientHook.REQUESTS, "sendRequestWithNewChannel(", "$0");
+    } else if (name.endsWith("asynchttpclient/proxy/ProxyServer")) {
+      return whenMade(name, AsyncHttpClientHook.PROXIES);
     } else if (name.endsWith("vertx/core/http/impl/EndpointKey")) {
       // Each request makes an {@code EndpointKey} to find its pool.
       return whenMade(name, VertxHook.ENDPOINTS);

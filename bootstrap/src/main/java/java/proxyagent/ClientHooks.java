@@ -2,6 +2,8 @@ package java.proxyagent;
 
 import java.net.InetSocketAddress;
 import java.net.URI;
+import java.net.URL;
+import org.jspecify.annotations.Nullable;
 
 /** What patched HTTP clients call on their way from a URL to an address. */
 public abstract class ClientHooks {
@@ -10,7 +12,7 @@ public abstract class ClientHooks {
 
   protected ClientHooks() {}
 
-  protected abstract void onPort(URI url);
+  protected abstract void onUrl(@Nullable String scheme, @Nullable String host, int port);
 
   protected abstract void onDial(String host, int port, Object context);
 
@@ -21,7 +23,14 @@ public abstract class ClientHooks {
   /** Stands in for {@link URI#getPort}. */
   public static int port(URI url) {
     int port = url.getPort();
-    active.onPort(url);
+    active.onUrl(url.getScheme(), url.getHost(), port);
+    return port;
+  }
+
+  /** Stands in for {@link URL#getPort}. */
+  public static int port(URL url) {
+    int port = url.getPort();
+    active.onUrl(url.getProtocol(), url.getHost(), port);
     return port;
   }
 

@@ -1,8 +1,8 @@
 package proxyagent.instrument.library;
 
 import java.net.InetSocketAddress;
-import java.net.URI;
 import java.proxyagent.ClientHooks;
+import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.route.Hints;
 
 /** Answers {@link ClientHooks}. */
@@ -18,9 +18,9 @@ final class ClientHandler extends ClientHooks {
   }
 
   @Override
-  protected void onPort(URI url) {
+  protected void onUrl(@Nullable String scheme, @Nullable String host, int port) {
     if (Hints.wanted()) {
-      Hints.scheme(url.getScheme(), url.getHost(), url.getPort());
+      Hints.scheme(scheme, host, port);
     }
   }
 

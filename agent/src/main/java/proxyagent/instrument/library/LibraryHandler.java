@@ -59,6 +59,12 @@ public final class LibraryHandler implements LibraryHooks.Handler {
         case ArmeriaHook.TITLE:
           ArmeriaHook.learn(subject);
           break;
+        case AsyncHttpClientHook.REQUESTS:
+          AsyncHttpClientHook.learnScheme(subject);
+          break;
+        case AsyncHttpClientHook.PROXIES:
+          AsyncHttpClientHook.learnProxy(subject);
+          break;
         case JettyHook.TITLE:
           JettyHook.learn(subject);
           break;

@@ -2,15 +2,18 @@ package proxyagent.instrument.library;
 
 import proxyagent.instrument.weave.Patch;
 
-/** Clients that take a {@code java.net.URI}. To connect, they have to read its port. */
+/** Clients that take a {@code URI} or a {@code URL}. To connect, they have to read its port. */
 public final class UrlReaders {
   private static final String TITLE = "clients that take a URI";
+  private static final String PORT = ClientHandler.HOOKS + "port";
 
   private UrlReaders() {}
 
-  /** For a class whose {@code connect} methods ask nothing but a URI for its port. */
   public static Patch patch(String className) {
     return new Patch(className, TITLE)
-        .replaceCall("connect(", "getPort()I", ClientHandler.HOOKS + "port(Ljava/net/URI;)I");
+        .replaceCall("", "java/net/URI.getPort()I", PORT + "(Ljava/net/URI;)I")
+        .optional()
+        .replaceCall("", "java/net/URL.getPort()I", PORT + "(Ljava/net/URL;)I")
+        .optional();
   }
 }

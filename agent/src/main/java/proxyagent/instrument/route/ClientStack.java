@@ -13,6 +13,7 @@ final class ClientStack {
     ".hc.core5.",
     "eclipse.jetty.",
     "io.netty.",
+    "asynchttpclient.",
     "reactor.netty.",
     "io.vertx.",
     "linecorp.armeria.",

@@ -72,7 +72,8 @@ final class ClassWeaver extends ClassVisitor {
     MethodVisitor next = super.visitMethod(access, name, type, signature, thrown);
     List<Edit> here = new ArrayList<>();
     for (Edit edit : edits) {
-      if ((access & Opcodes.ACC_BRIDGE) == 0 && startsLike(name, type, edit.method)) {
+      if ((access & Opcodes.ACC_BRIDGE) == 0
+          && (edit.method.isEmpty() || startsLike(name, type, edit.method))) {
         here.add(edit);
       }
     }

@@ -56,11 +56,11 @@ final class MethodWeaver extends MethodVisitor {
   @Override
   public void visitMethodInsn(
       int opcode, String type, String name, String descriptor, boolean itf) {
-    atCall(Edit.BEFORE_CALL, name, descriptor);
-    if (!atCall(Edit.REPLACE_CALL, name, descriptor)) {
+    atCall(Edit.BEFORE_CALL, type, name, descriptor);
+    if (!atCall(Edit.REPLACE_CALL, type, name, descriptor)) {
       super.visitMethodInsn(opcode, type, name, descriptor, itf);
     }
-    atCall(Edit.AFTER_CALL, name, descriptor);
+    atCall(Edit.AFTER_CALL, type, name, descriptor);
   }
 
   @Override
@@ -68,10 +68,10 @@ final class MethodWeaver extends MethodVisitor {
     super.visitMaxs(maxStack + extraStack, maxLocals);
   }
 
-  private boolean atCall(int kind, String name, String descriptor) {
+  private boolean atCall(int kind, String type, String name, String descriptor) {
     boolean found = false;
     for (Edit edit : edits) {
-      if (edit.kind == kind && ClassWeaver.startsLike(name, descriptor, edit.callee)) {
+      if (edit.kind == kind && calls(edit.callee, type, name, descriptor)) {
         found = true;
         Type answer = callHook(edit);
         if (kind != Edit.BEFORE_CALL) {
@@ -80,6 +80,12 @@ final class MethodWeaver extends MethodVisitor {
       }
     }
     return found;
+  }
+
+  private static boolean calls(String callee, String type, String name, String descriptor) {
+    int dot = callee.indexOf('.');
+    return (dot < 0 || (dot == type.length() && callee.startsWith(type)))
+        && ClassWeaver.startsLike(name, descriptor, callee.substring(dot + 1));
   }
 
   private void returnIfAnswered(Type answer) {

@@ -11,7 +11,8 @@ import java.util.List;
  *
  * <ul>
  *   <li><b>method</b>: a name and the start of a descriptor, such as {@code
- *       "connect(Ljava/net/SocketAddress;"}. Every method that starts so is edited.
+ *       "connect(Ljava/net/SocketAddress;"}. Every method that starts so is edited; if it is empty,
+ *       all are. A callee may have its class and a dot in front.
  *   <li><b>hook</b>: a static method in the boot loader, such as {@code
  *       "java/proxyagent/SocketHooks.closing(Ljava/lang/Object;)V"}.
  *   <li><b>values</b>, passed to the hook: {@code "this"}, an argument by position ({@code "$0"}),

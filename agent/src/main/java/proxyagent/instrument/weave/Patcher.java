@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jdk.Jdk;
 import proxyagent.log.Log;
@@ -33,7 +33,7 @@ public final class Patcher implements ClassFileTransformer {
   private volatile boolean anyMisfit;
   private volatile @Nullable String awaitedClass;
   private volatile @Nullable Thread waiting;
-  private volatile @Nullable Function<String, @Nullable Patch> libraries;
+  private volatile @Nullable BiFunction<String, byte @Nullable [], @Nullable Patch> libraries;
 
   private Patcher(Instrumentation instrumentation) {
     this.instrumentation = instrumentation;
@@ -80,9 +80,13 @@ public final class Patcher implements ClassFileTransformer {
     return true;
   }
 
-  /** Adds the patches that are not in force yet and, by class name, those for the app's. */
+  /**
+   * Adds the patches that are not in force yet. {@code forApp} chooses those for the app's classes,
+   * by name and class file; one that is loaded already has no file.
+   */
   public synchronized void add(
-      List<Patch> patches, @Nullable Function<String, @Nullable Patch> forApp) {
+      List<Patch> patches,
+      @Nullable BiFunction<String, byte @Nullable [], @Nullable Patch> forApp) {
     Set<String> added = ConcurrentHashMap.newKeySet();
     for (Patch patch : patches) {
       if (jdkPatches.putIfAbsent(patch.className, patch) == null) {
@@ -100,7 +104,9 @@ public final class Patcher implements ClassFileTransformer {
       Patch patch = added.contains(name) ? jdkPatches.get(name.replace('.', '/')) : null;
       if (patch == null && addLibraries && isApps(loaded.getClassLoader())) {
         patch =
-            instrumentation.isModifiableClass(loaded) ? forLibrary(name.replace('.', '/')) : null;
+            instrumentation.isModifiableClass(loaded)
+                ? forLibrary(name.replace('.', '/'), null)
+                : null;
       }
       if (patch != null) {
         retransform(loaded, patch);
@@ -160,13 +166,13 @@ public final class Patcher implements ClassFileTransformer {
       thread.start();
     }
     Patch patch = jdkPatches.get(name);
-    patch = patch == null && isApps(loader) ? forLibrary(name) : patch;
+    patch = patch == null && isApps(loader) ? forLibrary(name, original) : patch;
     return patch == null ? null : weave(original, patch);
   }
 
-  private @Nullable Patch forLibrary(String name) {
-    Function<String, @Nullable Patch> known = libraries;
-    return known == null ? null : known.apply(name);
+  private @Nullable Patch forLibrary(String name, byte @Nullable [] classFile) {
+    BiFunction<String, byte @Nullable [], @Nullable Patch> known = libraries;
+    return known == null ? null : known.apply(name, classFile);
   }
 
   private static boolean isApps(@Nullable ClassLoader loader) {

@@ -126,7 +126,7 @@ class ClientLibrariesIT {
   }
 
   @Nested
-  class AsyncHttpClient extends ClientSuite {
+  class AsyncHttpClient extends HookedClientSuite {
     AsyncHttpClient() {
       super(shared, new AsyncHttpClientAdapter());
     }

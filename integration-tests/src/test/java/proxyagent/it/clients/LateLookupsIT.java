@@ -30,6 +30,7 @@ import proxyagent.it.clients.adapters.Apache4AsyncAdapter;
 import proxyagent.it.clients.adapters.Apache5Adapter;
 import proxyagent.it.clients.adapters.Apache5AsyncAdapter;
 import proxyagent.it.clients.adapters.ArmeriaAdapter;
+import proxyagent.it.clients.adapters.AsyncHttpClientAdapter;
 import proxyagent.it.clients.adapters.AwsAdapter;
 import proxyagent.it.clients.adapters.AwsAsyncAdapter;
 import proxyagent.it.clients.adapters.JettyAdapter;
@@ -123,6 +124,7 @@ class LateLookupsIT {
             new Apache4AsyncAdapter(),
             new Apache5Adapter(),
             new Apache5AsyncAdapter(),
+            new AsyncHttpClientAdapter(),
             new JettyAdapter(),
             new ReactorAdapter(),
             new VertxAdapter(),

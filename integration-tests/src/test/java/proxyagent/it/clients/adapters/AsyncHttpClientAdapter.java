@@ -3,17 +3,18 @@ package proxyagent.it.clients.adapters;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import org.asynchttpclient.AsyncHttpClient;
+import org.asynchttpclient.DefaultAsyncHttpClientConfig;
 import org.asynchttpclient.Dsl;
 
-/** AsyncHttpClient, which stands for the libraries that have no hook. */
 public final class AsyncHttpClientAdapter implements Adapter {
   @Override
   public String get(String url, InetSocketAddress proxy) throws Exception {
+    DefaultAsyncHttpClientConfig.Builder config =
+        Dsl.config().setShutdownQuietPeriod(Duration.ZERO);
     if (proxy != null) {
-      throw new UnsupportedOperationException("the agent cannot know this library's own proxy");
+      config.setProxyServer(Dsl.proxyServer(proxy.getHostString(), proxy.getPort()));
     }
-    try (AsyncHttpClient client =
-        Dsl.asyncHttpClient(Dsl.config().setShutdownQuietPeriod(Duration.ZERO))) {
+    try (AsyncHttpClient client = Dsl.asyncHttpClient(config)) {
       return client.prepareGet(url).execute().get().getResponseBody();
     }
   }
