@@ -9,16 +9,14 @@ import net.bytebuddy.jar.asm.Handle;
 import net.bytebuddy.jar.asm.Label;
 import net.bytebuddy.jar.asm.MethodVisitor;
 import net.bytebuddy.jar.asm.Opcodes;
-import net.bytebuddy.jar.asm.Type;
-import proxyagent.pac.RhinoHooks;
 
 /**
- * Makes Rhino report its allocations and loops to {@link RhinoHooks}. By itself it counts only a
+ * Makes Rhino report its allocations and loops to {@code RhinoHooks}. By itself it counts only a
  * script's instructions, and a single one, such as {@code "x".repeat(1e9)}, can fill the heap. The
  * agent's class loader finds this class by its name, and passes it each class of Rhino.
  */
 public final class RhinoWeaver implements UnaryOperator<byte[]> {
-  private static final String HOOKS = Type.getInternalName(RhinoHooks.class);
+  private static final String HOOKS = "proxyagent/pac/RhinoHooks";
   private static final String OF_OBJECT = "(Ljava/lang/Object;)V";
 
   @Override

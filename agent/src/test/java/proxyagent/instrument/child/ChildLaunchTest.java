@@ -113,7 +113,7 @@ class ChildLaunchTest {
   @ParameterizedTest
   @CsvSource({
     "JAVA_VERSION=\"1.7.0_80\",          java,     it is Java 1.7.0_80",
-    "JAVA_VERSION=\"11.0.2\",            java,     it is Java 11.0.2",
+    "JAVA_VERSION=\"13.0.2\",            java,     it is Java 13.0.2",
     "MODULES=\"java.base java.logging\", launcher, lacks the module java.instrument"
   })
   void aRuntimeThatCannotRunTheAgentIsLeftAlone(String release, String name, String warning)

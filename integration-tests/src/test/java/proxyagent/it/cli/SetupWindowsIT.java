@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import proxyagent.it.harness.Api;
+import proxyagent.it.harness.App;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Result;
@@ -40,7 +41,7 @@ class SetupWindowsIT {
   }
 
   @Test
-  void keepsTheVariableAndItsTypeAndUpgradesBesideAnOpenJar() throws IOException {
+  void keepsTheVariableAndItsTypeAndUpgradesBesideAnOpenJar() throws Exception {
     Wine.reg("add", USER, "/v", OPTIONS, "/t", "REG_EXPAND_SZ", "/d", "-Dos=%OS%  -Dpw=hunter");
     String before = Wine.reg("query", USER);
     assertThat(setup(Jvm.agentJar(), "").exitCode()).isEqualTo(2);
@@ -53,17 +54,20 @@ class SetupWindowsIT {
         .contains("REG_EXPAND_SZ    " + flag(jar) + " -Dos=%OS%  -Dpw=hunter")
         .contains("PROXYAGENT_SYSTEM    REG_SZ    true");
 
-    // Each JVM now has the installed jar open, and so has the one that upgrades it.
     Path newer = Home.otherJar();
     Path beside = data.resolve("proxyagent/2/proxyagent.jar");
-    Result upgrade = setup(newer, "--yes");
-    upgrade.succeeded();
-    assertThat(upgrade.stderr()).contains(OPTIONS + ": " + flag(jar) + " -Dos=Windows_NT");
-    assertThat(beside).hasSameBinaryContentAs(newer);
-    assertThat(Wine.reg("query", USER)).contains("SZ    " + flag(beside) + " -Dos=%OS%");
-    assertThat(setup(newer, "--yes").succeeded()).contains("It is set up already.");
+    // A JVM that starts now has the installed jar open.
+    try (App running = Jvm.on(Wine.jdk()).withoutAgent().open()) {
+      assertThat(running.call(() -> System.getProperty("os"))).isEqualTo("Windows_NT");
+      Result upgrade = setup(newer, "--yes");
+      upgrade.succeeded();
+      assertThat(upgrade.stderr()).contains(OPTIONS + ": " + flag(jar) + " -Dos=Windows_NT");
+      assertThat(beside).hasSameBinaryContentAs(newer);
+      assertThat(Wine.reg("query", USER)).contains("SZ    " + flag(beside) + " -Dos=%OS%");
+      assertThat(setup(newer, "--yes").succeeded()).contains("It is set up already.");
 
-    assertThat(setup(newer, "--undo --yes").succeeded()).contains("The jar stays");
+      assertThat(setup(newer, "--undo --yes").succeeded()).contains("The jar stays");
+    }
     assertThat(Wine.reg("query", USER)).isEqualTo(before);
     setup(newer, "--undo --yes").succeeded();
     assertThat(data).isEmptyDirectory();

@@ -48,6 +48,7 @@ class WindowsContractIT {
 
   @BeforeParameterizedClassInvocation
   static void choose(Jdk jdk, ContractRig.Way way, Threads threads) {
+    ContractPart.jdk = jdk;
     ContractPart.way = way;
     ContractPart.threads = threads;
     ContractPart.app = ContractPart.rig.app(jdk, way);
