@@ -73,8 +73,7 @@ public final class SocketOptions {
     try {
       set(holder, StandardSocketOptions.SO_REUSEADDR, shares);
     } catch (SocketException e) {
-      // macOS sets no option on a socket that was refused or reset, and asks only the new one for
-      // it.
+      // macOS sets no option on a refused socket, and needs this one only on the new socket.
     }
   }
 

@@ -32,13 +32,17 @@ class MacKernelIT extends ThroughSquid {
       #include <sys/socket.h>
 
       int setsockopt(int fd, int level, int name, const void *value, socklen_t size) {
+        int (*real)(int, int, int, const void *, socklen_t) = dlsym(RTLD_NEXT, "setsockopt");
         struct pollfd state = {fd, POLLRDHUP, 0};
         poll(&state, 1, 0);
         if ((state.revents & POLLHUP) && (state.revents & POLLRDHUP)) {
+          // Linux shares a port only if its holder has this option too, which macOS does not ask.
+          if (level == SOL_SOCKET && name == SO_REUSEADDR) {
+            real(fd, level, name, value, size);
+          }
           errno = EINVAL;
           return -1;
         }
-        int (*real)(int, int, int, const void *, socklen_t) = dlsym(RTLD_NEXT, "setsockopt");
         return real(fd, level, name, value, size);
       }
       """;

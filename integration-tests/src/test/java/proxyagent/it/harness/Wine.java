@@ -48,7 +48,7 @@ public final class Wine {
         fi
         shift
       done
-      exec '%1$s/bin/wine' '%2$s' -XX:-PrintWarnings "${words[@]}"
+      exec '%1$s/bin/wine' '%2$s' -XX:-PrintWarnings %3$s "${words[@]}"
       """;
 
   private static Path home;
@@ -63,9 +63,11 @@ public final class Wine {
   public static synchronized Jdk jdk(int version) {
     Path folder = home().resolve("jdk-" + version);
     if (!Files.exists(folder)) {
+      // With IPv6, the JDK lists the cards even to find its loopback address.
+      String flags = version > USUAL ? "-Djava.net.preferIPv4Stack=true" : "";
       script(
           folder.resolve("bin/java"),
-          JAVA.formatted(home(), path(binaries(version).resolve("java.exe"))));
+          JAVA.formatted(home(), path(binaries(version).resolve("java.exe")), flags));
     }
     return new Jdk(version, folder);
   }
