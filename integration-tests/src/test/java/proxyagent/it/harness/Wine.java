@@ -63,8 +63,7 @@ public final class Wine {
   public static synchronized Jdk jdk(int version) {
     Path folder = home().resolve("jdk-" + version);
     if (!Files.exists(folder)) {
-      // With IPv6, the JDK lists the cards even to find its loopback address.
-      String flags = version > USUAL ? "-Djava.net.preferIPv4Stack=true" : "";
+      String flags = version > USUAL ? flagsToSpareTheCards() : "";
       script(
           folder.resolve("bin/java"),
           JAVA.formatted(home(), path(binaries(version).resolve("java.exe")), flags));
@@ -100,6 +99,13 @@ public final class Wine {
   /** The folder that is drive C:. */
   public static Path driveC() {
     return home().resolve("prefix/drive_c");
+  }
+
+  /** The JDK also lists them to find IPv6's loopback, and to seed its own random numbers. */
+  private static String flagsToSpareTheCards() {
+    Path providers =
+        Scratch.file("java.security", "security.provider.1=SunMSCAPI\nsecurity.provider.2=SUN\n");
+    return "-Djava.net.preferIPv4Stack=true -Djava.security.properties=" + providers;
   }
 
   private static Path binaries(int version) {
