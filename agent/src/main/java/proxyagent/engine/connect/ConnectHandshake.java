@@ -10,6 +10,7 @@ import proxyagent.http.Reply;
 import proxyagent.http.Request;
 import proxyagent.io.Waits;
 import proxyagent.io.Wire;
+import proxyagent.rules.Scheme;
 
 /** HTTP's CONNECT (RFC 9110 §9.3.6), with its login rounds. */
 final class ConnectHandshake implements TunnelHandshake {
@@ -22,6 +23,7 @@ final class ConnectHandshake implements TunnelHandshake {
   private @Nullable ReplyReader replies;
   private @Nullable Body challenge;
   private boolean answered;
+  private boolean serverSpeaksFirst;
 
   ConnectHandshake(Call call, Reporter reporter, Upstream proxy) throws RouteFailure {
     this.reporter = reporter;
@@ -46,7 +48,9 @@ final class ConnectHandshake implements TunnelHandshake {
           return Progress.WAITING;
         }
         request = ByteBuffer.wrap(Request.connect(authority, login.header()));
-        replies = new ReplyReader(link.wire, true);
+        // Java cannot peek, so a reply is read by twos, unless the app's own TLS is to speak first.
+        boolean tls = link.lent && call.destination.scheme() == Scheme.HTTPS;
+        replies = new ReplyReader(link.wire, !tls || serverSpeaksFirst);
       }
       if (challenge != null) {
         if (!replies.skip(challenge, waits)) {
@@ -89,7 +93,7 @@ final class ConnectHandshake implements TunnelHandshake {
         request = null;
         return Progress.REDIAL;
       } else if (reply.status() != 407) {
-        return conclude(login, reply);
+        return conclude(login, reply, replies);
       }
       login.challenged(reply);
       challenge = reply.newBody("CONNECT");
@@ -115,10 +119,18 @@ final class ConnectHandshake implements TunnelHandshake {
     return reply;
   }
 
-  private Progress conclude(LoginRounds rounds, Reply reply) throws RouteFailure {
+  private Progress conclude(LoginRounds rounds, Reply reply, ReplyReader reader)
+      throws RouteFailure {
     rounds.answered(reply);
     if (reply.status() / 100 != 2) {
       throw Failures.refusedConnect(call, proxy.url, reply);
+    } else if (!reader.inbox.isEmpty()) {
+      // The server spoke first after all. Its bytes cannot be put back, so it has to start over.
+      reader.inbox.discard();
+      serverSpeaksFirst = true;
+      login = null;
+      request = null;
+      return Progress.REDIAL;
     }
     if (reporter.isTraced()) {
       reporter.passed(Step.TUNNEL, "CONNECT " + authority + ": " + reply.summary());

@@ -3,6 +3,8 @@ package proxyagent.it.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 import static proxyagent.it.faults.ScriptedProxy.WORKS;
 
+import java.net.ProxySelector;
+import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -106,6 +108,24 @@ class ConnectRepliesIT {
                     }
                   });
       assertThat(greeting).isEqualTo("220 ready");
+    }
+  }
+
+  /** The agent reads ahead where it expects TLS, in which no server speaks first. */
+  @ParameterizedTest
+  @MethodSource(Variant.ALL)
+  void greetingArrivesAlsoWhereTheAppHasAnnouncedHttps(Variant variant) throws Exception {
+    ScriptedProxy.Script script =
+        wire -> {
+          wire.head();
+          wire.open(Wire.OPEN + "220 ready\r\n");
+        };
+    try (ScriptedProxy proxy = new ScriptedProxy(APPS, variant, script)) {
+      URI url = URI.create("https://" + proxy.host());
+      proxy.app().run(() -> ProxySelector.getDefault().select(url));
+
+      assertThat(proxy.tunnel()).isEqualTo("220 ready\r\n" + WORKS);
+      assertThat(proxy.seen()).hasSizeBetween(1, 2);
     }
   }
 
