@@ -208,7 +208,13 @@ final class Exchange {
       upload.start(request.toProxy(authority, login.header(), expect == Expect.ADDED), hold);
     }
     replies = new ReplyReader(link.wire, false);
-    return null;
+    upload.pump(link.wire, waits);
+    if (!upload.isSent()) {
+      return null;
+    }
+    // No reply is this quick, so a read now would be a wasted system call.
+    waits.toRead(link.wire);
+    return Progress.WAITING;
   }
 
   private @Nullable Progress awaitReply(Link link, Upstream to, Waits waits) throws IOException {
