@@ -2,7 +2,6 @@ package proxyagent.tls;
 
 import java.io.IOException;
 import java.security.GeneralSecurityException;
-import java.security.NoSuchProviderException;
 import java.security.Security;
 import java.security.cert.X509Certificate;
 import java.util.Locale;
@@ -151,16 +150,13 @@ public final class ProxyTls {
 
   private static SSLContext context(KeyManager keys, TrustManager verifier)
       throws GeneralSecurityException {
-    SSLContext context;
-    try {
+    SSLContext context = SSLContext.getInstance("TLS");
+    // Behind Conscrypt, each JDK's own TLS breaks at another step. Our verifier serves both.
+    boolean conscrypt = context.getProvider().getClass().getName().contains("conscrypt");
+    if (!conscrypt && Security.getProvider(Roots.JSSE) != null) {
       context = SSLContext.getInstance("TLS", Roots.JSSE);
-      context.init(new KeyManager[] {keys}, new TrustManager[] {verifier}, null);
-      context.createSSLEngine();
-    } catch (NoSuchProviderException | LinkageError e) {
-      // The JDK's TLS cannot start behind some providers, such as Conscrypt. Ours still verifies.
-      context = SSLContext.getInstance("TLS");
-      context.init(new KeyManager[] {keys}, new TrustManager[] {verifier}, null);
     }
+    context.init(new KeyManager[] {keys}, new TrustManager[] {verifier}, null);
     return context;
   }
 

@@ -58,7 +58,7 @@ class UnusualRuntimesIT extends ThroughSquid {
   }
 
   @ParameterizedTest
-  @MethodSource(Jdk.ALL)
+  @MethodSource(Jdk.EVERY)
   void conscryptInFront(Jdk jdk) throws Exception {
     Jvm jvm = Jvm.on(jdk).proxy(squid.tlsUrl()).option("cacert", TestCa.shared().pem());
     try (App app = jvm.classPath(Libraries.tool("conscrypt-openjdk-uber")).open()) {
