@@ -4,6 +4,7 @@ import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -16,6 +17,7 @@ import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
 import proxyagent.config.SettingsFile;
 import proxyagent.instrument.child.Bazel;
+import proxyagent.instrument.child.ChildProgram;
 import proxyagent.instrument.child.ClassArchives;
 import proxyagent.jdk.Jdk;
 
@@ -51,7 +53,7 @@ final class RunCommand extends Subcommand {
     ProcessBuilder builder =
         new ProcessBuilder(Jdk.WINDOWS ? WindowsCommand.resolve(command) : command).inheritIO();
     ChildEnvironment handOver = new ChildEnvironment(settings, System.getenv(), jar);
-    String obstacle = ClassArchives.obstacle(builder.command(), builder.environment(), null);
+    String obstacle = obstacle(builder);
     if (obstacle == null) {
       handOver.prepare(builder.environment());
     } else {
@@ -77,5 +79,14 @@ final class RunCommand extends Subcommand {
       String name = command.get(0).replaceFirst("(?s)=.*", "=...");
       throw new Failure("cannot run " + name + " (" + cause + "); check its name and PATH", e);
     }
+  }
+
+  /** The user asked for the agent, so it is left out only where it is sure to do harm. */
+  private static @Nullable String obstacle(ProcessBuilder builder) {
+    ChildProgram program = new ChildProgram(builder.command().get(0), null);
+    String fatal = program.fatalObstacle();
+    return fatal != null
+        ? fatal
+        : ClassArchives.obstacle(program, builder.command(), builder.environment(), null);
   }
 }

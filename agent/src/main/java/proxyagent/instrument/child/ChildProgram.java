@@ -14,7 +14,7 @@ import proxyagent.jvm.Bytes;
 import proxyagent.jvm.Immutable;
 
 /** What can be told about the program of a new process without running it. */
-final class ChildProgram {
+public final class ChildProgram {
 
   private static final boolean WINDOWS = File.separatorChar == '\\';
   private static final Set<String> JAVA = Immutable.set("java", "javaw");
@@ -43,9 +43,9 @@ final class ChildProgram {
   /** The {@code release} file of the Java runtime that the program is part of, or empty. */
   private final Properties release;
 
-  ChildProgram(String program, @Nullable String directory) {
+  public ChildProgram(String program, @Nullable String directory) {
     String path = WINDOWS ? program.replace("\"", "") : program;
-    name = new File(path).getName().toLowerCase(Locale.ROOT).replaceFirst("\\.exe$", "");
+    name = nameOf(path);
     file = locate(path, directory);
     release = readRelease(file);
   }
@@ -53,6 +53,10 @@ final class ChildProgram {
   /** Whether this is the {@code java} launcher, or a wrapper that goes by its name. */
   boolean isJava() {
     return JAVA.contains(name);
+  }
+
+  static boolean isJava(String word) {
+    return JAVA.contains(nameOf(word));
   }
 
   /** Whether this is a JDK tool, which takes JVM options behind {@code -J}. */
@@ -80,15 +84,20 @@ final class ChildProgram {
     }
   }
 
-  /**
-   * Why the program's runtime cannot run the agent; null if it can, or if we cannot tell. Before
-   * Java 8, or without {@code java.instrument}, the flag would keep the JVM from starting.
-   */
+  /** Whether this launcher reads {@code JDK_JAVA_OPTIONS}, which came with Java 9. */
+  boolean readsLauncherVariable() {
+    return !major().equals("8");
+  }
+
+  /** Why the program's runtime cannot run the agent; null if it can, or if we cannot tell. */
   @Nullable String obstacle() {
-    String version = value("JAVA_VERSION");
-    String major = version.replaceFirst("^1\\.", "").replaceFirst("\\D.*", "");
-    if (major.matches("[1-79]|1[02-6]")) {
-      return "it is Java " + version + ", and the agent needs 8, 11, or 17 and newer";
+    return major().matches("9|1[02-6]") ? unsupportedVersion() : fatalObstacle();
+  }
+
+  /** The same, but only where the flag would also keep the JVM from starting. */
+  public @Nullable String fatalObstacle() {
+    if (major().matches("[1-7]")) {
+      return unsupportedVersion();
     }
     String modules = value("MODULES");
     if (!modules.isEmpty() && !Arrays.asList(modules.split(" ")).contains("java.instrument")) {
@@ -97,8 +106,20 @@ final class ChildProgram {
     return null;
   }
 
+  private String unsupportedVersion() {
+    return "it is Java " + value("JAVA_VERSION") + ", and the agent needs 8, 11, or 17 and newer";
+  }
+
+  private String major() {
+    return value("JAVA_VERSION").replaceFirst("^1\\.", "").replaceFirst("\\D.*", "");
+  }
+
   private String value(String key) {
     return release.getProperty(key, "").replace("\"", "");
+  }
+
+  private static String nameOf(String path) {
+    return new File(path).getName().toLowerCase(Locale.ROOT).replaceFirst("\\.exe$", "");
   }
 
   private static @Nullable File locate(String program, @Nullable String directory) {

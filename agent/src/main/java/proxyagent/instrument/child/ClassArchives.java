@@ -34,19 +34,23 @@ public final class ClassArchives {
 
   /** Why this command must not get the agent; null if it may. */
   public static @Nullable String obstacle(
-      List<String> command, Map<String, String> environment, @Nullable String directory) {
-    return obstacle(new ChildProgram(command.get(0), directory), command, environment, directory);
-  }
-
-  static @Nullable String obstacle(
       ChildProgram program,
       List<String> command,
       Map<String, String> environment,
       @Nullable String directory) {
+    // A wrapper, such as env or timeout, has the command among its words.
+    for (int i = 1; !program.isJava() && !program.isJdkTool() && i < command.size(); i++) {
+      if (ChildProgram.isJava(command.get(i))) {
+        ChildProgram java = new ChildProgram(command.get(i), directory);
+        return obstacle(java, command.subList(i, command.size()), environment, directory);
+      }
+    }
     List<String> options = words(environment.get("JAVA_TOOL_OPTIONS"));
     if (program.isJava()) {
       List<String> words = new ArrayList<>(command);
-      words.addAll(1, words(environment.get("JDK_JAVA_OPTIONS")));
+      if (program.readsLauncherVariable()) {
+        words.addAll(1, words(environment.get("JDK_JAVA_OPTIONS")));
+      }
       options.addAll(withArgumentFiles(words, directory));
     } else if (program.isJdkTool()) {
       options.addAll(ChildOptions.ofTool(command.toArray(new String[0])));

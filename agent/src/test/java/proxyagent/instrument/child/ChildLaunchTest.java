@@ -144,6 +144,26 @@ class ChildLaunchTest {
     assertThat(log()).hasSize(1 - added);
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "timeout 60 /opt/bin/java -XX:ArchiveClassesAtExit=app.jsa Main, false",
+    "env A=b java -cp lib -XX:AOTMode=on Main, false",
+    "nice java Main -Xshare:dump, true",
+    "grep -Xshare:dump java, true"
+  })
+  void anArchiveIsSeenBehindAWrapper(String command, boolean agent) throws Exception {
+    Map<String, String> environment = launch(command.split(" ")).environment(OWN);
+
+    assertThat(environment.containsKey("JAVA_TOOL_OPTIONS")).isEqualTo(agent);
+  }
+
+  @Test
+  void java8DoesNotReadTheLaunchersVariable() throws Exception {
+    ChildLaunch launch = launch(runtime("JAVA_VERSION=\"1.8.0_472\"", "java"), "Main");
+
+    assertThat(launch.command(Map.of("JDK_JAVA_OPTIONS", "-Xshare:dump"))).hasSize(3);
+  }
+
   @Test
   void aJarThatIsGoneDoesNotStopTheChild() throws Exception {
     Files.delete(jar.toPath());

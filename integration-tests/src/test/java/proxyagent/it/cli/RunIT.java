@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
@@ -51,6 +52,21 @@ class RunIT {
       assertThat(result.stderr()).contains("-javaagent:").doesNotContain(Squid.PASSWORD);
       assertThat(squid.awaitEntry("CONNECT", origin.tunnelTarget()).user()).isEqualTo(Squid.USER);
     }
+  }
+
+  /** A runtime that only says what it is. Java 14 takes the flag, and its children may use it. */
+  @ParameterizedTest
+  @CsvSource({"MODULES=java.base, false", "JAVA_VERSION=1.7.0_80, false", "JAVA_VERSION=14, true"})
+  void aRuntimeThatTheFlagWouldStopRunsWithoutIt(String release, boolean flag) throws Exception {
+    Path bin = Files.createDirectory(Scratch.folder("runtime").resolve("bin"));
+    Files.writeString(bin.resolveSibling("release"), release);
+    Path java = Files.writeString(bin.resolve("java"), "#!/bin/sh\necho $JAVA_TOOL_OPTIONS\n");
+    assertThat(java.toFile().setExecutable(true)).isTrue();
+
+    Result result = Tool.command(shell(), "run", java.toString()).run();
+
+    assertThat(result.succeeded().contains("-javaagent")).isEqualTo(flag);
+    assertThat(result.stderr().contains("not proxied")).isEqualTo(!flag);
   }
 
   @Test
