@@ -28,6 +28,7 @@ public final class EventLoop {
   private long started;
   private int running;
   private boolean retired;
+  private boolean nudged;
 
   public EventLoop(String name) {
     this.name = name;
@@ -54,7 +55,20 @@ public final class EventLoop {
   /** A channel that was closed while registered here is only released by the next select. */
   public synchronized void nudge() {
     if (turns != null) {
+      nudged = true;
+      notifyAll();
       turns.selector.wakeup();
+    }
+  }
+
+  /** Waits for a nudge, or this long unless that is 0. */
+  private synchronized void rest(long millis) {
+    try {
+      if (!nudged) {
+        wait(millis);
+      }
+    } catch (InterruptedException e) {
+      // The next turn comes early.
     }
   }
 
@@ -97,6 +111,9 @@ public final class EventLoop {
     private final TreeSet<Job> timers = new TreeSet<>();
     private final Queue<Job> due = new ArrayDeque<>();
 
+    /** How many keys the jobs wait on. */
+    private int watched;
+
     Turns(Selector selector) {
       this.selector = selector;
       this.waits = new Waits(selector);
@@ -119,6 +136,7 @@ public final class EventLoop {
 
     private boolean turn() throws IOException {
       synchronized (EventLoop.this) {
+        nudged = false;
         for (Job job; (job = woken.poll()) != null; ) {
           makeDue(job);
         }
@@ -131,7 +149,12 @@ public final class EventLoop {
       Thread.interrupted();
       long nanos = timers.isEmpty() ? 0 : timers.first().deadline - System.nanoTime();
       boolean busy = !due.isEmpty() || (!timers.isEmpty() && nanos <= 0);
-      Jdk.CURRENT.select(selector, this, busy ? -1 : (nanos + 999_999) / 1_000_000);
+      long millis = (nanos + 999_999) / 1_000_000;
+      Jdk.CURRENT.select(selector, this, busy || watched == 0 ? -1 : millis);
+      if (!busy && watched == 0) {
+        // Not in select: the JVM's exit waits 300 ms for a thread that is in native code.
+        rest(millis);
+      }
       while (!timers.isEmpty() && timers.first().deadline - System.nanoTime() <= 0) {
         makeDue(timers.first());
         setTimer(timers.first(), false, 0);
@@ -200,6 +223,7 @@ public final class EventLoop {
           key = key == null ? channel.register(selector, 0) : key;
           key.interestOps(waits.operations[i]).attach(job);
           job.keys.add(key);
+          watched++;
         } catch (ClosedChannelException | CancelledKeyException e) {
           // Closed later in the same step. Let the machine say anew what it waits for.
           waits.again();
@@ -217,6 +241,7 @@ public final class EventLoop {
           key.attach(null);
         }
       }
+      watched -= job.keys.size();
       job.keys.clear();
     }
 

@@ -156,6 +156,27 @@ class SparesIT {
     }
   }
 
+  /** A JVM's exit waits 300 ms for a thread in native code, which counts as runnable. */
+  @Test
+  void aWaitingSpareDoesNotDelayTheExit() throws Exception {
+    try (SlowLink link = link("http");
+        App app = open("http", link)) {
+      ping(app, Api.SOCKET);
+      ping(app, Api.SOCKET);
+      awaitSpare(link);
+
+      Child.soon().until(() -> app.call(SparesIT::runningAgentThreads), List::isEmpty);
+    }
+  }
+
+  private static List<String> runningAgentThreads() {
+    return Thread.getAllStackTraces().keySet().stream()
+        .filter(thread -> thread.getState() == Thread.State.RUNNABLE)
+        .map(Thread::getName)
+        .filter(name -> name.startsWith("proxyagent"))
+        .toList();
+  }
+
   private interface Preparation {
     void apply(Socket socket) throws IOException;
   }
