@@ -11,6 +11,9 @@ import proxyagent.jvm.Immutable;
 
 /** A lookup that runs while a route is opened. Only {@link #await} blocks. */
 public final class Lookup {
+  /** The longest that anybody waits for one. */
+  static final long WAIT_NANOS = 2_000_000_000L;
+
   private final long start = System.nanoTime();
   private final long patienceNanos;
   private final boolean repeat;
@@ -39,6 +42,11 @@ public final class Lookup {
   /** Whether it is still worth waiting for. */
   public boolean isPending() {
     return done.getCount() > 0 && System.nanoTime() - start < patienceNanos;
+  }
+
+  /** The same for a caller that fails without it, and so is patient also while others hang. */
+  public boolean mayStillCome() {
+    return done.getCount() > 0 && System.nanoTime() - start < WAIT_NANOS;
   }
 
   public boolean isRepeat() {

@@ -2,6 +2,7 @@ package proxyagent.names;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
+import static proxyagent.names.Lookup.WAIT_NANOS;
 
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -18,8 +19,6 @@ import proxyagent.jvm.Immutable;
 
 /** Looks up names that a proxy could serve: locally with a bounded wait, else as a placeholder. */
 public final class Resolver implements AutoCloseable {
-  private static final long WAIT_NANOS = SECONDS.toNanos(2);
-
   /** Where queries vanish, each new name would otherwise cost the whole wait. */
   private static final long SHORT_WAIT_NANOS = MILLISECONDS.toNanos(250);
 

@@ -71,7 +71,7 @@ public final class Failover {
       return byHops(waits);
     }
     // Asked first, so that an answer cannot slip in between the two questions.
-    boolean undecided = late.mayYetBeLocal(waits);
+    boolean undecided = late.mayOverrule(waits);
     if (attempt == null
         && refusal == null
         && awaitsAddress(hops.get(failures.size()).proxy(), waits)) {

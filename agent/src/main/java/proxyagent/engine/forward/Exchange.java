@@ -247,7 +247,7 @@ final class Exchange {
     LateAnswer late = call.late;
     if (late != null && (next.status() == 403 || next.status() >= 500)) {
       // A proxy cannot reach what is local here, so its refusal waits for the lookup.
-      doubted = late.mayYetBeLocal(waits) ? next : null;
+      doubted = late.mayOverrule(waits) ? next : null;
       if (doubted != null) {
         return Progress.WAITING;
       } else if (late.whyDirect(call.destination) != null && mayResend(Cause.SILENCE)) {

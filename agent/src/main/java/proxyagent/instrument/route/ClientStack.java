@@ -15,13 +15,14 @@ final class ClientStack {
     "io.netty.",
     "asynchttpclient.",
     "reactor.netty.",
-    "io.vertx.",
+    "io.vertx.core.",
     "linecorp.armeria.",
     "undertow.client.",
     "apache.pekko.",
     "akka.io.",
     "akka.actor.",
-    "com.amazonaws.",
+    "com.amazonaws.SystemDefaultDnsResolver",
+    "com.amazonaws.http.",
     "grpc.internal."
   };
 

@@ -16,6 +16,8 @@ class ClientStackTest {
     "false, io.netty.resolver.DefaultNameResolver#doResolve io.vertx.core.Vertx#resolveAddress app.Main#main",
     "false, org.apache.hc.client5.http.SystemDefaultDnsResolver#resolveCanonicalHostname org.apache.hc.client5.http.Login#run",
     "false, app.netty.Server#start",
+    "false, java.net.InetAddress#getByName com.amazonaws.samples.Main#main",
+    "false, java.net.InetAddress#getByName io.vertx.example.Main#start",
     "false, java.net.InetAddress#getByName java.lang.Thread#run"
   })
   void onlyAClientsOwnWayToItsConnectCounts(boolean connecting, String stack) {

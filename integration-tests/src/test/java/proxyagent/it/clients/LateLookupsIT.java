@@ -24,6 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.clients.adapters.Adapter;
 import proxyagent.it.clients.adapters.Apache4Adapter;
 import proxyagent.it.clients.adapters.Apache4AsyncAdapter;
@@ -64,6 +65,7 @@ class LateLookupsIT {
           // Whoever waits for this answer goes direct, and so is found out.
           "slow", new Answer("127.0.0.1", 1800),
           "local", new Answer("127.0.0.1", 300),
+          "tardy", new Answer("127.0.0.1", 1000),
           "real", new Answer(Network.address(), 300),
           "denied", new Answer(null, 300));
 
@@ -86,7 +88,8 @@ class LateLookupsIT {
     squid =
         Squid.builder()
             .names(known)
-            .config("acl unknown dstdom_regex -n ^(local|denied)-", "http_access deny unknown")
+            .config(
+                "acl unknown dstdom_regex -n ^(local|tardy|denied)-", "http_access deny unknown")
             .start();
     libraries = Libraries.open(jvm().classPath(Libraries.jarsExcept("springframework", "tomcat")));
     frameworks =
@@ -184,6 +187,18 @@ class LateLookupsIT {
   void aRefusalStandsIfTheNameIsNotLocal() {
     assertThatThrownBy(() -> libraries.get(Api.URL_CONNECTION, origin.https(name("denied"), "/")))
         .hasMessageContaining("403");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aLocalNameGoesDirectAlsoAfterAnotherNamesLookupHasHung(boolean tls) throws Exception {
+    String mute = name("mute");
+    String url = tls ? origin.https(name("tardy"), "/") : origin.http(name("tardy"), "/");
+    try (App app = jvm().open()) {
+      app.run(() -> InetAddress.getByName(mute));
+
+      assertThat(app.get(Api.URL_CONNECTION, url)).isEqualTo(Origin.HELLO);
+    }
   }
 
   @ParameterizedTest
