@@ -24,6 +24,7 @@ import proxyagent.engine.connect.Trace;
 import proxyagent.jvm.Immutable;
 import proxyagent.rules.Route;
 import proxyagent.rules.Rule;
+import proxyagent.tls.SystemRoots;
 
 /**
  * The doctor's fixes, as lines for a POSIX shell; see {@link WindowsFix}. One that changes a
@@ -68,16 +69,28 @@ final class Fixes {
     return Immutable.list(set(setting, isVariable(setting) ? EXAMPLE : "PROXY"));
   }
 
+  /** For an issuer that the system trusts; {@code roots} is the option that lacks it. */
+  static List<String> bySystemRoots(Option roots) {
+    List<String> fix = new ArrayList<>();
+    fix.add("# This machine already trusts that issuer. With the system's roots, Java does too:");
+    fix.add(export(Option.SYSTEM, "true"));
+    String bundle = SystemRoots.bundle();
+    if (bundle != null) {
+      fix.add("# Or, without the system's proxy settings:");
+      fix.add(export(roots, bundle));
+    }
+    return fix;
+  }
+
   /** May make one more connection to the proxy, to tell two causes apart. */
   List<String> of(RouteFailure failure) {
     ProxyUrl proxy = firstProxy();
+    String message = String.valueOf(failure.getMessage());
     if (failure.step() == Trace.Step.PAC) {
-      return Immutable.list(
-          "# Correct the script, or name another:", export(Option.PAC, "PATH-OR-URL"));
+      return forScript(message);
     } else if (proxy == null) {
       return forDirect();
     }
-    String message = String.valueOf(failure.getMessage());
     switch (failure.step()) {
       case NAME:
       case TCP:
@@ -108,6 +121,17 @@ final class Fixes {
               : set("noproxy", settings.exceptions().get(0).readable() + "," + host);
     }
     return Immutable.list("# If " + host + " is inside your network, go direct:", line);
+  }
+
+  private static List<String> forScript(String message) {
+    List<String> lines = new ArrayList<>();
+    if (message.contains("cannot be fetched")) {
+      lines.add("# Is the VPN up? To go direct where the script is out of reach, as browsers do:");
+      lines.add(export(Option.PAC_FALLBACK, "direct"));
+    }
+    lines.add("# Correct the script, or name another:");
+    lines.add(export(Option.PAC, "PATH-OR-URL"));
+    return lines;
   }
 
   private List<String> forDirect() {
@@ -146,10 +170,13 @@ final class Fixes {
     } else if (!message.contains("proxy-cacert")) {
       return Immutable.list();
     }
+    List<X509Certificate> chain = probes.chainOf(proxy);
+    if (!chain.isEmpty() && SystemRoots.vouchFor(chain)) {
+      return bySystemRoots(Option.PROXY_CACERT);
+    }
     List<String> lines =
         new ArrayList<>(
             Immutable.list("# Get the certificate of the proxy's CA from your administrator."));
-    List<X509Certificate> chain = probes.chainOf(proxy);
     try {
       if (!chain.isEmpty()) {
         for (String line : OriginCertificate.identify(chain).split("\n", -1)) {

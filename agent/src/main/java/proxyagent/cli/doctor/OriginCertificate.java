@@ -6,7 +6,6 @@ import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -94,19 +93,10 @@ final class OriginCertificate {
   }
 
   private static List<String> fix(List<X509Certificate> chain) {
-    if (SystemRoots.vouchFor(chain)) {
-      List<String> fix = new ArrayList<>();
-      fix.add("# This machine already trusts that issuer. With the system's roots, Java does too:");
-      fix.add(Fixes.export(Option.SYSTEM, "true"));
-      String bundle = SystemRoots.bundle();
-      if (bundle != null) {
-        fix.add("# Or, without the system's proxy settings:");
-        fix.add(Fixes.export(Option.CACERT, bundle));
-      }
-      return fix;
-    }
-    return Immutable.list(
-        "# Get that issuer's certificate from your administrator, and name it as cacert:",
-        Fixes.export(Option.CACERT, "/path/to/company-ca.pem"));
+    return SystemRoots.vouchFor(chain)
+        ? Fixes.bySystemRoots(Option.CACERT)
+        : Immutable.list(
+            "# Get that issuer's certificate from your administrator, and name it as cacert:",
+            Fixes.export(Option.CACERT, "/path/to/company-ca.pem"));
   }
 }

@@ -20,6 +20,8 @@ import proxyagent.cli.common.Subcommand;
 import proxyagent.cli.common.Terminal;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Environment;
+import proxyagent.config.Option;
+import proxyagent.config.PacFallback;
 import proxyagent.config.Settings;
 import proxyagent.jvm.Immutable;
 import proxyagent.start.Preflight;
@@ -128,6 +130,10 @@ public final class SetupCommand extends Subcommand {
     lines.addAll(settings.warnings());
     if (!settings.followsSystem()) {
       lines.add("the proxy from this shell goes before the system's");
+    } else if (system.get(Option.PAC) != null && settings.pacFallback() == PacFallback.FAIL) {
+      lines.add(
+          "where that script is out of reach, as at home, connections will fail;"
+              + " to go direct then, set PROXYAGENT_PAC_FALLBACK=direct");
     }
     // Its value may hold a password.
     if (!System.getenv().getOrDefault(AgentFlag.VARIABLE, "").isEmpty()) {

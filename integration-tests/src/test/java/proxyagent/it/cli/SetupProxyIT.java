@@ -91,6 +91,22 @@ class SetupProxyIT {
     squid.awaitEntry("GET", url);
   }
 
+  @Test
+  void setupAndDoctorSayHowToWorkAwayFromTheSystemsScript() throws IOException {
+    Home home = onGnome();
+    String set = "gsettings set org.gnome.system.proxy";
+    home.shell("sh", "%1$s mode auto; %1$s autoconfig-url http://office.test/a.pac".formatted(set))
+        .run()
+        .succeededQuietly();
+    String fix = "PROXYAGENT_PAC_FALLBACK=direct";
+    assertThat(home.setup("--yes").run().succeededQuietly()).contains(fix);
+
+    String doctor =
+        "%s -jar '%s' doctor %s"
+            .formatted(Jdk.current().tool("java"), home.jar(), origin.http("/"));
+    assertThat(home.shell("dash -l", doctor).run().stdout()).contains("export " + fix);
+  }
+
   private static String fetch(Jdk jdk, String flag, String url) {
     return String.join(
         " ",

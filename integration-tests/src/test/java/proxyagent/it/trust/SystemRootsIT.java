@@ -13,6 +13,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
 import proxyagent.it.harness.Command;
@@ -53,9 +54,12 @@ class SystemRootsIT {
     assertThat(squid.awaitEntry("CONNECT", signed.tunnelTarget()).tls()).isTrue();
   }
 
-  @Test
-  void withoutSystemTheDoctorPointsToIt() {
-    Jvm shell = Jvm.on(Machine.with(BUNDLE, corporate.pem())).proxy(squid.url());
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void withoutSystemTheDoctorPointsToIt(boolean tlsProxy) {
+    Jvm shell =
+        Jvm.on(Machine.with(BUNDLE, corporate.pem()))
+            .proxy(tlsProxy ? squid.tlsUrl() : squid.url());
     assertThat(doctor(shell).stdout()).contains("already trusts that issuer", "PROXYAGENT_SYSTEM");
     doctor(shell.env("PROXYAGENT_SYSTEM", "true")).succeeded();
   }
