@@ -45,6 +45,7 @@ import proxyagent.it.harness.App;
 import proxyagent.it.harness.Child;
 import proxyagent.it.harness.FarResolver;
 import proxyagent.it.harness.FarResolver.Answer;
+import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Libraries;
 import proxyagent.it.harness.Microsocks;
@@ -212,6 +213,19 @@ class LateLookupsIT {
   }
 
   @Test
+  void java8DoesTheSame() throws Exception {
+    String name = name("real");
+    try (App app = Jvm.on(Jdk.of(8)).trusting(TestCa.shared()).proxy(squid.url()).open()) {
+      assertThat(app.get(Api.URL_CONNECTION, origin.https(name("local"), "/where/am-i")))
+          .isEqualTo("127.0.0.1");
+      assertThat(app.get(Api.URL_CONNECTION, origin.https(name("slow"), "/where/am-i")))
+          .isEqualTo(Network.address());
+      app.get(Api.URL_CONNECTION, origin.https(name, "/"));
+      assertThat(app.call(new OwnLookup(name))).isEqualTo(Network.address());
+    }
+  }
+
+  @Test
   void aResolverOfTheAppsSeesTheRealAddress() throws Exception {
     String url = origin.https(name("real"), "/");
     String seen =
@@ -264,6 +278,14 @@ class LateLookupsIT {
 
   private static String name(String kind) {
     return kind + "-" + NAMES.getAndIncrement() + ".far.test";
+  }
+
+  /** No lambda, since Java 8 cannot load the libraries that this class names. */
+  private record OwnLookup(String name) implements App.Task<String> {
+    @Override
+    public String call() throws Exception {
+      return InetAddress.getByName(name).getHostAddress();
+    }
   }
 
   private record Jdks(Api api) implements Adapter {
