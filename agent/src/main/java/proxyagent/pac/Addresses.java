@@ -3,7 +3,6 @@ package proxyagent.pac;
 import java.math.BigInteger;
 import java.net.Inet4Address;
 import java.net.InetAddress;
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -11,6 +10,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.mozilla.javascript.ScriptRuntime;
 import proxyagent.config.Hosts;
 
 /** Address arithmetic for the helper functions. As in browsers, a malformed one matches nothing. */
@@ -36,9 +36,9 @@ final class Addresses {
 
   static boolean inNet(@Nullable String address, String network, String mask) {
     return address != null
-        && hasFourBytes(address)
-        && hasFourBytes(network)
-        && hasFourBytes(mask)
+        && isIpv4(address)
+        && isIpv4(network)
+        && isIpv4(mask)
         && ((toInt(address) ^ toInt(network)) & toInt(mask)) == 0;
   }
 
@@ -59,8 +59,14 @@ final class Addresses {
                 a -> new BigInteger(1, a).xor(new BigInteger(1, network)).bitLength() <= hostBits);
   }
 
+  /** As in browsers, a part that is missing or no number counts as 0. */
   static int toInt(String address) {
-    return hasFourBytes(address) ? ByteBuffer.wrap(bytes(address)).getInt() : 0;
+    String[] parts = address.split("\\.", 5);
+    int value = 0;
+    for (int i = 0; i < 4; i++) {
+      value = value << 8 | (i < parts.length ? ScriptRuntime.toInt32(parts[i]) & 0xff : 0);
+    }
+    return value;
   }
 
   /** IPv6 first, then by value; null if an entry is not an address. */

@@ -3,7 +3,6 @@ package proxyagent.pac;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.mozilla.javascript.BaseFunction;
@@ -18,22 +17,34 @@ import proxyagent.log.Log;
 
 /** The functions that a PAC script may call: Netscape's, and Microsoft's for IPv6. */
 final class HelperFunctions {
+  /** One more than any function takes, so that too many stay too many. */
+  private static final int MAX_ARGUMENTS = 8;
+
   /** One call. Only strings go in, and only JavaScript primitives come out. */
   private static final class Call {
     final Sandbox sandbox;
-    final List<String> arguments;
+    final List<String> arguments = new ArrayList<>();
+    private int firstMissing;
 
-    Call(Sandbox sandbox, List<String> arguments) {
+    Call(Sandbox sandbox, Object[] given) {
       this.sandbox = sandbox;
-      this.arguments = arguments;
+      for (int i = 0; i < Math.min(given.length, MAX_ARGUMENTS); i++) {
+        // A null, as from a failed dnsResolve, must not be looked up as the host "null".
+        boolean missing = given[i] == null || Undefined.isUndefined(given[i]);
+        arguments.add(missing ? "" : Context.toString(given[i]));
+        if (!missing && firstMissing == i) {
+          firstMissing++;
+        }
+      }
     }
 
     String text(int index) {
       return index < arguments.size() ? arguments.get(index) : "";
     }
 
-    String name(int index) {
-      return text(index).toLowerCase(Locale.ROOT);
+    /** A missing name, such as the one past the end of a list, must not match every host. */
+    boolean has(int count) {
+      return firstMissing >= count;
     }
 
     /** The first argument, for a function that cuts it into many small strings. */
@@ -71,11 +82,10 @@ final class HelperFunctions {
   }
 
   private void defineNames() {
-    define("isPlainHostName", c -> !c.text(0).contains(".") && !c.text(0).contains(":"));
-    define("dnsDomainIs", c -> c.name(0).endsWith(c.name(1)));
     define(
-        "localHostOrDomainIs",
-        c -> c.name(0).equals(c.name(1)) || c.name(1).startsWith(c.name(0) + "."));
+        "isPlainHostName", c -> c.has(1) && !c.text(0).contains(".") && !c.text(0).contains(":"));
+    define("dnsDomainIs", c -> c.has(2) && c.text(0).endsWith(c.text(1)));
+    define("localHostOrDomainIs", c -> c.has(2) && (c.text(1) + ".").startsWith(c.text(0) + "."));
     define("dnsDomainLevels", c -> (int) c.text(0).chars().filter(ch -> ch == '.').count());
     define("shExpMatch", c -> ShellPattern.matches(c.text(0), c.text(1), c.sandbox, scope));
   }
@@ -127,13 +137,7 @@ final class HelperFunctions {
           @Override
           public @Nullable Object call(
               Context cx, Scriptable caller, Scriptable self, Object[] arguments) {
-            List<String> texts = new ArrayList<>(arguments.length);
-            for (Object argument : arguments) {
-              // A null, as from a failed dnsResolve, must not be looked up as the host "null".
-              boolean missing = argument == null || Undefined.isUndefined(argument);
-              texts.add(missing ? "" : Context.toString(argument));
-            }
-            Object result = helper.apply(new Call((Sandbox) cx, texts));
+            Object result = helper.apply(new Call((Sandbox) cx, arguments));
             RhinoHooks.made(result instanceof String ? result : null);
             return result;
           }

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.mozilla.javascript.Context;
 import org.mozilla.javascript.Function;
@@ -35,6 +36,9 @@ final class Program {
   /** Globals grow with the source, so this bounds the memory of evaluations that overlap. */
   private static final int MAX_OVERLAPPING_SOURCE = Lanes.FAST * Limits.MAX_SCRIPT_BYTES;
 
+  /** Not the word alone, which many scripts have in a comment. */
+  private static final Pattern READS_CLOCK = Pattern.compile("Date\\s*(\\(|\\.now)|new\\s+Date");
+
   private final String source;
   private final long version;
   private final Surroundings surroundings;
@@ -52,7 +56,7 @@ final class Program {
     this.version = version;
     this.surroundings = surroundings;
     this.limits = limits;
-    this.usesDate = source.contains("Date(") || source.contains("Date.now");
+    this.usesDate = READS_CLOCK.matcher(source).find();
     this.script =
         PacThreads.withStackFor(
             source,

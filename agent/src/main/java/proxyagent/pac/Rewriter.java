@@ -17,17 +17,15 @@ import org.mozilla.javascript.Token;
 import org.mozilla.javascript.ast.AstNode;
 import org.mozilla.javascript.ast.AstRoot;
 import org.mozilla.javascript.ast.CatchClause;
-import org.mozilla.javascript.ast.DoLoop;
 import org.mozilla.javascript.ast.ForInLoop;
 import org.mozilla.javascript.ast.ForLoop;
 import org.mozilla.javascript.ast.FunctionNode;
-import org.mozilla.javascript.ast.IfStatement;
 import org.mozilla.javascript.ast.InfixExpression;
 import org.mozilla.javascript.ast.LabeledStatement;
-import org.mozilla.javascript.ast.Loop;
 import org.mozilla.javascript.ast.Name;
 import org.mozilla.javascript.ast.StringLiteral;
 import org.mozilla.javascript.ast.SwitchCase;
+import org.mozilla.javascript.ast.SwitchStatement;
 import org.mozilla.javascript.ast.VariableDeclaration;
 import org.mozilla.javascript.ast.VariableInitializer;
 
@@ -48,7 +46,7 @@ final class Rewriter {
 
   private final String source;
   private final Edits edits;
-  private final IdentityHashMap<AstNode, Integer> starts = new IdentityHashMap<>();
+  private final Positions positions;
   private final Bindings bindings = new Bindings();
   private final Set<AstNode> switchesThatDeclare =
       Collections.newSetFromMap(new IdentityHashMap<>());
@@ -57,6 +55,7 @@ final class Rewriter {
   private Rewriter(String source) {
     this.source = source;
     this.edits = new Edits(source);
+    this.positions = new Positions(source);
   }
 
   static String forRhino(String source, Context cx) {
@@ -66,6 +65,10 @@ final class Rewriter {
     }
     // With var in their place, the parser takes all that a browser does. Positions stay the same.
     char[] withVar = source.toCharArray();
+    for (int i = 0; i < withVar.length; i++) {
+      // Java 8's Rhino miscounts positions after an emoji.
+      withVar[i] = Character.isSurrogate(withVar[i]) ? '_' : withVar[i];
+    }
     for (keywords.reset(); keywords.find(); ) {
       String word = keywords.group().equals("let") ? "var" : "var  ";
       if (!isPartOfName(source, keywords.start() - 1) && !isPartOfName(source, keywords.end())) {
@@ -124,26 +127,41 @@ final class Rewriter {
     } else if (isLexical(node) && !(node.getParent() instanceof ForInLoop)) {
       declareWithLet((VariableDeclaration) node);
     } else if (switchesThatDeclare.contains(node)) {
-      edits.wrap(start(node), end(node), "{", "}");
-
+      scopeCases((SwitchStatement) node);
     } else if (node instanceof Name && bindings.isAssignedConstant((Name) node)) {
       edits.replace(start(node), start(node), ASSIGN_TO_CONSTANT + "('" + node.getString() + "').");
     } else if (node instanceof StringLiteral && startsLongSum(node)) {
-      edits.append(end(node), ".valueOf()");
+      edits.append(positions.end(node), ".valueOf()");
     }
   }
 
   private void declareWithLet(VariableDeclaration declaration) {
-    int start = start(declaration);
-    if (source.startsWith("const", start)) {
-      edits.replace(start, start + "const".length(), "let");
+    int keywordEnd = endOfKeyword(declaration);
+    int end = positions.end(declaration);
+    edits.replace(start(declaration), keywordEnd, "let");
+    boolean endsLine = !(declaration.getParent() instanceof ForLoop);
+    if (declaration.getParent() instanceof SwitchCase) {
+      // There, the newer Rhino gives the names of a pattern no scope. So declare, then assign.
+      String names = String.join(",", Bindings.namesIn(declaration));
+      edits.wrap(keywordEnd, end, " " + names + ";(", ");");
+      endsLine = false;
     }
     // Else, in a loop, it keeps the value of the round before.
     for (VariableInitializer variable : declaration.getVariables()) {
       if (variable.getInitializer() == null) {
-        edits.append(end(variable.getTarget()), "=void 0");
+        int at = positions.end(variable.getTarget());
+        // Without a semicolon, the next line could continue this value.
+        edits.append(at, at == end && endsLine ? "=void 0;" : "=void 0");
       }
     }
+  }
+
+  /** {@code switch (x) cases} becomes <code>{let t = (x); {switch (t) cases}}</code>. */
+  private void scopeCases(SwitchStatement choice) {
+    int start = start(choice);
+    edits.append(positions.end(choice), "}}");
+    edits.replace(start, start + "switch".length(), "{let " + TEMPORARY + "=");
+    edits.append(start + choice.getRp() + 1, ";{switch(" + TEMPORARY + ")");
   }
 
   /** {@code for (const x of all) body} becomes {@code for (let t of all) {let x = t; body}}. */
@@ -151,10 +169,11 @@ final class Rewriter {
     VariableDeclaration declaration = (VariableDeclaration) loop.getIterator();
     AstNode target = declaration.getVariables().get(0).getTarget();
     int start = start(declaration);
-    int keywordEnd = start + (source.startsWith("let", start) ? "let" : "const").length();
-    edits.replace(start, end(target), "let " + TEMPORARY + " ");
-    String binding = "{let " + source.substring(keywordEnd, end(target)) + "=" + TEMPORARY + ";";
-    edits.wrap(start(loop) + loop.getRp() + 1, end(loop), binding, "}");
+    int keywordEnd = endOfKeyword(declaration);
+    edits.replace(start, positions.end(target), "let " + TEMPORARY + " ");
+    String binding =
+        "{let " + source.substring(keywordEnd, positions.end(target)) + "=" + TEMPORARY + ";";
+    edits.wrap(start(loop) + loop.getRp() + 1, positions.endOfStatement(loop), binding, "}");
   }
 
   private void bindEachRound(ForLoop loop) {
@@ -163,19 +182,19 @@ final class Rewriter {
     if (names.size() > 1 || declaration.getVariables().get(0).isDestructuring()) {
       // In a loop's head, Rhino does not let one variable see the one before it.
       int from = start(loop.getParent() instanceof LabeledStatement ? loop.getParent() : loop);
-      edits.append(end(loop), "}");
+      edits.append(positions.endOfStatement(loop), "}");
       edits.replace(from, start(declaration), "{");
-      edits.append(end(declaration), ";" + source.substring(from, start(declaration)));
+      edits.append(positions.end(declaration), ";" + source.substring(from, start(declaration)));
     }
     int body = start(loop) + loop.getRp() + 1;
     Integer closure = functionStarts.ceiling(body);
-    if (closure != null && closure < end(loop)) {
+    if (closure != null && closure < positions.endOfStatement(loop)) {
       // The body works on copies, which its closures keep; the loop then takes their values back.
       String save = each(names, TEMPORARY + "%1$s=%1$s");
       String load = each(names, "%1$s=" + TEMPORARY + "%1$s");
       edits.wrap(
           body,
-          end(loop),
+          positions.endOfStatement(loop),
           "{let " + save + ";try{let " + load + ";try{",
           "}finally{" + save + "}}finally{" + load + "}}");
     }
@@ -202,26 +221,12 @@ final class Rewriter {
         && (source.startsWith("const", start(node)) || source.startsWith("let", start(node)));
   }
 
-  /** Rhino's own method goes up to the root each time. */
-  private int start(AstNode node) {
-    Integer start = starts.get(node);
-    if (start == null) {
-      start = node.getPosition() + (node.getParent() == null ? 0 : start(node.getParent()));
-      starts.put(node, start);
-    }
-    return start;
+  private int endOfKeyword(VariableDeclaration declaration) {
+    int start = start(declaration);
+    return start + (source.startsWith("let", start) ? "let" : "const").length();
   }
 
-  /** The length of a loop with a label is wrong, and so is that of what ends with one. */
-  private int end(AstNode node) {
-    if (node instanceof Loop && !(node instanceof DoLoop)) {
-      return end(((Loop) node).getBody());
-    } else if (node instanceof LabeledStatement) {
-      return end(((LabeledStatement) node).getStatement());
-    } else if (node instanceof IfStatement) {
-      IfStatement choice = (IfStatement) node;
-      return end(choice.getElsePart() != null ? choice.getElsePart() : choice.getThenPart());
-    }
-    return start(node) + node.getLength();
+  private int start(AstNode node) {
+    return positions.start(node);
   }
 }

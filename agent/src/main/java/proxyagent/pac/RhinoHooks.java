@@ -46,6 +46,11 @@ public final class RhinoHooks {
     }
   }
 
+  /** Unicode normalization can make 18 characters of one. */
+  public static void normalize(CharSequence text) {
+    reserve((int) Math.min(18L * text.length(), Integer.MAX_VALUE));
+  }
+
   public static void pow(BigInteger base, int exponent) {
     limitBits((base.bitLength() - 1L) * exponent);
   }

@@ -70,6 +70,10 @@ final class Wpad implements ScriptSource {
       }
       try {
         String found = source.read(timeoutNanos);
+        // As in browsers. Some networks answer every name and path with a page of their own.
+        if (!found.contains("FindProxyForURL")) {
+          throw new PacFailure("is no script, since it has no FindProxyForURL");
+        }
         foundAt = url;
         return found;
       } catch (PacFailure e) {

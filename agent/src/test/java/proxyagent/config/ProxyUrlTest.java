@@ -23,6 +23,7 @@ class ProxyUrlTest {
     "p:3128, http://p:3128",
     "HTTPS://P.Test, https://p.test:443",
     "socks5://p, socks5://p:1080",
+    "socks://p:1080/, socks5h://p:1080",
     "socks5h://p, socks5h://p:1080",
     "socks4://p:9, socks4://p:9",
     "socks4a://p, socks4a://p:1080",

@@ -24,7 +24,11 @@ class HelperFunctionsTest {
           isPlainHostName('www')                               | true
           isPlainHostName('www.a.test')                        | false
           isPlainHostName('2001:db8::1')                       | false
-          dnsDomainIs('www.a.test', '.A.test')                 | true
+          isPlainHostName(null)                                | false
+          dnsDomainIs('www.a.test', '.a.test')                 | true
+          dnsDomainIs('www.a.test', '.A.test')                 | false
+          dnsDomainIs(host, ['.b.test'][1])                    | false
+          dnsDomainIs(host)                                    | false
           dnsDomainIs('a.test', '.a.test')                     | false
           localHostOrDomainIs('www', 'www.a.test')             | true
           localHostOrDomainIs('www.a.test', 'www.a.test')      | true
@@ -62,6 +66,7 @@ class HelperFunctionsTest {
           isInNet('11.1.2.3', '10.0.0.0', '255.0.0.0')         | false
           isInNet('out.test', '0.0.0.0', '0.0.0.0')            | false
           isInNet('10.1.2.3', '10.0.0.0', 'eight')             | false
+          isInNet('10.1.2.3', '10.0.0.0 ', '255.0.0.0')        | false
           isInNet('2001:db8::1', '0.0.0.0', '0.0.0.0')         | false
           isInNetEx('2001:db8::1', '2001:db8::/32')            | true
           isInNetEx('2001:db9::1', '2001:db8::/32')            | false
@@ -69,6 +74,7 @@ class HelperFunctionsTest {
           isInNetEx('six.test', '2001:db8::/64')               | true
           isInNetEx('10.1.2.3', '10.1.2.3/33')                 | false
           convert_addr('10.0.1.2')                             | 167772418
+          convert_addr('10.1')                                 | 167837696
           sortIpAddressList('200.0.0.1;9.0.0.1;2001:db8::1')   | 2001:db8::1;9.0.0.1;200.0.0.1
           sortIpAddressList('a')                               | false
           getClientVersion()                                   | 1.0
@@ -110,6 +116,19 @@ class HelperFunctionsTest {
     assertThat(valueOf("isResolvable(host) || isInNet(dnsResolve(host), '0.0.0.0', '0.0.0.0')"))
         .isEqualTo("false");
     assertThat(scripts.lookups).containsExactly("a.test");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "new Date, true",
+    "new Date (), true",
+    "Date.now(), true",
+    "1 /* Date: May */, false"
+  })
+  void anAnswerThatReadsTheClockIsKnownAsSuch(String expression, boolean timed) throws Exception {
+    String source = Scripts.function("return String(" + expression + ")");
+    Program program = new Program(source, 0, scripts.surroundings, Limits.STANDARD);
+    assertThat(program.findProxy("https://a.test/", "a.test", () -> {}).timed).isEqualTo(timed);
   }
 
   @Test

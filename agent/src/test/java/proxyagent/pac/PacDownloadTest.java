@@ -224,6 +224,13 @@ class PacDownloadTest {
     awaitLater(() -> firstHop(script).equals("two"));
   }
 
+  @Test
+  void wpadPassesOverAPageThatIsNoScript() throws Exception {
+    page = serving("It works!", 0);
+    Wpad wpad = new Wpad(() -> List.of("home.test"), found -> new PacSource(url()), now::get);
+    assertThat(wpad.read(Limits.STANDARD.totalNanos)).isNull();
+  }
+
   private void awaitLater(Callable<Boolean> condition) {
     await()
         .atMost(Duration.ofSeconds(60))

@@ -159,6 +159,11 @@ public final class RhinoWeaver implements UnaryOperator<byte[]> {
         super.visitInsn(Opcodes.DUP2);
         super.visitInsn(Opcodes.POP);
         super.visitMethodInsn(Opcodes.INVOKESTATIC, HOOKS, "made", OF_OBJECT, false);
+      } else if (owner.equals("java/text/Normalizer") && name.equals("normalize")) {
+        super.visitInsn(Opcodes.DUP2);
+        super.visitInsn(Opcodes.POP);
+        super.visitMethodInsn(
+            Opcodes.INVOKESTATIC, HOOKS, name, "(Ljava/lang/CharSequence;)V", false);
       } else if (owner.equals("java/math/BigInteger")
           && (name.equals("pow") || name.startsWith("shift"))) {
         super.visitInsn(Opcodes.DUP2);

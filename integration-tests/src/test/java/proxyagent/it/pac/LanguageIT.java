@@ -42,6 +42,7 @@ class LanguageIT {
           "JSON.stringify(new Array(1e9))",
           "Math.max.apply(null, new Array(1e9))",
           "sortIpAddressList('1;'.repeat(5e5))",
+          "String.fromCharCode(0xfdfa).repeat(2e6).normalize('NFKD')",
           "7n ** 1000000000n");
 
   static Stream<Jdk> rhinos() {
@@ -54,7 +55,8 @@ class LanguageIT {
     StringBuilder checks = new StringBuilder();
     try (var cases = LanguageIT.class.getResourceAsStream("block-scope.txt")) {
       for (String line : new String(cases.readAllBytes(), UTF_8).lines().skip(1).toList()) {
-        checks.append("expect('%s', function () { %s });\n".formatted((Object[]) line.split("\t")));
+        Object[] parts = line.replace("\\n", "\n").split("\t");
+        checks.append("expect('%s', function () { %s });\n".formatted(parts));
       }
     }
     String script =
@@ -116,6 +118,7 @@ class LanguageIT {
       body.append("if (host == 'greedy%d.test') { %s }\n".formatted(i, GREEDY.get(i)));
     }
     // Far more than the heap holds, but all of it garbage.
+    body.append("timeRange.apply(null, new Array(1000).fill('x'.repeat(1e5)));\n");
     body.append("for (var n = 0; n < 1000; n++) 'x'.repeat(1e5);\n");
     try (Origin origin = Origin.start();
         Squid squid = Squid.open()) {
