@@ -3,10 +3,11 @@ package proxyagent.config;
 import static proxyagent.jvm.Immutable.entry;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.Immutable;
 
@@ -57,7 +58,10 @@ public final class ShownSetting {
     if (sources.system != null && !sources.system.isSet()) {
       shown.add(sources.system.none());
     }
-    return shown.stream().distinct().collect(Collectors.toCollection(ArrayList::new));
+    // One option may name the proxy of several schemes.
+    Set<String> seen = new HashSet<>();
+    shown.removeIf(setting -> !seen.add(setting.toString()));
+    return shown;
   }
 
   private static void add(

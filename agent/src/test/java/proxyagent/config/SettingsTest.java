@@ -217,6 +217,11 @@ class SettingsTest {
     assertThat(settings.shown() + " " + settings.warnings()).doesNotContain("hunter");
   }
 
+  @Test
+  void showsAProxyForBothSchemesOnce() throws Exception {
+    assertThat(settings("proxy=p:1").shown()).hasSize(1);
+  }
+
   private static void assertSurvivesAsVariables(Settings settings) throws Exception {
     Settings copy = Settings.load("", settings.asVariables(), new Properties());
     assertThat(copy.proxies()).isNotEmpty().isEqualTo(settings.proxies());
