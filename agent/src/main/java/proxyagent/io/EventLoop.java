@@ -62,6 +62,7 @@ public final class EventLoop {
   }
 
   /** Waits for a nudge, or this long unless that is 0. */
+  @SuppressWarnings("WaitNotInLoop") // A spurious wakeup costs one empty turn.
   private synchronized void rest(long millis) {
     try {
       if (!nudged) {
