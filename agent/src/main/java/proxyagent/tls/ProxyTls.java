@@ -2,6 +2,7 @@ package proxyagent.tls;
 
 import java.io.IOException;
 import java.security.GeneralSecurityException;
+import java.security.Provider;
 import java.security.Security;
 import java.security.cert.X509Certificate;
 import java.util.Locale;
@@ -84,11 +85,14 @@ public final class ProxyTls {
     }
     String message = String.valueOf(e.getMessage());
     String text = message.toLowerCase(Locale.ROOT);
-    if (text.contains("unrecognized ssl message") || text.contains("unrecognized record version")) {
+    if (text.contains("unrecognized ssl message")
+        || text.contains("unrecognized record version")
+        || text.contains("unable to parse tls packet header")) {
       return "the proxy does not speak TLS on this port; write its URL with http:// in place of"
           + " https://";
     }
-    boolean alert = text.contains("received fatal alert");
+    // In the JDK's words, and in Conscrypt's.
+    boolean alert = text.contains("received fatal alert") || text.contains("_alert_");
     if (alert && Security.getProviders("KeyPairGenerator.EC") == null) {
       return "the proxy refused the TLS handshake ("
           + message
@@ -150,14 +154,22 @@ public final class ProxyTls {
 
   private static SSLContext context(KeyManager keys, TrustManager verifier)
       throws GeneralSecurityException {
-    SSLContext context = SSLContext.getInstance("TLS");
-    // Behind Conscrypt, each JDK's own TLS breaks at another step. Our verifier serves both.
-    boolean conscrypt = context.getProvider().getClass().getName().contains("conscrypt");
-    if (!conscrypt && Security.getProvider(Roots.JSSE) != null) {
-      context = SSLContext.getInstance("TLS", Roots.JSSE);
-    }
+    SSLContext context = SSLContext.getInstance("TLS", provider());
     context.init(new KeyManager[] {keys}, new TrustManager[] {verifier}, null);
     return context;
+  }
+
+  /**
+   * The JDK's own, except behind Conscrypt, where it breaks. Before it had TLS 1.3 it did not, and
+   * its certificate check could not read Conscrypt's sessions.
+   */
+  private static Provider provider() throws GeneralSecurityException {
+    Provider first = SSLContext.getInstance("TLS").getProvider();
+    Provider jdk = Security.getProvider(Roots.JSSE);
+    boolean conscrypt = first.getClass().getName().contains("conscrypt");
+    return jdk == null || (conscrypt && jdk.getService("SSLContext", "TLSv1.3") != null)
+        ? first
+        : jdk;
   }
 
   private TrustList roots() throws ConfigException {

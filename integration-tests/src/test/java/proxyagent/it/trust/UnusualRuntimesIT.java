@@ -58,7 +58,7 @@ class UnusualRuntimesIT extends ThroughSquid {
   }
 
   @ParameterizedTest
-  @MethodSource(Jdk.EVERY)
+  @MethodSource(Jdk.EVERY_SOCKET)
   void conscryptInFront(Jdk jdk) throws Exception {
     Jvm jvm = Jvm.on(jdk).proxy(squid.tlsUrl()).option("cacert", TestCa.shared().pem());
     try (App app = jvm.classPath(Libraries.tool("conscrypt-openjdk-uber")).open()) {
@@ -79,6 +79,17 @@ class UnusualRuntimesIT extends ThroughSquid {
 
       assertThatThrownBy(() -> app.get(Api.URL_CONNECTION, newUrl()))
           .hasMessageContaining("name its CA with proxy-cacert");
+    }
+  }
+
+  @Test
+  void conscryptInFrontStillTellsAPlainProxy() throws Exception {
+    Jvm jvm = Jvm.create().proxy(squid.url().replace("http:", "https:"));
+    try (App app = jvm.classPath(Libraries.tool("conscrypt-openjdk-uber")).open()) {
+      app.call(UnusualRuntimesIT::putConscryptFirst);
+
+      assertThatThrownBy(() -> app.get(Api.URL_CONNECTION, newUrl()))
+          .hasMessageContaining("does not speak TLS on this port");
     }
   }
 
