@@ -203,8 +203,15 @@ final class LatestScript {
   }
 
   String explain(PacFailure failure) {
+    boolean unfetched;
+    synchronized (this) {
+      unfetched = fetching && good == null;
+    }
     return String.format(
-        "the PAC script %s %s; correct the script or the pac option", source, failure.getMessage());
+        "the PAC script %s %s; correct the script or the pac option%s",
+        source,
+        failure.getMessage(),
+        unfetched ? ", or set pac-fallback=direct to go on without it" : "");
   }
 
   /** A first download goes on, since connections are waiting for it. */

@@ -12,11 +12,13 @@ import net.bytebuddy.jar.asm.Opcodes;
 
 /**
  * Makes Rhino report its allocations and loops to {@code RhinoHooks}. By itself it counts only a
- * script's instructions, and a single one, such as {@code "x".repeat(1e9)}, can fill the heap. The
- * agent's class loader finds this class by its name, and passes it each class of Rhino.
+ * script's instructions, and a single one, such as {@code "x".repeat(1e9)}, can fill the heap. It
+ * also lifts the limits that a long script would meet. The agent's class loader finds this class by
+ * its name, and passes it each class of Rhino.
  */
 public final class RhinoWeaver implements UnaryOperator<byte[]> {
   private static final String HOOKS = "proxyagent/pac/RhinoHooks";
+  private static final String INDEXES = "proxyagent/pac/RegExpIndexes";
   private static final String OF_OBJECT = "(Ljava/lang/Object;)V";
 
   @Override
@@ -124,11 +126,19 @@ public final class RhinoWeaver implements UnaryOperator<byte[]> {
     @Override
     public void visitMethodInsn(
         int opcode, String owner, String name, String type, boolean ofInterface) {
+      if (name.equals("hasFunctionNamed")) {
+        // It scans all functions for each global, only to spare them a first value of undefined.
+        super.visitInsn(Opcodes.POP2);
+        super.visitInsn(Opcodes.ICONST_1);
+        return;
+      }
       boolean jdk = owner.startsWith("java/");
       if (jdk) {
         beforeJdkCall(owner, name, type);
       }
-      super.visitMethodInsn(opcode, owner, name, type, ofInterface);
+      boolean index =
+          owner.endsWith("/NativeRegExp") && (name.equals("addIndex") || name.equals("getIndex"));
+      super.visitMethodInsn(opcode, index ? INDEXES : owner, name, type, ofInterface);
       if (name.equals("<init>") && underConstruction > 0) {
         underConstruction--;
         made();

@@ -90,6 +90,7 @@ class LanguageIT {
             + "return true }"
             + times(3000, "function f#() { return f@() }")
             + "function f3000() { return true }"
+            + times(30_000, "function g#() {}")
             + "var sum = "
             + times(20_000, "'d#.test;' +")
             + "'';"
@@ -108,6 +109,25 @@ class LanguageIT {
                     + "}".repeat(2000));
     assertThat(Scripts.route(Jvm.on(jdk).flags("-Xmx512m"), script).succeededQuietly())
         .startsWith("http://right:1");
+  }
+
+  @ParameterizedTest
+  @MethodSource("rhinos")
+  void oneRegularExpressionMayListThousandsOfDomains(Jdk jdk) {
+    String script =
+        "var literal = /(^|\\.)("
+            + times(20_000, "site#\\.example|").replace("\n", "")
+            + "last\\.example)$/; var pattern = '("
+            + times(5000, "*.site#.example|").replace("\n", "")
+            + "last.example)';"
+            + Scripts.function(
+                """
+                var hosts = ['a.site1.example', 'b.site4999.example', 'last.example', 'x.example'];
+                var found = hosts.map(h => literal.test(h) + ' ' + shExpMatch(h, pattern)).join();
+                return found == 'true true,true true,true true,false false'
+                    && literal.exec('a.site19999.example')[2] == 'site19999.example'
+                    ? 'PROXY right:1' : found""");
+    assertThat(Scripts.route(Jvm.on(jdk), script).succeededQuietly()).startsWith("http://right:1");
   }
 
   @ParameterizedTest

@@ -24,6 +24,7 @@ import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Machine;
 import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
@@ -134,7 +135,9 @@ class MissingScriptIT {
     String pac = "http://wpad.corp.test/wpad.dat";
     String url = origin.http(Network.LOCAL, "/close");
     Jvm shell = Jvm.create().localNames(NAMES).env("PROXYAGENT_PAC", pac);
-    assertThat(Scripts.tool(shell, "route", url).exitCode()).isNotZero();
+    Result refused = Scripts.tool(shell, "route", url);
+    assertThat(refused.exitCode()).isNotZero();
+    assertThat(refused.stderr()).contains("404", "set pac-fallback=direct");
 
     shell.env("PROXYAGENT_PAC_FALLBACK", "direct");
     assertThat(Scripts.tool(shell, "route", url).succeeded())
