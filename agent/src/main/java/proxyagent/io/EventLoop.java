@@ -22,6 +22,8 @@ import proxyagent.names.AgentThreads;
  * retired and the last has finished.
  */
 public final class EventLoop {
+  private static volatile boolean exiting;
+
   private final String name;
   private final Queue<Job> woken = new ArrayDeque<>();
   private @Nullable Turns turns;
@@ -32,6 +34,11 @@ public final class EventLoop {
 
   public EventLoop(String name) {
     this.name = name;
+  }
+
+  /** From their next turn on, all loops poll, and so stay out of native code. */
+  public static void prepareForExit() {
+    exiting = true;
   }
 
   /** Runs a machine; the result wakes it, from any thread. */
@@ -151,10 +158,11 @@ public final class EventLoop {
       long nanos = timers.isEmpty() ? 0 : timers.first().deadline - System.nanoTime();
       boolean busy = !due.isEmpty() || (!timers.isEmpty() && nanos <= 0);
       long millis = (nanos + 999_999) / 1_000_000;
-      Jdk.CURRENT.select(selector, this, busy || watched == 0 ? -1 : millis);
-      if (!busy && watched == 0) {
-        // Not in select: the JVM's exit waits 300 ms for a thread that is in native code.
-        rest(millis);
+      // The JVM's exit waits 300 ms for a thread that is in native code, as one in select is.
+      boolean rests = watched == 0 || exiting;
+      Jdk.CURRENT.select(selector, this, busy || rests ? -1 : millis);
+      if (!busy && rests && due.isEmpty()) {
+        rest(watched == 0 ? millis : 1);
       }
       while (!timers.isEmpty() && timers.first().deadline - System.nanoTime() <= 0) {
         makeDue(timers.first());

@@ -3,9 +3,12 @@ package proxyagent.engine.relay;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import proxyagent.io.EventLoop;
 import proxyagent.jvm.LastHook;
 
 /**
@@ -63,17 +66,24 @@ public final class ExitWait implements Runnable {
     long deadline = System.nanoTime() + TOTAL_NANOS + SECONDS.toNanos(2);
     synchronized (OPEN) {
       begun = true;
-      for (Runnable wake : OPEN.values()) {
-        if (wake != null) {
-          wake.run();
-        }
-      }
+      List<@Nullable Runnable> wakes = new ArrayList<>(OPEN.values());
+      wake(wakes);
       while (!OPEN.isEmpty() && deadline - System.nanoTime() > 0) {
         try {
           NANOSECONDS.timedWait(OPEN, deadline - System.nanoTime());
         } catch (InterruptedException e) {
           // The JVM's own wait for shutdown hooks is not cut short either.
         }
+      }
+      EventLoop.prepareForExit();
+      wake(wakes);
+    }
+  }
+
+  private static void wake(List<@Nullable Runnable> wakes) {
+    for (Runnable wake : wakes) {
+      if (wake != null) {
+        wake.run();
       }
     }
   }

@@ -5,6 +5,7 @@ import static proxyagent.it.harness.Child.soon;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.reflect.Method;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -12,11 +13,13 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.zip.CRC32;
+import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.core.WriteAndLeave.Exit;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
@@ -24,6 +27,7 @@ import proxyagent.it.harness.Child;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
+import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Payload;
 import proxyagent.it.harness.Peer;
 import proxyagent.it.harness.Result;
@@ -60,6 +64,44 @@ class ExitIT {
           .succeededQuietly();
       assertThat(got.get(90, TimeUnit.SECONDS)).isEqualTo(Payload.crc32(SIZE));
       assertThat(squid.awaitEntry("CONNECT", Network.REMOTE + ":" + origin.port()).tls()).isTrue();
+    }
+  }
+
+  /** A JVM's exit waits 300 ms for a thread in native code, which counts as runnable. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anIdleRelayDoesNotDelayTheExit(boolean tls) throws Exception {
+    try (Origin origin = Origin.start()) {
+      String output =
+          jvm(Jdk.current(), tls ? squid.tlsUrl() : squid.url())
+              .option("cacert", TestCa.shared().pem())
+              .flags("--add-opens", "java.base/java.lang=ALL-UNNAMED")
+              .run(LastLook.class, tls ? origin.https("/") : origin.http("/"))
+              .succeededQuietly();
+      assertThat(output).contains(Origin.HELLO, "at rest");
+    }
+  }
+
+  /** Leaves a connection open, and looks at the agent's threads after every other hook. */
+  static final class LastLook {
+    public static void main(String[] args) throws Exception {
+      Method add =
+          Class.forName("java.lang.Shutdown")
+              .getDeclaredMethod("add", int.class, boolean.class, Runnable.class);
+      add.setAccessible(true);
+      add.invoke(null, 9, false, (Runnable) LastLook::look);
+      System.out.println(Api.URL_CONNECTION.get(args[0]));
+    }
+
+    private static void look() {
+      Awaitility.await()
+          .dontCatchUncaughtExceptions()
+          .until(
+              () ->
+                  Thread.getAllStackTraces().keySet().stream()
+                      .filter(thread -> thread.getName().startsWith("proxyagent"))
+                      .noneMatch(thread -> thread.getState() == Thread.State.RUNNABLE));
+      System.out.println("at rest");
     }
   }
 
