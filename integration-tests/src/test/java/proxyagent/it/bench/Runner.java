@@ -111,7 +111,7 @@ interface Runner extends AutoCloseable {
     @Override
     public void warmUp(int runs) throws IOException {
       long start = System.nanoTime();
-      for (int i = 0; i < runs && Comparison.hasTime(start, 1, 8); i++) {
+      for (int i = 0; i < runs && Comparison.hasTime(start, 1, 20); i++) {
         run();
       }
     }

@@ -12,7 +12,9 @@ import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -22,6 +24,7 @@ import java.util.concurrent.Future;
 public final class Work {
   private static final int AT_ONCE = 64;
   private static final List<Socket> HELD = new ArrayList<>();
+  private static final Map<Thread, Long> CPU = new HashMap<>();
   private static int sites;
 
   private Work() {}
@@ -43,7 +46,7 @@ public final class Work {
       case "threads":
         return agentThreads().size();
       case "cpu":
-        return agentThreads().stream().mapToLong(Work::cpu).sum();
+        return agentsCpu();
       case "parallel":
         inParallel(count, URI.create(target));
         break;
@@ -124,7 +127,12 @@ public final class Work {
         .toList();
   }
 
-  private static long cpu(Thread thread) {
-    return Math.max(0, ManagementFactory.getThreadMXBean().getThreadCpuTime(thread.getId()));
+  /** A thread that has ended counts with what it had used when it was last seen. */
+  private static long agentsCpu() {
+    for (Thread thread : agentThreads()) {
+      long used = ManagementFactory.getThreadMXBean().getThreadCpuTime(thread.getId());
+      CPU.merge(thread, used, Math::max);
+    }
+    return CPU.values().stream().mapToLong(used -> Math.max(0, used)).sum();
   }
 }
