@@ -20,6 +20,7 @@ public final class Lookup {
   private final CountDownLatch done = new CountDownLatch(1);
   private volatile List<InetAddress> found = Collections.emptyList();
   private volatile long end;
+  private volatile boolean unknownToTheSystem;
 
   /** A {@code repeat} follows a lookup of the same name that did not find it local. */
   Lookup(long patienceNanos, boolean repeat) {
@@ -32,6 +33,16 @@ public final class Lookup {
     found = addresses == null ? found : Immutable.list(addresses);
     end = System.nanoTime();
     done.countDown();
+  }
+
+  /** The same, for the answer of the system's own resolver. */
+  void finishBySystem(InetAddress @Nullable [] addresses) {
+    finish(addresses);
+    unknownToTheSystem = addresses == null;
+  }
+
+  public boolean isUnknownToTheSystem() {
+    return unknownToTheSystem;
   }
 
   /** Empty until there is an answer. */

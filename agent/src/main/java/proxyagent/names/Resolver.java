@@ -182,7 +182,7 @@ public final class Resolver implements AutoCloseable {
       try {
         found = ask(name);
       } finally {
-        lookup.finish(found);
+        lookup.finishBySystem(found);
       }
     }
   }

@@ -79,9 +79,13 @@ public class NameHooks {
 
   /** A client that reads {@code https.proxyHost} itself looks up whatever that holds. */
   public static @Nullable String name(@Nullable String name) {
-    return name == null || (name.indexOf(':') < 0 && name.indexOf('/') < 0)
-        ? name
-        : active.onOddName(name);
+    return name != null && isTakenForLiteral(name) ? active.onOddName(name) : name;
+  }
+
+  /** Other odd names get as far as {@link #lookup}, so a cached lookup is spared the search. */
+  private static boolean isTakenForLiteral(String name) {
+    char first = name.isEmpty() ? ' ' : name.charAt(0);
+    return (first == '[' || Character.digit(first, 16) >= 0) && name.indexOf(':') >= 0;
   }
 
   /** Where a Socket connects to. One that was made with a SOCKS proxy leaves the name to that. */

@@ -57,7 +57,8 @@ public final class NameHandler extends NameHooks {
 
   @Override
   protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException {
-    return answer(name, ANY);
+    String host = name.indexOf(':') < 0 && name.indexOf('/') < 0 ? name : onOddName(name);
+    return host.equals(name) ? answer(name, ANY) : InetAddress.getAllByName(host);
   }
 
   private InetAddress @Nullable [] answer(String name, int asker) throws UnknownHostException {
@@ -124,10 +125,16 @@ public final class NameHandler extends NameHooks {
    */
   @Override
   protected InetAddress @Nullable [] onCachedLookup(String name) throws UnknownHostException {
-    if (!OwnTraffic.isEntered()) {
-      Routing.refreshFor(name);
-      return Hints.names(name) && mayGiveTickets() ? answer(name, MAYBE_A_CLIENT) : null;
-    }
+    // Small enough to be inlined, since each lookup of the app's comes here.
+    return OwnTraffic.isEntered() ? pastTheCache(name) : ticket(name);
+  }
+
+  private InetAddress @Nullable [] ticket(String name) throws UnknownHostException {
+    Routing.refreshFor(name);
+    return Hints.names(name) && mayGiveTickets() ? answer(name, MAYBE_A_CLIENT) : null;
+  }
+
+  private static InetAddress[] pastTheCache(String name) throws UnknownHostException {
     try {
       if (isEarly8()) {
         return EarlyLookups.ask(name);

@@ -120,9 +120,10 @@ public final class Hints implements Predicate<Destination> {
 
     private volatile Map<String, V> newer = new ConcurrentHashMap<>();
     private volatile Map<String, V> older = Collections.emptyMap();
+    private volatile boolean empty = true;
 
     boolean isEmpty() {
-      return newer.isEmpty() && older.isEmpty();
+      return empty;
     }
 
     @Nullable V get(String key) {
@@ -141,6 +142,7 @@ public final class Hints implements Predicate<Destination> {
         older = newer;
         newer = new ConcurrentHashMap<>();
       }
+      empty = false;
       newer.put(key, value);
     }
   }

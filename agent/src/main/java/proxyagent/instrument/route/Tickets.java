@@ -37,7 +37,7 @@ public final class Tickets {
 
   /** The answer to any lookup by the JDK, or null if it is to be made as ever. */
   public static InetAddress @Nullable [] forLookup(String name) throws UnknownHostException {
-    Routing routing = forConnect(name);
+    Routing routing = isUnknownHere(name) ? ifProxied(name) : forConnect(name);
     Lookup lookup = routing == null ? null : lookUp(routing, name);
     if (lookup == null) {
       return null;
@@ -67,6 +67,13 @@ public final class Tickets {
     return routing == null || (last != null && isLocal(routing, name, last))
         ? null
         : routing.resolver.expect(name, last != null && !last.isPending());
+  }
+
+  /** Then the app would get a placeholder too, so there is no need to read the stack. */
+  private static boolean isUnknownHere(String name) {
+    Routing routing = Routing.inForce();
+    Lookup last = routing == null ? null : routing.resolver.latest(name);
+    return last != null && last.isUnknownToTheSystem() && Resolver.isCurrent(last);
   }
 
   private static @Nullable Routing forConnect(String name) {
