@@ -23,6 +23,9 @@ final class Spares {
   /** A proxy that can answer faster is next door, where a spare costs more than it saves. */
   private static final long FAR_NANOS = 8_000_000;
 
+  /** The property is for tests that count connections, since timing decides on a spare. */
+  private static final boolean NEVER = "never".equals(System.getProperty("proxyagent.spares"));
+
   private final Upstream proxy;
   private final EventLoop loop;
   private final List<Spare> spares = new ArrayList<>();
@@ -43,7 +46,7 @@ final class Spares {
   }
 
   synchronized boolean areWanted() {
-    return !spares.isEmpty() || (isBusy() && quickest >= FAR_NANOS);
+    return !NEVER && (!spares.isEmpty() || (isBusy() && quickest >= FAR_NANOS));
   }
 
   /** For a new tunnel: gives a connection if one is ready, and has one made for the next tunnel. */

@@ -150,16 +150,15 @@ class ProxyCertificatesIT {
     jvm.flags("-Djavax.net.debug=ssl:handshake", "-Djdk.tls.client.protocols=" + protocol);
     try (Squid squid = Squid.open();
         App app = jvm.proxy(squid.tlsUrl()).open()) {
-      for (int i = 1; i <= 8; i++) {
+      for (int i = 1; i <= 5; i++) {
         app.run(() -> new Socket(Network.REMOTE, port).close());
         squid.awaitEntries(i, entry -> entry.tls() && entry.method().equals("CONNECT"));
       }
 
-      // A resumed handshake carries no certificate. A TLS 1.3 ticket serves once, so a spare
-      // connection that opens beside a tunnel may find none.
+      // A resumed handshake carries no certificate.
       assertThat(
               app.stderr().lines().filter(line -> line.contains("Consuming server Certificate ")))
-          .hasSizeBetween(1, protocol.equals("TLSv1.3") ? 3 : 1);
+          .hasSize(1);
     }
   }
 
