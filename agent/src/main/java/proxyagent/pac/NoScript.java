@@ -1,6 +1,5 @@
 package proxyagent.pac;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -62,11 +61,6 @@ final class NoScript {
     } else if (list.error() != null) {
       throw new PacFailure("is missing, and " + list.error());
     }
-    List<Hop> hops = new ArrayList<>();
-    list.proxies().forEach(proxy -> hops.add(new Hop(proxy)));
-    if (hops.isEmpty() || list.endsDirect()) {
-      hops.add(Hop.DIRECT);
-    }
-    return Immutable.copyOf(hops);
+    return Hop.allOf(list);
   }
 }

@@ -1,9 +1,12 @@
 package proxyagent.rules;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.ProxyList;
 import proxyagent.config.ProxyUrl;
+import proxyagent.jvm.Immutable;
 
 /** One way to try: a proxy, or direct where a list says so. */
 public final class Hop {
@@ -17,6 +20,18 @@ public final class Hop {
 
   private Hop() {
     this.proxy = null;
+  }
+
+  /** A list's proxies, and then direct if it says so or names none. */
+  public static List<Hop> allOf(ProxyList list) {
+    List<Hop> hops = new ArrayList<>();
+    for (ProxyUrl proxy : list.proxies()) {
+      hops.add(new Hop(proxy));
+    }
+    if (hops.isEmpty() || list.endsDirect()) {
+      hops.add(DIRECT);
+    }
+    return Immutable.copyOf(hops);
   }
 
   /** The proxies that a list prefers to going direct. */

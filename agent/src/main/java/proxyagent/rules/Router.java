@@ -1,7 +1,6 @@
 package proxyagent.rules;
 
 import java.net.InetAddress;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -301,20 +300,14 @@ public final class Router {
     if (error != null) {
       return new Route(Route.Kind.BROKEN, rule, error, Immutable.list(), scheme);
     }
-    List<Hop> hops = new ArrayList<>();
-    for (ProxyUrl proxy : list.proxies()) {
-      hops.add(new Hop(proxy));
-    }
-    if (hops.isEmpty()) {
+    if (list.proxies().isEmpty()) {
       return direct(rule, why + ", and " + list.setting() + " says DIRECT");
-    } else if (list.endsDirect()) {
-      hops.add(Hop.DIRECT);
     }
     return new Route(
         Route.Kind.PROXY,
         rule,
         why + ", so " + list.setting() + " applies",
-        Immutable.copyOf(hops),
+        Hop.allOf(list),
         scheme);
   }
 }
