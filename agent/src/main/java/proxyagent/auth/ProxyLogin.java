@@ -7,6 +7,7 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.AuthScheme;
 import proxyagent.config.Credentials;
+import proxyagent.config.Disabled;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.jdk.Jdk;
@@ -72,7 +73,9 @@ public final class ProxyLogin {
     this.clock = clock;
     this.credentials = proxy.credentials();
     this.allowed = settings.proxyAuth();
-    if (allowed != AuthScheme.ANY) {
+    if (settings.disabled().contains(Disabled.EARLY_LOGIN)) {
+      opening = null;
+    } else if (allowed != AuthScheme.ANY) {
       opening =
           credentials != null || allowed == AuthScheme.NEGOTIATE || signsOn(allowed)
               ? allowed

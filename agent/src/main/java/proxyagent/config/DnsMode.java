@@ -4,6 +4,8 @@ package proxyagent.config;
 public enum DnsMode {
   /** This machine first, then the proxy. */
   AUTO,
+  /** The same, but every lookup counts as a web client's. */
+  ANY,
   PROXY,
   LOCAL
 }

@@ -9,6 +9,7 @@ import proxyagent.jvm.Bytes;
 /** Host names, address literals and ports as text. Nothing here looks a name up. */
 public final class Hosts {
   private static final int MAX_NAME_LENGTH = 255;
+  private static final int MAX_LABEL_LENGTH = 63;
 
   private Hosts() {}
 
@@ -63,6 +64,27 @@ public final class Hosts {
     }
     return (name.endsWith(".") ? name.substring(0, name.length() - 1) : name)
         .toLowerCase(Locale.ROOT);
+  }
+
+  /**
+   * Whether a {@link #canonical} name is one that DNS could hold (RFC 1123 §2.1), with underscores
+   * allowed. One that ends in a number is a mistyped address, as the URL standard has it.
+   */
+  public static boolean isName(String name) {
+    int start = 0;
+    for (int i = 0; i < name.length(); i++) {
+      char c = name.charAt(i);
+      if (c == '.' ? i == start : !isWordCharacter(c) || i - start >= MAX_LABEL_LENGTH) {
+        return false;
+      }
+      start = c == '.' ? i + 1 : start;
+    }
+    boolean hex = name.startsWith("0x", start);
+    int end = hex ? start + 2 : start;
+    while (end < name.length() && Character.digit(name.charAt(end), hex ? 16 : 10) >= 0) {
+      end++;
+    }
+    return end < name.length() && name.length() <= MAX_NAME_LENGTH - 2 && name.charAt(0) != '-';
   }
 
   /** A port from 1 to 65535, or -1. */

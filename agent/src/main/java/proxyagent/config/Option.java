@@ -25,6 +25,7 @@ public enum Option {
   PROXY_LOCAL,
   CHILDREN,
   CONNECT_TIMEOUT,
+  DISABLE,
   LOG,
   LOG_FILE,
   CONFIG;

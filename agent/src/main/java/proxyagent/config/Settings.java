@@ -2,10 +2,12 @@ package proxyagent.config;
 
 import java.io.File;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.Immutable;
 import proxyagent.log.Level;
@@ -30,6 +32,7 @@ public final class Settings {
   private final boolean proxyLocal;
   private final boolean children;
   private final long connectTimeoutNanos;
+  private final Set<String> disabled;
 
   /** Loads the settings of an agent whose argument is {@code name=value,name=value}. */
   public static Settings load(String agentArgument, Map<String, String> env, Properties system)
@@ -65,6 +68,8 @@ public final class Settings {
     proxyLocal = values.flag(Option.PROXY_LOCAL);
     children = values.flag(Option.CHILDREN);
     connectTimeoutNanos = values.nanos(Option.CONNECT_TIMEOUT);
+    Setting disable = sources.options.get(Option.DISABLE);
+    disabled = disable == null ? Collections.emptySet() : Disabled.parse(disable);
     httpPorts = values.ports(Option.HTTP_PORTS);
     httpsPorts = values.ports(Option.HTTPS_PORTS);
     proxyUser = values.login(Option.PROXY_USER);
@@ -293,6 +298,11 @@ public final class Settings {
 
   public long connectTimeoutNanos() {
     return connectTimeoutNanos;
+  }
+
+  /** The constants of {@link Disabled}, and the titles of library hooks, that are turned off. */
+  public Set<String> disabled() {
+    return disabled;
   }
 
   /** A port that the user gave to one scheme leaves the other's default list. */

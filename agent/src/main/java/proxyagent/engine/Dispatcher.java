@@ -14,7 +14,6 @@ import proxyagent.engine.forward.MemoryWire;
 import proxyagent.engine.forward.Pool;
 import proxyagent.engine.intercept.Dialled;
 import proxyagent.engine.intercept.Interceptor;
-import proxyagent.engine.intercept.Planner;
 import proxyagent.engine.relay.AppWire;
 import proxyagent.engine.relay.LoopbackListener;
 import proxyagent.engine.relay.Pipe;
@@ -72,10 +71,9 @@ public final class Dispatcher {
   }
 
   /** The app takes the agent for its proxy. */
-  void intercept(Call call, Reporter reporter, Planner planner, AppSocket app) throws IOException {
+  void intercept(Call call, Reporter reporter, Dialled proxy, AppSocket app) throws IOException {
     AppWire wire = new AppWire(listener.pair(app), app);
-    RelayedSocket socket =
-        new RelayedSocket(call, reporter, wire, new Interceptor(new Dialled(call, planner), wire));
+    RelayedSocket socket = new RelayedSocket(call, reporter, wire, new Interceptor(proxy, wire));
     socket.start(loop, socket);
   }
 

@@ -6,12 +6,14 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.engine.connect.AppSocket;
 import proxyagent.engine.connect.Call;
+import proxyagent.engine.connect.DirectHistory;
 import proxyagent.engine.connect.DirectOrTunnel;
+import proxyagent.engine.connect.Failover;
 import proxyagent.engine.connect.Failures;
-import proxyagent.engine.connect.Firewall;
 import proxyagent.engine.connect.PacQuery;
 import proxyagent.engine.connect.Reporter;
 import proxyagent.engine.connect.Trace;
@@ -43,7 +45,7 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
   private final Upstreams upstreams;
   private @Nullable Dispatcher dispatcher;
   private @Nullable PacScript pac;
-  private @Nullable Firewall firewall;
+  private @Nullable DirectHistory directHistory;
   private boolean closed;
 
   public Engine(Settings settings) {
@@ -105,11 +107,11 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
   }
 
   /** Made on first use, since most apps speak only HTTP. */
-  public synchronized Firewall firewall() {
-    if (firewall == null) {
-      firewall = new Firewall();
+  public synchronized DirectHistory directHistory() {
+    if (directHistory == null) {
+      directHistory = new DirectHistory();
     }
-    return firewall;
+    return directHistory;
   }
 
   /** Made on first use, since most tunnels need no relay. */
@@ -145,7 +147,8 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
       @Nullable Consumer<@Nullable IOException> done) {
     Call call = planned.from(app.boundAddress());
     Reporter reporter = new Reporter(call, statistics, trace);
-    if (call.route.dialled() != null && router != null) {
+    ProxyUrl dialled = call.route.dialled();
+    if (dialled != null && router != null) {
       PacScript script = settings.hasScript() ? pac() : null;
       Planner planner =
           new Planner(
@@ -156,7 +159,14 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
               get().pool,
               statistics,
               settings.connectTimeoutNanos());
-      return new InterceptTask(call, reporter, planner, get(), app, done);
+      List<Hop> proxies = router.standIns(dialled);
+      long deadline = System.nanoTime() + call.timeoutNanos;
+      Failover check =
+          proxies.isEmpty()
+              ? null
+              : new Failover(
+                  call, reporter, upstreams, proxies, get().pool.any(call), null, deadline);
+      return new InterceptTask(call, reporter, planner, check, get(), app, done);
     }
     PacQuery query =
         call.route.kind() == Route.Kind.PAC ? new PacQuery(call, reporter, pac()) : null;
@@ -170,7 +180,7 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
                 reporter,
                 upstreams,
                 fallback.kind() == Route.Kind.PAC ? pac() : null,
-                firewall(),
+                directHistory(),
                 app);
     return new ConnectTask(call, reporter, query, race, upstreams, this, app, done);
   }

@@ -78,6 +78,16 @@ public final class Reply {
     return status == 407 && (all("Via").isEmpty() || !all("Proxy-Authenticate").isEmpty());
   }
 
+  /** Whether it bears a proxy's mark for an error of its own (RFC 9209, and Squid's). */
+  public boolean isSignedByProxy() {
+    return !all("X-Squid-Error").isEmpty() || all("Proxy-Status").toString().contains("error=");
+  }
+
+  /** Whether the proxy would not or could not pass the request on. An origin's reply has a Via. */
+  public boolean isProxysRefusal() {
+    return (status == 403 || status >= 500) && (isSignedByProxy() || all("Via").isEmpty());
+  }
+
   /** Whether the rest of the request is unwanted (RFC 9112 §9.5), or can no longer be passed on. */
   public boolean endsUpload() {
     return status >= 400 && (!keepsAlive() || (status >= 502 && status <= 504));

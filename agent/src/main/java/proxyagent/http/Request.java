@@ -270,13 +270,29 @@ public final class Request {
     return Head.finish(out);
   }
 
-  /** A CONNECT request (RFC 9110 §9.3.6). */
-  public static byte[] connect(String authority, @Nullable String login) {
+  /** A CONNECT request (RFC 9110 §9.3.6), with the fields of the app's own if it sent one. */
+  public static byte[] connect(String authority, @Nullable Request apps, @Nullable String login) {
     StringBuilder out = new StringBuilder("CONNECT ").append(authority).append(" HTTP/1.1\r\n");
     Head.field(out, "Host", authority);
-    Head.field(out, "User-Agent", "proxyagent");
+    for (int i = 0; apps != null && i < apps.head.names.size(); i++) {
+      String name = apps.head.names.get(i).toLowerCase(Locale.ROOT);
+      if (!NOT_FORWARDED.contains(name) && !NOT_HOP_BY_HOP.contains(name)) {
+        Head.field(out, apps.head.names.get(i), apps.head.values.get(i));
+      }
+    }
+    if (apps == null) {
+      Head.field(out, "User-Agent", userAgent());
+    }
     Head.field(out, "Proxy-Connection", "keep-alive");
     return withLogin(out, login);
+  }
+
+  /** With {@code http.agent}, as the JDK's own CONNECT has it. */
+  private static String userAgent() {
+    String own = System.getProperty("http.agent");
+    return own == null
+        ? "proxyagent"
+        : own.replaceAll("\\p{Cntrl}", " ") + " Java/" + System.getProperty("java.version");
   }
 
   private static byte[] withLogin(StringBuilder out, @Nullable String login) {

@@ -91,6 +91,8 @@ public final class LibraryPatches
       return NettyTransportHook.datagramPatch(name, NettyTransportHook.IO_URING);
     } else if (name.endsWith("netty/resolver/dns/DnsNameResolver")) {
       return NettyResolverHook.patch(name);
+    } else if (name.endsWith("netty/resolver/InetSocketAddressResolver")) {
+      return NettyResolverHook.portPatch(name);
     } else if (name.endsWith("netty/handler/proxy/ProxyHandler")) {
       return NettyProxyHook.patch(name);
     } else if (name.endsWith("reactor/netty/http/client/UriEndpoint")) {
@@ -106,6 +108,8 @@ public final class LibraryPatches
   private static @Nullable Patch forClient(String name) {
     if (name.endsWith("okhttp3/Route")) {
       return whenMade(name, OkHttpHook.TITLE);
+    } else if (name.endsWith("okhttp3/Address")) {
+      return whenCalled(name, OkHttpHook.TITLE, "dns()", "this");
     } else if (name.endsWith("/conn/routing/HttpRoute")
         || name.endsWith("/client5/http/HttpRoute")) {
       return whenMade(name, ApacheHook.TITLE);

@@ -9,23 +9,21 @@ import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.Immutable;
 
-/** A lookup that runs while a route is opened. Only {@link #await} blocks. */
+/** A lookup that may run on while a route is opened. Only {@link #await} blocks. */
 public final class Lookup {
-  /** The longest that anybody waits for one. */
-  static final long WAIT_NANOS = 2_000_000_000L;
+  /** How long after its start an answer can still change a connect's route. */
+  public static final long LATE_NANOS = 2_000_000_000L;
 
   private final long start = System.nanoTime();
-  private final long patienceNanos;
+  private final @Nullable InetAddress earlier;
   private final boolean repeat;
   private final CountDownLatch done = new CountDownLatch(1);
   private volatile List<InetAddress> found = Collections.emptyList();
   private volatile long end;
-  private volatile boolean unknownToTheSystem;
 
-  /** A {@code repeat} follows a lookup of the same name that did not find it local. */
-  Lookup(long patienceNanos, boolean repeat) {
-    this.patienceNanos = patienceNanos;
-    this.repeat = repeat;
+  Lookup(@Nullable Lookup last) {
+    this.earlier = last == null ? null : last.address();
+    this.repeat = last != null && last.isDone();
   }
 
   /** Gives the answer; null is for a name that does not resolve. */
@@ -35,47 +33,46 @@ public final class Lookup {
     done.countDown();
   }
 
-  /** The same, for the answer of the system's own resolver. */
-  void finishBySystem(InetAddress @Nullable [] addresses) {
-    finish(addresses);
-    unknownToTheSystem = addresses == null;
-  }
-
-  public boolean isUnknownToTheSystem() {
-    return unknownToTheSystem;
-  }
-
   /** Empty until there is an answer. */
   public List<InetAddress> addresses() {
     return found;
   }
 
-  /** Whether it is still worth waiting for. */
+  /** The first of those, which decides the route. */
+  public @Nullable InetAddress address() {
+    return found.isEmpty() ? null : found.get(0);
+  }
+
+  public boolean isDone() {
+    return done.getCount() == 0;
+  }
+
+  /** Whether its answer is still to come, and would count. */
   public boolean isPending() {
-    return done.getCount() > 0 && System.nanoTime() - start < patienceNanos;
+    return !isDone() && System.nanoTime() - start < LATE_NANOS;
   }
 
-  /** The same for a caller that fails without it, and so is patient also while others hang. */
-  public boolean mayStillCome() {
-    return done.getCount() > 0 && System.nanoTime() - start < WAIT_NANOS;
-  }
-
+  /** Whether an earlier lookup of the name has come to an end. */
   public boolean isRepeat() {
     return repeat;
   }
 
+  /** What that one found. */
+  public @Nullable InetAddress earlier() {
+    return earlier;
+  }
+
   boolean endedBefore(long time) {
-    return done.getCount() == 0 && end - time < 0;
+    return isDone() && end - time < 0;
   }
 
   /** Waits until this long after its start. Like the JDK's own lookup, it ignores an interrupt. */
   public boolean await(long nanos) {
-    long deadline = start + Math.min(nanos, patienceNanos);
     boolean interrupted = false;
     try {
       while (true) {
         try {
-          return done.await(deadline - System.nanoTime(), NANOSECONDS);
+          return done.await(nanos - (System.nanoTime() - start), NANOSECONDS);
         } catch (InterruptedException e) {
           interrupted = true;
         }

@@ -4,17 +4,22 @@ import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Immutable;
+import proxyagent.rules.Networks;
 
 /**
  * Addresses that stand for names which only the proxy can resolve.
  *
  * <p>They are handed out in sequence, so one that leaves the bounded table is not given to another
- * name until 150 million more have been. Each also carries its name as its host name, so an address
- * object keeps its meaning for good.
+ * name until 75 million more have been. Each also carries its name as its host name, so an address
+ * object keeps its meaning for good. A name has two: an odd one that the app may see, and the next
+ * for the JDK's HTTP clients, which show it to nobody.
  */
 public final class Placeholders {
   public static final int CAPACITY = 8192;
@@ -22,15 +27,40 @@ public final class Placeholders {
   /** The upper part of 240.0.0.0/4, since some clusters use the lower part for real hosts. */
   private static final int FIRST = 0xf6000001;
 
-  private static final int RANGE = 0xff000000 - FIRST;
-  private static final long REAL_ADDRESS_NANOS = 30_000_000_000L;
+  private static final int RANGE = 0xff000000 - FIRST - 1;
 
   private final Map<String, Entry> byName = new LinkedHashMap<>(16, 0.75f, true);
   private final Map<Integer, Entry> byNumber = new HashMap<>();
   private volatile long issued;
 
   /** The placeholder for a name; the same one as before, while the table remembers it. */
-  public synchronized InetAddress of(String name) throws UnknownHostException {
+  public InetAddress of(String name) {
+    return address(name, entry(name).number);
+  }
+
+  /** The same, for a client that shows it to nobody. */
+  public InetAddress unseen(String name) {
+    return address(name, entry(name).number + 1);
+  }
+
+  public static boolean isUnseen(InetAddress placeholder) {
+    return (placeholder.hashCode() & 1) == 0;
+  }
+
+  /** Notes a lookup of the name, which the caller is to finish. */
+  public synchronized Lookup expect(String name) {
+    Entry entry = entry(name);
+    entry.lookup = new Lookup(entry.lookup);
+    return entry.lookup;
+  }
+
+  /** The name's latest lookup. */
+  public synchronized @Nullable Lookup lookup(String name) {
+    Entry entry = byName.get(name);
+    return entry == null ? null : entry.lookup;
+  }
+
+  private synchronized Entry entry(String name) {
     Entry entry = byName.get(name);
     if (entry == null) {
       if (byName.size() == CAPACITY) {
@@ -40,11 +70,19 @@ public final class Placeholders {
       }
       long count = issued;
       entry = new Entry(name, FIRST + (int) (count % RANGE));
-      issued = count + 1;
-      byName.put(name, entry);
+      issued = count + 2;
       byNumber.put(entry.number, entry);
+      byName.put(name, entry);
     }
-    return InetAddress.getByAddress(name, ByteBuffer.allocate(4).putInt(entry.number).array());
+    return entry;
+  }
+
+  private static InetAddress address(String name, int number) {
+    try {
+      return InetAddress.getByAddress(name, ByteBuffer.allocate(4).putInt(number).array());
+    } catch (UnknownHostException wrongLength) {
+      throw new IllegalStateException(wrongLength);
+    }
   }
 
   public boolean contains(@Nullable InetAddress address) {
@@ -58,7 +96,7 @@ public final class Placeholders {
 
   /** The name that a placeholder stands for. */
   public synchronized String nameOf(InetAddress placeholder) throws UnknownHostException {
-    Entry entry = byNumber.get(placeholder.hashCode());
+    Entry entry = byNumber.get((placeholder.hashCode() - 1) | 1);
     // getHostName would start a reverse lookup if the address has no name.
     String text = placeholder.toString();
     String carried = text.substring(0, text.lastIndexOf('/'));
@@ -78,38 +116,38 @@ public final class Placeholders {
     return entry.name;
   }
 
-  /** Records that a name has a real address after all. */
-  synchronized void resolved(String name, InetAddress address) {
-    Entry entry = byName.get(name);
-    if (entry != null) {
-      entry.real = address;
-      entry.realSince = System.nanoTime();
-    }
-  }
-
-  /** The real address that was lately found for a name that has a placeholder. */
-  public synchronized @Nullable InetAddress realAddress(String name) {
-    Entry entry = byName.get(name);
-    boolean fresh = entry != null && System.nanoTime() - entry.realSince < REAL_ADDRESS_NANOS;
-    return entry != null && fresh ? entry.real : null;
-  }
-
   /** Resolves the name behind a placeholder, for traffic that no proxy will carry. May block. */
   public InetAddress resolveAgain(InetAddress placeholder) throws UnknownHostException {
     String name = nameOf(placeholder);
-    InetAddress real = realAddress(name);
-    if (real == null) {
-      real = Resolver.real(name)[0];
-      resolved(name, real);
+    Lookup lookup = lookup(name);
+    List<InetAddress> found = lookup == null ? Immutable.list() : lookup.addresses();
+    found = found.isEmpty() ? Immutable.list(Resolver.real(name)) : found;
+    return (isUnseen(placeholder) ? found : onlyPublic(name, found)).get(0);
+  }
+
+  /** The app may have checked the placeholder, so it must not turn into an inside address. */
+  public static List<InetAddress> onlyPublic(String name, List<InetAddress> found)
+      throws UnknownHostException {
+    List<InetAddress> allowed = new ArrayList<>();
+    for (InetAddress address : found) {
+      if (Networks.isPublic(address.getAddress())) {
+        allowed.add(address);
+      }
     }
-    return real;
+    if (allowed.isEmpty()) {
+      throw new UnknownHostException(
+          "proxyagent: the app was given a placeholder for "
+              + name
+              + ", whose real address is local or private; add the name to no_proxy, so that it is"
+              + " always resolved here");
+    }
+    return allowed;
   }
 
   private static final class Entry {
     final String name;
     final int number;
-    @Nullable InetAddress real;
-    long realSince;
+    @Nullable Lookup lookup;
 
     Entry(String name, int number) {
       this.name = name;

@@ -1,15 +1,10 @@
 package proxyagent.names;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
-import static proxyagent.names.Lookup.WAIT_NANOS;
 
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -17,27 +12,20 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 import proxyagent.jvm.Immutable;
 
-/** Looks up names that a proxy could serve: locally with a bounded wait, else as a placeholder. */
+/** Makes the app's lookup on another thread, so that the app need not wait for its end. */
 public final class Resolver implements AutoCloseable {
-  /** Where queries vanish, each new name would otherwise cost the whole wait. */
-  private static final long SHORT_WAIT_NANOS = MILLISECONDS.toNanos(250);
+  private static final int MAX_THREADS = 256;
 
-  private static final int MAX_THREADS = 16;
-  private static final int MAX_UNAWAITED = 64;
-  private static final long CURRENT_NANOS = SECONDS.toNanos(10);
-  private static final int MAX_KNOWN = 1024;
+  /** How long an answer saves the next lookup its thread hop. The JDK's cache is behind it. */
+  private static final long FRESH_NANOS = 1_000_000_000L;
 
+  public final Patience patience = new Patience();
   private final Placeholders placeholders;
-  private final boolean askLocally;
-  private final Set<String> known = ConcurrentHashMap.newKeySet();
-  private final Map<String, Lookup> recent = new ConcurrentHashMap<>();
-  private final @Nullable ThreadPoolExecutor[] pools = new ThreadPoolExecutor[2];
+  private @Nullable ThreadPoolExecutor threads;
   private boolean closed;
-  private volatile boolean hanging;
 
-  public Resolver(Placeholders placeholders, boolean askLocally) {
+  public Resolver(Placeholders placeholders) {
     this.placeholders = placeholders;
-    this.askLocally = askLocally;
   }
 
   /** The machine's own answer, never a placeholder. */
@@ -58,118 +46,50 @@ public final class Resolver implements AutoCloseable {
     }
   }
 
-  public InetAddress[] resolve(String name) throws UnknownHostException {
-    InetAddress[] found = null;
-    if (askLocally) {
-      // A thread hop is spared for a name that the resolver knew last time.
-      found = !hanging && known.contains(name) ? ask(name) : askWithBoundedWait(name);
+  /**
+   * Starts a lookup, or joins the one that runs. If no thread is to be had, this one does the work,
+   * as it would without the agent.
+   *
+   * @param often whether the caller asks for each request, so that a fresh failure serves too
+   */
+  public Lookup begin(String name, boolean often) {
+    Lookup last = placeholders.lookup(name);
+    if (last != null
+        && !last.endedBefore(System.nanoTime() - FRESH_NANOS)
+        && (often || !last.isDone() || last.address() != null)) {
+      return last;
     }
-    return found != null ? found : new InetAddress[] {placeholders.of(name)};
-  }
-
-  /** The latest lookup that was begun for a client's connect, if any. */
-  public @Nullable Lookup latest(String name) {
-    return recent.get(name);
-  }
-
-  /** Whether {@link #latest} is still running, or its answer is new enough to use. */
-  public static boolean isCurrent(@Nullable Lookup lookup) {
-    return lookup != null && !lookup.endedBefore(System.nanoTime() - CURRENT_NANOS);
-  }
-
-  /** Notes a lookup that somebody else makes, and will finish. */
-  public Lookup expect(String name, boolean repeat) {
-    Lookup lookup = new Lookup(patience(), repeat);
-    if (recent.size() >= MAX_KNOWN) {
-      recent.clear();
-    }
-    recent.put(name, lookup);
-    return lookup;
-  }
-
-  /** Starts a lookup that nobody has to wait for. */
-  public Lookup begin(String name, boolean repeat) {
-    Lookup lookup = expect(name, repeat);
-    if (!start(new Query(name, lookup), true)) {
-      lookup.finish(null);
-    }
-    return lookup;
-  }
-
-  private long patience() {
-    return hanging ? SHORT_WAIT_NANOS : WAIT_NANOS;
-  }
-
-  private InetAddress @Nullable [] askWithBoundedWait(String name) {
-    Lookup lookup = new Lookup(patience(), false);
-    Query query = new Query(name, lookup);
-    // If the threads are all busy and the resolver is answering, this one does the work.
-    if (!start(query, false) && !hanging) {
+    Query query = new Query(name, placeholders.expect(name));
+    try {
+      pool().execute(query);
+    } catch (RejectedExecutionException | OutOfMemoryError noThread) {
       query.run();
     }
-    if (!lookup.await(WAIT_NANOS)) {
-      hanging = true;
-    }
-    List<InetAddress> found = lookup.addresses();
-    return found.isEmpty() ? null : found.toArray(new InetAddress[0]);
+    return query.lookup;
   }
 
-  private InetAddress @Nullable [] ask(String name) {
-    long start = System.nanoTime();
-    try {
-      InetAddress[] addresses = real(name);
-      // If the app was given a placeholder meanwhile, its connect can still use this answer.
-      placeholders.resolved(name, addresses[0]);
-      hanging = false;
-      if (known.size() >= MAX_KNOWN || System.nanoTime() - start > WAIT_NANOS) {
-        known.clear();
-      } else {
-        known.add(name);
-      }
-      return addresses;
-    } catch (UnknownHostException | RuntimeException e) {
-      known.remove(name);
-      hanging = System.nanoTime() - start > WAIT_NANOS;
-      return null;
-    }
-  }
-
-  /**
-   * Lookups that nobody awaits have threads of their own, since they pile up when queries vanish.
-   */
-  private synchronized boolean start(Query query, boolean unawaited) {
+  private synchronized ThreadPoolExecutor pool() {
     if (closed) {
-      return false;
-    }
-    ThreadPoolExecutor threads = pools[unawaited ? 1 : 0];
-    if (threads == null) {
-      int most = unawaited ? MAX_UNAWAITED : MAX_THREADS;
+      throw new RejectedExecutionException();
+    } else if (threads == null) {
       threads =
           new ThreadPoolExecutor(
-              0, most, 10, SECONDS, new SynchronousQueue<>(), new AgentThreads("lookup"));
-      pools[unawaited ? 1 : 0] = threads;
+              0, MAX_THREADS, 10, SECONDS, new SynchronousQueue<>(), new AgentThreads("lookup"));
     }
-    try {
-      threads.execute(query);
-      return true;
-    } catch (RejectedExecutionException e) {
-      return false;
-    }
+    return threads;
   }
 
   @Override
   public synchronized void close() {
     closed = true;
-    for (ThreadPoolExecutor threads : pools) {
-      if (threads != null) {
-        threads.shutdown();
-      }
+    if (threads != null) {
+      threads.shutdown();
     }
   }
 
   private final class Query implements Runnable {
+    final Lookup lookup;
     private final String name;
-    private final Lookup lookup;
 
     Query(String name, Lookup lookup) {
       this.name = name;
@@ -180,9 +100,13 @@ public final class Resolver implements AutoCloseable {
     public void run() {
       InetAddress[] found = null;
       try {
-        found = ask(name);
+        NextLookup.tell(name, NextLookup.NO_CONNECT, false);
+        InetAddress[] answer = InetAddress.getAllByName(name);
+        found = placeholders.contains(answer[0]) ? null : answer;
+      } catch (UnknownHostException | RuntimeException | Error unknown) {
+        // The proxy gets the name. An app's own resolver may throw anything.
       } finally {
-        lookup.finishBySystem(found);
+        lookup.finish(found);
       }
     }
   }

@@ -1,11 +1,18 @@
 package proxyagent.rules;
 
+import java.net.InetAddress;
+
 /** Tells the internet's addresses from those that a proxy has no business with. */
-final class Networks {
+public final class Networks {
   private Networks() {}
 
+  /** Whether it is another machine's, but not on the internet. */
+  public static boolean isPrivate(InetAddress address) {
+    return !isPublic(address.getAddress()) && !address.isLoopbackAddress();
+  }
+
   /** False for private, shared (RFC 6598), unique local, link-local and reserved addresses. */
-  static boolean isPublic(byte[] address) {
+  public static boolean isPublic(byte[] address) {
     int first = address[0] & 0xFF;
     int second = address[1] & 0xFF;
     if (address.length == 16) {

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Disabled;
 import proxyagent.config.DnsMode;
 import proxyagent.config.Hosts;
 import proxyagent.config.JavaExceptions;
@@ -28,6 +29,9 @@ public final class Router {
 
   /** What rules 4 to 8 gave for each port, scheme and kind of name; they ask nothing else. */
   private final Map<Integer, Route> choices = new ConcurrentHashMap<>();
+
+  /** The addresses that the app has found for the proxies' names, since it may dial those. */
+  private final Map<InetAddress, String> proxyNames = new ConcurrentHashMap<>();
 
   private final Settings settings;
   private final Predicate<Destination> isAppsOwnProxy;
@@ -61,6 +65,8 @@ public final class Router {
     InetAddress resolved = to.address();
     byte[] address = resolved != null ? resolved.getAddress() : Hosts.parseAddress(name);
     ProxyUrl own = ownProxy(name, address, to.port());
+    String alias = own != null || resolved == null ? null : proxyNames.get(resolved);
+    own = alias != null ? ownProxy(alias, address, to.port()) : own;
     if (own != null) {
       // Where Java's own settings name a proxy with no login, a client that obeys them lacks
       // nothing.
@@ -70,7 +76,9 @@ public final class Router {
               && own.kind() != ProxyUrl.Kind.HTTPS
               && !JavaExceptions.hasOtherSeparators()
               && settings.get(Option.NOPROXY) == null;
-      return complete ? direct(Rule.PROXY_ITSELF, "it is the proxy itself") : Route.toOwn(own);
+      return complete || settings.disabled().contains(Disabled.INTERCEPT)
+          ? direct(Rule.PROXY_ITSELF, "it is the proxy itself")
+          : Route.toOwn(own);
     }
     if (isAppsOwnProxy.test(to)) {
       return direct(Rule.PROXY_ITSELF, "it is a proxy that the app chose itself");
@@ -80,22 +88,83 @@ public final class Router {
       return direct(Rule.LOCAL, local);
     }
     String excepted = whyExcepted(name, to.port());
-    return excepted != null ? direct(Rule.NO_PROXY, excepted) : chosen(to, address);
+    return excepted != null ? direct(Rule.NO_PROXY, excepted) : chosen(to, name, address);
   }
 
   /**
-   * The route for what the app has asked a proxy of ours to reach. It never goes direct unasked.
+   * The route for what the app has asked a proxy of ours to reach. Only the user's own settings
+   * make it direct: the app may count on the proxy to forbid what is local.
    */
   public Route behind(Destination to, ProxyUrl dialled) {
-    Route route = to.scheme() == null ? null : route(to);
-    if (route != null
-        && route.rule() != Rule.NOTHING_APPLIES
-        && route.rule() != Rule.PROXY_ITSELF) {
-      return route;
+    if (to.scheme() != null) {
+      String excepted = whyExcepted(Hosts.canonical(to.host()), to.port());
+      Route route = excepted != null ? direct(Rule.NO_PROXY, excepted) : route(to);
+      Rule rule = route.rule();
+      if (rule != Rule.NOTHING_APPLIES && rule != Rule.PROXY_ITSELF && rule != Rule.LOCAL) {
+        return route;
+      }
     }
     List<Hop> hops = Collections.singletonList(new Hop(dialled));
     return new Route(
         Route.Kind.PROXY, Rule.PROXY_ITSELF, "the app chose this proxy", hops, to.scheme());
+  }
+
+  /**
+   * The proxies of which one must be up for a dialled one's requests; none if that is not known.
+   */
+  public List<Hop> standIns(ProxyUrl dialled) {
+    for (ProxyList list :
+        new ProxyList[] {
+          settings.httpsProxy(), settings.httpProxy(), settings.allProxy(), settings.ftpProxy()
+        }) {
+      if (list != null && list.proxies().contains(dialled) && !list.endsDirect() && !pac) {
+        return Hop.allOf(list);
+      }
+    }
+    return Immutable.list();
+  }
+
+  /** Notes the addresses of a name, if that is a proxy's. Each lookup comes here. */
+  public void resolved(String host, InetAddress... addresses) {
+    for (int i = 0; i < proxies.size(); i++) {
+      if (proxies.get(i).host().equalsIgnoreCase(host) && proxyNames.size() < MAX_CHOICES) {
+        for (InetAddress address : addresses) {
+          proxyNames.put(address, Hosts.canonical(host));
+        }
+      }
+    }
+  }
+
+  /** Whether one of the user's exceptions covers it, also if it is local. */
+  public boolean isExcepted(Destination to) {
+    return whyExcepted(Hosts.canonical(to.host()), to.port()) != null;
+  }
+
+  /**
+   * The route of a connect that a proxy will carry whether or not the name resolves here, or else
+   * null. Port 0 is for a connect of which nothing is known.
+   */
+  public @Nullable Route byName(Destination to) {
+    Route route = couldProxy(to.host()) ? route(to) : null;
+    if (route == null || (takesAnyName() && to.port() == 0)) {
+      return route;
+    }
+    boolean byVerdict = route.rule() == Rule.UNRESOLVED_NAME && !takesAnyName();
+    return byVerdict || route.kind() == Route.Kind.DIRECT ? null : route;
+  }
+
+  /** Whether any other lookup that finds nothing ends in a placeholder. */
+  public boolean takesUnknown(String host) {
+    return couldProxy(host) && (takesAnyName() || TopLevelDomains.cover(Hosts.canonical(host)));
+  }
+
+  /** Whether {@link #byName} can have a route for a connect of which nothing is known. */
+  public boolean takesAnyLookup() {
+    return takesAnyName() || settings.allProxy() != null;
+  }
+
+  private boolean takesAnyName() {
+    return settings.dns() == DnsMode.ANY || settings.dns() == DnsMode.PROXY;
   }
 
   /** Whether a lookup may end in a placeholder: a proxy would serve this name on some port. */
@@ -104,22 +173,26 @@ public final class Router {
     // Apps bind to the first two, and count on the last not to resolve (RFC 6761 §6.4).
     boolean special =
         name.equals("localhost") || isOwnHostName.test(name) || name.endsWith(".invalid");
-    if (special || settings.dns() == DnsMode.LOCAL) {
-      return false;
-    }
-    for (ProxyUrl proxy : proxies) {
-      if (isHost(proxy.host(), name, null)) {
-        return false;
-      }
-    }
-    return (pac
+    return !special
+        && settings.dns() != DnsMode.LOCAL
+        && Hosts.isName(name)
+        && !isProxy(name)
+        && (pac
             || leadsToProxy(settings.httpsProxy())
             || leadsToProxy(settings.httpProxy())
             || leadsToProxy(settings.ftpProxy())
             || leadsToProxy(settings.allProxy()))
-        && Hosts.parseAddress(name) == null
         && whyLocal(name, null) == null
         && whyExcepted(name, 0) == null;
+  }
+
+  private boolean isProxy(String name) {
+    for (ProxyUrl proxy : proxies) {
+      if (isHost(proxy.host(), name, null)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Whether this name or number is local by rule 2, whatever proxy is set. */
@@ -142,11 +215,11 @@ public final class Router {
     return found;
   }
 
-  private Route chosen(Destination to, byte @Nullable [] address) {
+  private Route chosen(Destination to, String name, byte @Nullable [] address) {
     if (to.scheme() == Scheme.FTP) {
       return settings.ftpProxy() != null
           ? through(settings.ftpProxy(), Rule.KNOWN_SCHEME, "the scheme is ftp", null)
-          : chosen(new Destination(to.host(), to.port(), to.address(), null), address);
+          : chosen(new Destination(to.host(), to.port(), to.address(), null), name, address);
     }
     boolean resolves = address != null;
     int scheme = to.scheme() == null ? 0 : to.scheme() == Scheme.HTTP ? 1 : 2;
@@ -158,9 +231,26 @@ public final class Router {
         choices.put(key, route);
       }
     }
+    String unknown = route.rule() == Rule.UNRESOLVED_NAME ? whyLeftUnknown(name) : null;
+    if (unknown != null) {
+      return direct(Rule.NOTHING_APPLIES, unknown);
+    }
     // The fallback is for the internet alone: a failed connect to an inside host must stay that.
     boolean inside = route.fallback() != null && (address == null || !Networks.isPublic(address));
     return inside ? direct(route.rule(), route.reason()) : route;
+  }
+
+  private @Nullable String whyLeftUnknown(String name) {
+    if (!Hosts.isName(name)) {
+      return "it is not a valid host name, so it is left unknown";
+    } else if (settings.dns() == DnsMode.LOCAL) {
+      return "the name does not resolve here, and dns=local leaves it unknown; to take it to the"
+          + " proxy, set dns=any";
+    }
+    return takesAnyName() || TopLevelDomains.cover(name)
+        ? null
+        : "the name does not resolve here and cannot be on the internet, so it is left unknown;"
+            + " to take it to the proxy, set dns=any or all_proxy, or add the port to https-ports";
   }
 
   /** Rules 4 to 8. */
@@ -179,7 +269,7 @@ public final class Router {
     if (settings.allProxy() != null) {
       return through(settings.allProxy(), Rule.ALL_PROXY, "no other proxy is set for it", scheme);
     }
-    if (!resolves && settings.dns() != DnsMode.LOCAL && (pac || settings.httpsProxy() != null)) {
+    if (!resolves && (pac || settings.httpsProxy() != null)) {
       String why =
           settings.dns() == DnsMode.PROXY
               ? "dns=proxy leaves the name to the proxy"
@@ -187,7 +277,9 @@ public final class Router {
       return through(pac ? null : settings.httpsProxy(), Rule.UNRESOLVED_NAME, why, scheme);
     }
     Route direct = direct(Rule.NOTHING_APPLIES, whyNoProxy(scheme, to.port()));
-    if (scheme != null || !(pac || leadsToProxy(settings.httpsProxy()))) {
+    if (scheme != null
+        || !(pac || leadsToProxy(settings.httpsProxy()))
+        || settings.disabled().contains(Disabled.FALLBACK)) {
       return direct;
     }
     String why = "the address is public and cannot be reached directly";

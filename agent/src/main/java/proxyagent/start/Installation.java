@@ -14,7 +14,6 @@ import proxyagent.config.ShownSetting;
 import proxyagent.engine.Engine;
 import proxyagent.instrument.LibraryPatches;
 import proxyagent.instrument.child.ChildPatches;
-import proxyagent.instrument.jdk.NameHandler;
 import proxyagent.instrument.jdk.NetworkPatches;
 import proxyagent.instrument.jdk.TrustPatches;
 import proxyagent.instrument.route.Routing;
@@ -113,7 +112,7 @@ public final class Installation {
   static synchronized boolean follow(SystemFollower from, Settings settings) {
     if (from == follower) {
       withSystem = settings;
-      route(settings, true);
+      route(settings);
     }
     return from == follower;
   }
@@ -129,18 +128,13 @@ public final class Installation {
     return patcher == null ? Collections.emptyMap() : patcher.states();
   }
 
-  /**
-   * Loads every hooked JDK class, and returns the hooks that do not fit. In a running JVM, call it
-   * after {@link #apply}; it also drops the lookups that the JVM cached before.
-   */
+  /** Loads every hooked JDK class, and returns the hooks that do not fit. */
   public static synchronized List<String> confirm() {
     if (patcher == null) {
       return Immutable.list();
     }
     patcher.prove("");
-    if (routes) {
-      NameHandler.clearJdkCache();
-    }
+
     return patcher.problems();
   }
 
@@ -184,18 +178,18 @@ public final class Installation {
       trusts = true;
       patches.addAll(TrustPatches.patches());
     }
-    patcher.add(patches, routes ? new LibraryPatches() : null);
+    patcher.add(patches, routes ? new LibraryPatches() : null, settings.disabled());
   }
 
   private static void use(@Nullable Settings settings, File jar) {
-    boolean replaces = inForce != null;
+
     inForce = settings;
     withSystem = null;
     follower = settings != null && settings.followsSystem() ? new SystemFollower(settings) : null;
     if (routes) {
       Routing.refreshBy(follower);
       NetworkPatches.listen();
-      route(settings, replaces);
+      route(settings);
     }
     if (trusts) {
       TrustPatches.apply(settings);
@@ -207,10 +201,7 @@ public final class Installation {
     }
   }
 
-  private static void route(@Nullable Settings settings, boolean replaces) {
+  private static void route(@Nullable Settings settings) {
     NetworkPatches.apply(settings != null && settings.hasProxy() ? settings : null);
-    if (replaces) {
-      NameHandler.clearJdkCache();
-    }
   }
 }

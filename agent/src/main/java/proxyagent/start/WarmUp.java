@@ -1,6 +1,5 @@
 package proxyagent.start;
 
-import proxyagent.instrument.jdk.NameHandler;
 import proxyagent.instrument.jdk.NetworkPatches;
 import proxyagent.instrument.weave.Patcher;
 import proxyagent.log.Log;
@@ -17,7 +16,7 @@ final class WarmUp implements Runnable {
           + " instrument.jdk.NamePatches instrument.jdk.ClientPatches instrument.LibraryPatches"
           + " names.Placeholders names.OwnName engine.Engine log.Statistics rules.Router"
           + " config.JavaExceptions"
-          + " instrument.route.Hints names.Resolver instrument.weave.ClassWeaver"
+          + " names.PlaceTable instrument.route.Hints names.Resolver names.Patience instrument.weave.ClassWeaver"
           + " instrument.weave.MethodWeaver io.Workers io.EventLoop engine.connect.Upstreams";
 
   static final String ASM = "ClassReader ClassWriter SymbolTable MethodWriter Type Label";
@@ -27,7 +26,7 @@ final class WarmUp implements Runnable {
   /** On the way to a first tunnel, in order. */
   static final String LATE =
       "rules.Scheme instrument.route.Entry instrument.jdk.NameHandler$1 names.OwnTraffic"
-          + " names.Resolver$Query instrument.route.Tickets instrument.route.ClientStack names.HostsFile names.Lookup engine.connect.LateAnswer rules.Destination instrument.jdk.SocketHandler$1 rules.Rule"
+          + " names.NextLookup names.Resolver$Query instrument.route.ProxiedLookup names.HostsFile names.Lookup engine.connect.LateAnswer rules.Destination instrument.jdk.SocketHandler$1 rules.Rule"
           + " rules.Route rules.Hop rules.Route$Kind engine.connect.Call"
           + " instrument.socket.DescriptorSocket instrument.socket.Internals instrument.socket.SocketKind"
           + " engine.connect.Reporter engine.ConnectTask engine.connect.Failover io.Waits"
@@ -48,11 +47,15 @@ final class WarmUp implements Runnable {
       if (patcher != null) {
         patcher.startWith(TlsWarmUp.SIGN, new AgentThreads("start").newThread(new TlsWarmUp()));
         proveSockets(patcher);
-        patcher.prove("sun/net/www/http/", "sun/net/spi/", "java/net/Socks", "java/net/Proxy");
+        patcher.prove(
+            "sun/net/www/http/",
+            "sun/net/spi/",
+            "sun/net/NetworkClient",
+            "java/net/InetSocketAddress",
+            "java/net/Socks",
+            "java/net/Proxy");
         load("proxyagent.", LATE);
         load("java.util.concurrent.", CONCURRENT);
-        // The slow part of a first lookup, which does not start the JDK's resolver.
-        NameHandler.nameService();
       }
     } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
       // A connection that needs the class will fail, and say why.

@@ -24,7 +24,7 @@ class PlaceholdersTest {
     assertThat(table.contains(table.of("a.test"))).isTrue();
 
     for (String real :
-        new String[] {"246.0.0.2", "240.0.0.1", "192.0.2.1", "255.255.255.255", "::1"}) {
+        new String[] {"246.0.0.3", "240.0.0.1", "192.0.2.1", "255.255.255.255", "::1"}) {
       assertThat(table.contains(InetAddress.getByName(real))).as(real).isFalse();
     }
   }

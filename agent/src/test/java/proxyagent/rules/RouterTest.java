@@ -1,5 +1,7 @@
 package proxyagent.rules;
 
+import proxyagent.config.ProxyUrl;
+import java.util.List;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.net.InetAddress;
@@ -72,8 +74,12 @@ class RouterTest {
     "BOTH --https-ports=9000, a, 9000, 192.0.2.1, , 5, http://s:2",
     "BOTH all_proxy=socks5h://a, db, 5432, , , 6, socks5h://a:1080",
     "https_proxy=s:2 all_proxy=a:3, x, 80, , , 6, http://a:3 plain",
-    "BOTH, outside, 5432, , , 7, http://s:2",
-    "BOTH --dns=local, outside, 5432, , , 8, DIRECT",
+    "BOTH, outside.com, 5432, , , 7, http://s:2",
+"BOTH, db, 5432, , , 8, DIRECT",
+"BOTH --dns=any, db, 5432, , , 7, http://s:2",
+"BOTH --dns=proxy, db, 5432, , , 7, http://s:2",
+"BOTH --dns=any, a..b, 5432, , , 8, DIRECT",
+    "BOTH --dns=local, outside.com, 5432, , , 8, DIRECT",
     "BOTH, db, 5432, 192.0.2.1, , 8, DIRECT",
     "BOTH, 192.0.2.1, 5432, , , 8, DIRECT",
     "https_proxy=s:2, a, 443, 192.0.2.1, http, 8, DIRECT",
@@ -82,7 +88,7 @@ class RouterTest {
     "BOTH --pac=http://w/p, a, 9000, 192.0.2.1, http, 4, PAC plain",
     "BOTH --pac=http://w/p, a, 443, 192.0.2.1, , 5, PAC",
     "all_proxy=a:3 --pac=http://w/p, x, 22, , , 6, http://a:3",
-    "--pac=http://w/p, a, 22, , , 7, PAC",
+    "--pac=http://w/p, a.test, 22, , , 7, PAC",
     "--pac=http://w/p, a, 22, 192.0.2.1, , 8, DIRECT",
     "https_proxy=ftp://s all_proxy=a:3, x, 443, , , 5, BROKEN",
     "https_proxy=ftp://s http_proxy=h:1, x, 80, , , 5, http://h:1 plain"
@@ -124,6 +130,51 @@ class RouterTest {
 
   @ParameterizedTest
   @CsvSource({
+    // names, on a web port, in any other lookup
+    "a.com A.ORG. x.y.aaa a.zw _s._tcp.a.io a.test b.example bücher.de пример.рф 1.2.3.com, true, true",
+    "db com x.local host.docker.internal db-0.db a.svc a.lan nas.home.arpa a.iana 1a, true, false",
+    "256.1.1.1 1.2.3.4.5 a.1 123 a.0x1f a..com .com . -a.com ${HOST} a/b.com a:1 *.a.com a@b.com, false, false"
+  })
+  void whichUnknownNamesGoToTheProxy(String names, boolean onWebPort, boolean otherwise) throws Exception {
+    Router router = router("BOTH");
+    for (String name : names.split(" ", -1)) {
+      assertThat(router.byName(to(name, 443, null, null)) != null).as(name).isEqualTo(onWebPort);
+      assertThat(router.takesUnknown(name)).as(name).isEqualTo(otherwise);
+      assertThat(router.byName(to(name, 5432, null, null))).as(name).isNull();
+      for (String wide : List.of("BOTH --dns=any", "all_proxy=a:3")) {
+        assertThat(router(wide).byName(to(name, 0, null, null)) != null).as(name).isEqualTo(onWebPort);
+      }
+    }
+  }
+
+  @Test
+  void aLabelOrANameThatIsTooLongIsNone() throws Exception {
+    Router router = router("BOTH");
+    String label = "a".repeat(63) + ".";
+    assertThat(router.takesUnknown(label + "com")).isTrue();
+    assertThat(router.takesUnknown("a" + label + "com")).isFalse();
+    assertThat(router.takesUnknown(label.repeat(4) + "com")).isFalse();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "BOTH, 127.0.0.1, PROXY",
+    "BOTH, localhost, PROXY",
+    "BOTH, 169.254.169.254, PROXY",
+    "BOTH, me, PROXY",
+    "BOTH --pac=http://w/p, localhost, PROXY",
+    "BOTH no_proxy=localhost, localhost, DIRECT",
+    "BOTH no_proxy=127.0.0.0/8, 127.0.0.1, DIRECT"
+  })
+  void whatIsHandedToTheProxyGoesDirectOnlyByAnException(String settings, String host, Route.Kind kind)
+      throws Exception {
+    Router router = router(settings);
+    ProxyUrl dialled = router.route(to("h", 1, null, null)).dialled();
+    assertThat(router.behind(to(host, 8080, null, "http"), dialled).kind()).isEqualTo(kind);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
     "BOTH, 5432, 192.0.2.1 9.255.0.1 100.63.0.1 100.128.0.1 172.15.0.1 172.32.0.1 2001:db8::1, PROXY",
     "BOTH, 5432, 10.0.0.1 100.64.0.1 100.127.0.1 172.16.0.1 172.31.0.1 192.168.0.1 fd12::1 fec0::1,",
     "BOTH --proxy-local=true, 5432, 127.0.0.1 169.254.0.1 ::1 fe80::1 0.0.0.0 224.0.0.1,",
@@ -131,7 +182,8 @@ class RouterTest {
     "https_proxy=ftp://s, 5432, 192.0.2.1, BROKEN",
     "http_proxy=h:1, 5432, 192.0.2.1,",
     "https_proxy=s:2, 80, 192.0.2.1,",
-    "BOTH no_proxy=a, 5432, 192.0.2.1,"
+    "BOTH --disable=fallback, 5432, 192.0.2.1,",
+"BOTH no_proxy=a, 5432, 192.0.2.1,"
   })
   void onlyOtherTcpToAPublicAddressHasAFallback(
       String settings, int port, String addresses, Route.Kind kind) throws Exception {

@@ -33,6 +33,19 @@ public class NameHooks {
     return null;
   }
 
+  protected InetAddress[] onUnknown(UnknownHostException failure, String name)
+      throws UnknownHostException {
+    throw failure;
+  }
+
+  protected void onFound(InetAddress[] addresses, String name) {}
+
+  protected void onNextLookup(String name, int port, @Nullable Object client) {}
+
+  protected InetSocketAddress onBind(InetSocketAddress local) {
+    return local;
+  }
+
   protected boolean isPlaceholder(@Nullable InetAddress address) {
     return false;
   }
@@ -48,7 +61,8 @@ public class NameHooks {
 
   protected void onRequest(@Nullable String scheme, @Nullable String host, int port) {}
 
-  protected @Nullable InetAddress onClientLookup(String name) throws UnknownHostException {
+  protected @Nullable InetAddress onClientLookup(String name, int port)
+      throws UnknownHostException {
     return null;
   }
 
@@ -82,7 +96,7 @@ public class NameHooks {
     return name != null && isTakenForLiteral(name) ? active.onOddName(name) : name;
   }
 
-  /** Other odd names get as far as {@link #lookup}, so a cached lookup is spared the search. */
+  /** Other odd names get as far as {@link #oddLookup}, so a cached lookup is spared the search. */
   private static boolean isTakenForLiteral(String name) {
     char first = name.isEmpty() ? ' ' : name.charAt(0);
     return (first == '[' || Character.digit(first, 16) >= 0) && name.indexOf(':') >= 0;
@@ -128,8 +142,43 @@ public class NameHooks {
         : own;
   }
 
-  public static InetAddress @Nullable [] lookup(String name) throws UnknownHostException {
-    return active.onLookup(name);
+  public static InetAddress @Nullable [] oddLookup(String name) throws UnknownHostException {
+    String host = name.indexOf(':') < 0 && name.indexOf('/') < 0 ? name : active.onOddName(name);
+    return host.equals(name) ? null : InetAddress.getAllByName(host);
+  }
+
+  public static InetAddress @Nullable [] lookup(@Nullable String name) throws UnknownHostException {
+    return name == null ? null : active.onLookup(name);
+  }
+
+  public static InetAddress[] unknown(UnknownHostException failure, String name)
+      throws UnknownHostException {
+    return active.onUnknown(failure, name);
+  }
+
+  public static InetAddress[] found(InetAddress[] addresses, String name) {
+    active.onFound(addresses, name);
+    return addresses;
+  }
+
+  /** An {@code InetSocketAddress} is about to look its host up. */
+  public static void nextLookup(@Nullable String name, int port) {
+    nextLookup(name, port, null);
+  }
+
+  /** The client behind a {@code URLConnection} is about to make such an address. */
+  public static void nextLookup(@Nullable String name, int port, @Nullable Object client) {
+    if (name != null) {
+      active.onNextLookup(name, port, client);
+    }
+  }
+
+  /** An address was taken for a destination, and turns out to be one to listen on. */
+  public static @Nullable SocketAddress binding(@Nullable SocketAddress local) {
+    return local instanceof InetSocketAddress
+            && active.isPlaceholder(((InetSocketAddress) local).getAddress())
+        ? active.onBind((InetSocketAddress) local)
+        : local;
   }
 
   public static InetAddress @Nullable [] cachedLookup(String name) throws UnknownHostException {
@@ -197,12 +246,18 @@ public class NameHooks {
       return null;
     }
     active.onRequest(uri.getScheme(), uri.getHost(), uri.getPort());
-    InetAddress address =
-        proxy == null && uri.getHost() != null ? active.onClientLookup(uri.getHost()) : null;
     int usual = "https".equalsIgnoreCase(uri.getScheme()) ? 443 : 80;
-    return address == null
-        ? null
-        : new InetSocketAddress(address, uri.getPort() < 0 ? usual : uri.getPort());
+    int port = uri.getPort() < 0 ? usual : uri.getPort();
+    InetAddress address =
+        proxy == null && uri.getHost() != null ? active.onClientLookup(uri.getHost(), port) : null;
+    return address == null ? null : new InetSocketAddress(address, port);
+  }
+
+  /** HttpClient has asked its selector, and will not look the host up on this thread. */
+  public static void requestMade(@Nullable URI uri) {
+    if (uri != null) {
+      active.onRequest(uri.getScheme(), uri.getHost(), uri.getPort());
+    }
   }
 
   /** HttpClient would retry on the closed channel, and report that in place of our message. */

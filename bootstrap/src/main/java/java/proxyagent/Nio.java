@@ -53,9 +53,6 @@ public interface Nio {
   /** Makes a selector ask the key's channel again which events it wants. */
   void refresh(SelectionKey key);
 
-  /** Makes a selector forget that it watches the key's descriptor, which is another socket now. */
-  void unwatch(SelectionKey key);
-
   /** Wakes a selector, so that its {@code select} goes on to report a refreshed key. */
   void wake(Selector selector);
 

@@ -8,9 +8,7 @@ import java.net.ProtocolFamily;
 import java.net.SocketAddress;
 import java.nio.channels.AsynchronousSocketChannel;
 import java.nio.channels.SocketChannel;
-import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,9 +29,6 @@ public class SocketHooks {
 
   /** Set only while some socket is forwarded in place, so that all others pay nothing. */
   public static volatile @Nullable Streams streams;
-
-  /** Set only while some socket may be spliced. It gets the socket's read and write locks. */
-  public static volatile @Nullable BiConsumer<FileDescriptor, Lock[]> writes;
 
   protected SocketHooks() {}
 
@@ -112,13 +107,6 @@ public class SocketHooks {
         && length > 0
         && length <= bytes.length - offset
         && hooked.write(fd, bytes, offset, length, !shut && !reading.isLocked());
-  }
-
-  public static void writing(FileDescriptor fd, ReentrantLock reading, ReentrantLock writing) {
-    BiConsumer<FileDescriptor, Lock[]> hooked = writes;
-    if (hooked != null) {
-      hooked.accept(fd, new Lock[] {reading, writing});
-    }
   }
 
   public static int read(FileDescriptor fd, byte[] bytes, int offset, int length, boolean shut) {

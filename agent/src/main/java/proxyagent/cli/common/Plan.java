@@ -5,6 +5,7 @@ import java.net.UnknownHostException;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.DnsMode;
 import proxyagent.config.Settings;
+import proxyagent.names.Lookup;
 import proxyagent.names.OwnName;
 import proxyagent.names.Placeholders;
 import proxyagent.names.Resolver;
@@ -24,7 +25,7 @@ public final class Plan {
 
   public static Plan of(Address address, Settings settings) {
     Router router = new Router(settings, appsOwnProxy -> false, new OwnName());
-    InetAddress resolved = lookUp(address.host, settings, router);
+    InetAddress resolved = lookUp(address, settings, router);
     Destination to = new Destination(address.host, address.port, resolved, address.scheme);
     return new Plan(to, router.route(to));
   }
@@ -33,12 +34,16 @@ public final class Plan {
     return "rule " + route.rule().number() + ": " + route.reason();
   }
 
-  private static @Nullable InetAddress lookUp(String host, Settings settings, Router router) {
-    Placeholders placeholders = new Placeholders();
-    try (Resolver resolver = new Resolver(placeholders, settings.dns() != DnsMode.PROXY)) {
-      InetAddress address =
-          (router.couldProxy(host) ? resolver.resolve(host) : Resolver.real(host))[0];
-      return placeholders.contains(address) ? null : address;
+  private static @Nullable InetAddress lookUp(Address to, Settings settings, Router router) {
+    try (Resolver resolver = new Resolver(new Placeholders())) {
+      if (router.byName(new Destination(to.host, to.port, null, to.scheme)) == null) {
+        return Resolver.real(to.host)[0];
+      } else if (settings.dns() == DnsMode.PROXY) {
+        return null;
+      }
+      Lookup lookup = resolver.begin(to.host, false);
+      lookup.await(Lookup.LATE_NANOS);
+      return lookup.address();
     } catch (UnknownHostException e) {
       return null;
     }

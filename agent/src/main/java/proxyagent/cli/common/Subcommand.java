@@ -105,7 +105,7 @@ public abstract class Subcommand implements Callable<Integer> {
       case SYSTEM:
         return "true|false Use the operating system's proxy settings and roots.";
       case DNS:
-        return "MODE Who resolves names: auto, proxy or local.";
+        return "MODE Who resolves names: auto, any, proxy or local.";
       case HTTP_PORTS:
         return "LIST Ports that carry http.";
       case HTTPS_PORTS:
@@ -116,6 +116,8 @@ public abstract class Subcommand implements Callable<Integer> {
         return "true|false Give the agent to JVMs that the app starts.";
       case CONNECT_TIMEOUT:
         return "SECONDS The time for opening a route.";
+      case DISABLE:
+        return "LIST What to turn off: fallback, intercept, spares, early-login, url-readers, or a library's hook.";
       case LOG:
         return "LEVEL off, warn, info or debug.";
       case LOG_FILE:

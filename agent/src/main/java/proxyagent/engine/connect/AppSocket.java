@@ -38,15 +38,4 @@ public interface AppSocket {
 
   /** How many bytes wait in the socket for the app to read them; 0 if that cannot be known. */
   int unread();
-
-  /** Runs this before each of the app's next few writes, if they are hooked; null ends that. */
-  default void beforeWrites(@Nullable Runnable action) {}
-
-  /**
-   * From that action: puts {@code remote}'s socket in the place of the app's, unless a byte waits
-   * in that or in the agent's end of it. Returns whether it did.
-   */
-  default boolean become(SocketChannel remote, SocketChannel agentsEnd) throws IOException {
-    return false;
-  }
 }

@@ -1,11 +1,16 @@
 package proxyagent.engine.connect;
 
 import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.nio.channels.SocketChannel;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
+import proxyagent.config.ProxyUrl;
 import proxyagent.engine.connect.Trace.Step;
+import proxyagent.http.Request;
 import proxyagent.jvm.Immutable;
+import proxyagent.names.Placeholders;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Route;
 
@@ -19,8 +24,10 @@ public final class Call {
   /** The address that the app bound its socket to, if it chose one. */
   public final @Nullable InetAddress localAddress;
 
-  /** Null unless the app was given a ticket in place of the destination's address. */
-  public final @Nullable LateAnswer late;
+  private @Nullable LateAnswer late;
+  private boolean forPlaceholder;
+  private @Nullable Request appsConnect;
+  private @Nullable OpenConnection open;
 
   public Call(
       Destination destination,
@@ -28,17 +35,6 @@ public final class Call {
       long timeoutNanos,
       boolean appSetTimeout,
       @Nullable InetAddress localAddress) {
-    this(destination, route, timeoutNanos, appSetTimeout, localAddress, null);
-  }
-
-  private Call(
-      Destination destination,
-      Route route,
-      long timeoutNanos,
-      boolean appSetTimeout,
-      @Nullable InetAddress localAddress,
-      @Nullable LateAnswer late) {
-    this.late = late;
     this.destination = destination;
     this.route = route;
     this.timeoutNanos = timeoutNanos;
@@ -47,11 +43,49 @@ public final class Call {
   }
 
   public Call from(@Nullable InetAddress local) {
-    return new Call(destination, route, timeoutNanos, appSetTimeout, local, late);
+    Call copy = new Call(destination, route, timeoutNanos, appSetTimeout, local);
+    copy.late = late;
+    copy.forPlaceholder = forPlaceholder;
+    return copy;
   }
 
+  /** For a client of the JDK's, which was given a placeholder while this lookup runs on. */
   public Call awaiting(LateAnswer answer) {
-    return new Call(destination, route, timeoutNanos, appSetTimeout, localAddress, answer);
+    Call copy = from(localAddress);
+    copy.late = answer;
+    return copy;
+  }
+
+  /** For an app that has seen a placeholder, and may have checked it. */
+  public Call forPlaceholder() {
+    Call copy = from(localAddress);
+    copy.forPlaceholder = true;
+    return copy;
+  }
+
+  /** For an app that has dialled a proxy: the connection that was made then, and its CONNECT. */
+  public Call dialled(@Nullable OpenConnection connection, @Nullable Request connect) {
+    Call copy = from(localAddress);
+    copy.open = connection;
+    copy.appsConnect = connect;
+    return copy;
+  }
+
+  public @Nullable LateAnswer late() {
+    return late;
+  }
+
+  @Nullable Request appsConnect() {
+    return appsConnect;
+  }
+
+  @Nullable SocketChannel takeConnectionTo(@Nullable ProxyUrl proxy) {
+    return open == null || proxy == null ? null : open.takeIfTo(proxy);
+  }
+
+  /** Those of the destination's addresses that a direct hop may use. */
+  List<InetAddress> allowed(List<InetAddress> found) throws UnknownHostException {
+    return forPlaceholder ? Placeholders.onlyPublic(destination.host(), found) : found;
   }
 
   /** The destination's addresses, as far as they are known by now. */

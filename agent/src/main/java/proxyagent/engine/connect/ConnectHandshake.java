@@ -47,7 +47,7 @@ final class ConnectHandshake implements TunnelHandshake {
         if (!login.prepare(link, waits)) {
           return Progress.WAITING;
         }
-        request = ByteBuffer.wrap(Request.connect(authority, login.header()));
+        request = ByteBuffer.wrap(Request.connect(authority, call.appsConnect(), login.header()));
         // Java cannot peek, so a reply is read by twos, unless the app's own TLS is to speak first.
         boolean tls = link.lent && call.destination.scheme() == Scheme.HTTPS;
         replies = new ReplyReader(link.wire, !tls || serverSpeaksFirst);

@@ -1,6 +1,7 @@
 package proxyagent.engine.connect;
 
 import java.io.IOException;
+import java.net.SocketTimeoutException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.connect.RouteFailure.Kind;
@@ -12,24 +13,33 @@ import proxyagent.rules.Hop;
 import proxyagent.rules.Route;
 
 /**
- * Opens a direct route that has a fallback. One way gets a head start; then both are tried at once,
- * so that a slow one loses nothing by the other. The first that opens wins.
+ * Opens a direct route that has a fallback. The direct way gets a head start; then both are tried
+ * at once, so that a slow one loses nothing by the other. The first that opens wins.
  */
 public final class DirectOrTunnel {
+  /** Long enough for one lost SYN, which is sent again after a second. */
+  private static final long HEAD_START_NANOS = 1_500_000_000L;
+
+  /** For a place that was silent for longer before. It also suits an app with a short timer. */
+  private static final long SHORT_START_NANOS = 300_000_000L;
+
+  /** How long the tunnel may keep the app from hearing of the direct failure. */
+  private static final long AFTER_FAILURE_NANOS = 2_500_000_000L;
+
   private final Call call;
   private final Route fallback;
   private final Reporter reporter;
   private final Upstreams upstreams;
   private final @Nullable PacScript script;
-  private final Firewall firewall;
+  private final DirectHistory history;
   private final AppSocket app;
   private final long began = System.nanoTime();
   private final long bothFrom;
-  private final boolean tunnelFirst;
 
   private @Nullable HopAttempt direct;
   private @Nullable IOException directFailure;
 
+  private long failedAt;
   private @Nullable Call tunnelCall;
   private long tunnelDeadline;
   private @Nullable PacQuery query;
@@ -43,42 +53,36 @@ public final class DirectOrTunnel {
       Reporter reporter,
       Upstreams upstreams,
       @Nullable PacScript script,
-      Firewall firewall,
+      DirectHistory history,
       AppSocket app) {
     this.call = call;
     this.fallback = fallback;
     this.reporter = reporter;
     this.upstreams = upstreams;
     this.script = script;
-    this.firewall = firewall;
+    this.history = history;
     this.app = app;
-    this.bothFrom = began + firewall.headStart(call);
-    this.tunnelFirst = firewall.isBlocked(call.destination);
+    long headStart = history.wasSilent(call.destination) ? SHORT_START_NANOS : HEAD_START_NANOS;
+    this.bothFrom =
+        began + (call.appSetTimeout ? Math.min(headStart, call.timeoutNanos / 2) : headStart);
   }
 
   /** Returns the link, which the caller then owns, or null while it waits. */
   public @Nullable Link advance(Waits waits) throws IOException {
-    if (directFailure == null && (!tunnelFirst || tunnelOver || waits.hasReached(bothFrom))) {
-      Link link = tryDirect(waits);
-      if (link != null) {
-        firewall.letThrough(call.destination, !link.lent);
-        return link;
-      }
+    Link link = directFailure == null ? tryDirect(waits) : null;
+    if (link != null) {
+      history.worked(call.destination);
+      return link;
     }
-    if (!tunnelOver && (tunnelFirst || directFailure != null || waits.hasReached(bothFrom))) {
-      Link link = tryTunnel(waits);
-      if (link != null) {
-        tunnelWon(waits);
-        return link;
-      } else if (tunnelOver) {
-        // The direct try may not have begun.
-        waits.again();
-      }
+    if (!tunnelOver && (directFailure != null || waits.hasReached(bothFrom))) {
+      link = tryTunnel(waits);
     }
-    if (directFailure != null && tunnelOver) {
+    if (link != null) {
+      tunnelWon(waits);
+    } else if (directFailure != null && tunnelOver) {
       throw Failures.ofBoth(call, directFailure, tunnelFailure);
     }
-    return null;
+    return link;
   }
 
   /** Frees all that the unfinished tries hold. */
@@ -90,9 +94,9 @@ public final class DirectOrTunnel {
       return;
     }
     direct.abandon();
-    if (tunnelFailure == null) {
-      firewall.appGaveUp(call.destination, System.nanoTime() - began);
-    } else {
+    if (tunnelFailure == null && System.nanoTime() - began >= SHORT_START_NANOS) {
+      history.stayedSilent(call.destination);
+    } else if (tunnelFailure != null) {
       // No exception of ours will tell the app.
       Log.warnOnce(
           "direct",
@@ -134,13 +138,21 @@ public final class DirectOrTunnel {
     }
     direct = null;
     directFailure = failure;
+    failedAt = System.nanoTime();
     reporter.stepFailed(Failures.of(call, null, Step.TCP, failure));
   }
 
   private @Nullable Link tryTunnel(Waits waits) throws IOException {
     try {
       tunnel = tunnel != null ? tunnel : openTunnel(waits);
-      return tunnel == null ? null : tunnel.advance(waits);
+      Link link = tunnel == null ? null : tunnel.advance(waits);
+      if (link == null
+          && directFailure != null
+          && !tunnelOver
+          && waits.hasReached(failedAt + AFTER_FAILURE_NANOS)) {
+        throw new SocketTimeoutException("the proxy opened no tunnel in time");
+      }
+      return link;
     } catch (IOException e) {
       if (!app.isOpen()) {
         throw e;
@@ -154,10 +166,12 @@ public final class DirectOrTunnel {
   /** Returns null while the script runs, or if that names no proxy. */
   private @Nullable Failover openTunnel(Waits waits) throws IOException {
     if (tunnelCall == null) {
+      long now = System.nanoTime();
+      long nanos = call.timeoutNanos - (call.appSetTimeout ? now - began : 0);
+      nanos = directFailure != null ? Math.min(nanos, AFTER_FAILURE_NANOS) : nanos;
       tunnelCall =
-          new Call(
-              call.destination, fallback, call.timeoutNanos, call.appSetTimeout, call.localAddress);
-      tunnelDeadline = (call.appSetTimeout ? began : System.nanoTime()) + call.timeoutNanos;
+          new Call(call.destination, fallback, nanos, call.appSetTimeout, call.localAddress);
+      tunnelDeadline = now + nanos;
       query = script != null ? new PacQuery(tunnelCall, reporter, script) : null;
     }
     if (fallback.kind() == Route.Kind.BROKEN) {
@@ -178,10 +192,7 @@ public final class DirectOrTunnel {
     if (direct != null) {
       direct.abandon(waits);
       direct = null;
-    }
-    // A verdict that renewed itself would never let the direct way be tried again.
-    if (!tunnelFirst) {
-      firewall.blocked(call.destination);
+      history.stayedSilent(call.destination);
     }
     reporter.overrule(fallback.reason());
   }

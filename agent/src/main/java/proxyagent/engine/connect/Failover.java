@@ -10,7 +10,6 @@ import proxyagent.engine.connect.Trace.Step;
 import proxyagent.io.Waits;
 import proxyagent.jvm.Immutable;
 import proxyagent.rules.Hop;
-import proxyagent.rules.Rule;
 
 /** Opens a link by the first hop of a route that answers, within the call's timeout. */
 public final class Failover {
@@ -35,7 +34,7 @@ public final class Failover {
   private final long deadline;
   private final List<RouteFailure> failures = new ArrayList<>();
   private List<Hop> hops;
-  private @Nullable IOException refusal;
+  private @Nullable RouteFailure refusal;
   private boolean rerouted;
   private @Nullable HopAttempt attempt;
   private long attemptNanos;
@@ -66,26 +65,18 @@ public final class Failover {
 
   /** Returns the link, which the caller then owns, or null while it waits. */
   public @Nullable Link advance(Waits waits) throws IOException {
-    LateAnswer late = call.late;
-    if (late == null || rerouted) {
-      return byHops(waits);
-    }
+    LateAnswer late = rerouted ? null : call.late();
     // Asked first, so that an answer cannot slip in between the two questions.
-    boolean undecided = late.mayOverrule(waits);
-    if (attempt == null
-        && refusal == null
-        && awaitsAddress(hops.get(failures.size()).proxy(), waits)) {
-      return null;
-    }
+    boolean undecided = late != null && late.mayYetBeLocal(waits);
     Link link = null;
-    if (refusal == null && late.whyDirect(call.destination) == null) {
+    if (refusal == null && (late == null || late.whyDirect(call.destination) == null)) {
       try {
         link = byHops(waits);
       } catch (RouteFailure e) {
         refusal = e;
       }
     }
-    String why = late.whyDirect(call.destination);
+    String why = late == null ? null : late.whyDirect(call.destination);
     if (why != null && (link == null || link.proxy != null)) {
       goDirect(link, why, waits);
       return byHops(waits);
@@ -93,6 +84,8 @@ public final class Failover {
     // A proxy cannot reach what is local here, so its refusal waits for the lookup.
     if (refusal == null || (undecided && !waits.hasReached(deadline))) {
       return link;
+    } else if (refusal.kind == Kind.REFUSED && refusal.step() == Step.TUNNEL) {
+      reporter.proxyRefused(call);
     }
     throw refusal;
   }
@@ -107,19 +100,18 @@ public final class Failover {
     }
     attempt = null;
     rerouted = true;
+    refusal = null;
     failures.clear();
     hops = Immutable.list(Hop.DIRECT);
     reporter.overrule(why);
   }
 
-  /** Whether the hop, or the choice of this route, depends on a lookup that is still running. */
+  /** Whether the hop needs the answer of a lookup that is still running. */
   private boolean awaitsAddress(@Nullable ProxyUrl hop, Waits waits) {
+    LateAnswer late = call.late();
     boolean needed =
-        hop == null
-            || hop.kind() == ProxyUrl.Kind.SOCKS4
-            || hop.kind() == ProxyUrl.Kind.SOCKS5
-            || call.route.rule() == Rule.UNRESOLVED_NAME;
-    return needed && call.late != null && call.late.isAwaited(waits) && !waits.hasReached(deadline);
+        hop == null || hop.kind() == ProxyUrl.Kind.SOCKS4 || hop.kind() == ProxyUrl.Kind.SOCKS5;
+    return needed && late != null && late.isAwaited(waits) && !waits.hasReached(deadline);
   }
 
   private @Nullable Link byHops(Waits waits) throws IOException {

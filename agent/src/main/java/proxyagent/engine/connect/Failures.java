@@ -22,6 +22,8 @@ import proxyagent.tls.ProxyTls;
 
 /** Words each failure: destination, proxy, cause, and the setting that helps. */
 public final class Failures {
+  private static final String PREFIX = "proxyagent: ";
+
   private Failures() {}
 
   /** The failure that a direct connect would throw, made of JDK types alone. */
@@ -30,7 +32,7 @@ public final class Failures {
       return failure;
     }
     RouteFailure route = (RouteFailure) failure;
-    String message = "proxyagent: " + route.getMessage();
+    String message = PREFIX + route.getMessage();
     IOException result;
     if (route.kind == Kind.TIMED_OUT && appSetTimeout) {
       result = new SocketTimeoutException(message);
@@ -55,7 +57,10 @@ public final class Failures {
     String cause = e.getMessage() != null ? e.getMessage() : e.getClass().getSimpleName();
     if (proxy == null) {
       boolean unknown = e instanceof UnknownHostException;
-      String why = unknown ? "the name does not resolve" : cause;
+      String why =
+          cause.startsWith(PREFIX)
+              ? cause.substring(PREFIX.length())
+              : unknown ? "the name does not resolve" : cause;
       return at(call, null, unknown ? Kind.REFUSED : Kind.DEAD, step, 0, why, e);
     } else if (e instanceof LoginFailure) {
       return at(call, proxy, Kind.REFUSED, Step.LOGIN, 407, cause, null);
@@ -75,7 +80,11 @@ public final class Failures {
     if (proxy != null && step.compareTo(Step.TLS) <= 0) {
       why += (step == Step.TLS ? checkProtocol(proxy, step) : checkAddress(proxy)) + ", or ";
     }
-    why += call.appSetTimeout ? "raise the app's connect timeout" : "raise connect-timeout";
+    if (call.route.isFallback()) {
+      why += "add the port to https-ports, which gives the proxy more time";
+    } else {
+      why += call.appSetTimeout ? "raise the app's connect timeout" : "raise connect-timeout";
+    }
     return at(call, proxy, Kind.TIMED_OUT, step, 0, why, null);
   }
 
@@ -122,10 +131,7 @@ public final class Failures {
       return direct;
     }
     String message =
-        "proxyagent: "
-            + of(call, null, Step.TCP, direct).getMessage()
-            + ". Also "
-            + tunnel.getMessage();
+        PREFIX + of(call, null, Step.TCP, direct).getMessage() + ". Also " + tunnel.getMessage();
     if (direct instanceof RouteFailure) {
       return call.appSetTimeout
           ? new SocketTimeoutException(message)

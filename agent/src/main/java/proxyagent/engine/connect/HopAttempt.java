@@ -21,6 +21,10 @@ final class HopAttempt {
   private final Reporter reporter;
   private final Workers workers;
   private final boolean forwards;
+
+  /** The app has dialled the proxy, and has yet to say what it wants of it. */
+  private final boolean tcpOnly;
+
   private final @Nullable AppSocket lender;
   private TcpConnect tcp;
   private boolean begun;
@@ -43,7 +47,8 @@ final class HopAttempt {
     this.proxy = proxy;
     this.reporter = reporter;
     this.workers = workers;
-    this.forwards = forward && proxy != null && !proxy.url.isSocks();
+    this.tcpOnly = call.route.dialled() != null;
+    this.forwards = forward && !tcpOnly && proxy != null && !proxy.url.isSocks();
     // The app keeps its own socket wherever no byte has to change.
     this.lender =
         app != null && app.lends() && (proxy == null || proxy.tls == null) && !forwards
@@ -61,13 +66,17 @@ final class HopAttempt {
 
   /** Returns the open link, which the caller then owns, or null while it waits. */
   @Nullable Link advance(Waits waits) throws IOException {
-    if (!begun && proxy != null && !forwards && call.localAddress == null && !reporter.isTraced()) {
-      useSpare(proxy);
+    if (!begun) {
+      begun = true;
+      channel = call.takeConnectionTo(proxy != null ? proxy.url : call.route.dialled());
+      boolean tunnels = channel == null && !forwards && !tcpOnly;
+      if (proxy != null && tunnels && call.localAddress == null && !reporter.isTraced()) {
+        useSpare(proxy);
+      }
     }
-    begun = true;
     while (true) {
       Link reached = reach(waits);
-      if (reached == null || proxy == null || forwards) {
+      if (reached == null || proxy == null || forwards || tcpOnly) {
         return reached;
       }
       handshake = handshake != null ? handshake : handshake(call, reporter, proxy);
@@ -158,7 +167,7 @@ final class HopAttempt {
         return null;
       }
     }
-    if (proxy == null || proxy.tls == null) {
+    if (proxy == null || proxy.tls == null || tcpOnly) {
       return new Link(new Wire(channel), proxy, lender != null, forwards, call);
     }
     if (tls == null) {

@@ -25,24 +25,16 @@ public final class LateAnswer {
 
   /** Whether the answer is still to come. If so, wakes soon to look again. */
   boolean isAwaited(Waits waits) {
-    return poll(lookup.isPending(), waits);
+    boolean pending = lookup.isPending();
+    if (pending) {
+      waits.until(System.nanoTime() + POLL_NANOS);
+    }
+    return pending;
   }
 
   /** The same, unless the name is known not to be local. */
   public boolean mayYetBeLocal(Waits waits) {
     return !lookup.isRepeat() && isAwaited(waits);
-  }
-
-  /** Whether a proxy's refusal is to wait, since the name may yet turn out local. */
-  public boolean mayOverrule(Waits waits) {
-    return poll(!lookup.isRepeat() && lookup.mayStillCome(), waits);
-  }
-
-  private static boolean poll(boolean pending, Waits waits) {
-    if (pending) {
-      waits.until(System.nanoTime() + POLL_NANOS);
-    }
-    return pending;
   }
 
   /** Why the answer has made the route a direct one, or null if it has not. */

@@ -1,11 +1,14 @@
 package proxyagent.engine.connect;
 
+import java.net.InetAddress;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.connect.Trace.Step;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
 import proxyagent.log.Statistics;
 import proxyagent.rules.Destination;
+import proxyagent.rules.Networks;
 
 /** Tells the log, {@code status} and the doctor how one connection fares. */
 public final class Reporter {
@@ -56,6 +59,20 @@ public final class Reporter {
     statistics.failed(String.valueOf(stepFailed(failure).getMessage()));
     if (trace == null) {
       Log.warnOnce(kind, "{}", failure.getMessage());
+    }
+  }
+
+  /** The proxy would not or could not reach the destination. Many clients show only a status. */
+  public void proxyRefused(Call call) {
+    List<InetAddress> here = call.addresses();
+    if (trace == null && !here.isEmpty() && Networks.isPrivate(here.get(0))) {
+      Log.warnOnce(
+          "private",
+          "the proxy did not reach {}, whose address is private here ({}); to go direct, add {} to"
+              + " no_proxy",
+          destination,
+          here.get(0).getHostAddress(),
+          destination.host());
     }
   }
 

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Disabled;
 import proxyagent.io.EventLoop;
 import proxyagent.io.Machine;
 import proxyagent.io.Waits;
@@ -22,9 +23,6 @@ final class Spares {
 
   /** A proxy that can answer faster is next door, where a spare costs more than it saves. */
   private static final long FAR_NANOS = 8_000_000;
-
-  /** The property is for tests that count connections, since timing decides on a spare. */
-  private static final boolean NEVER = "never".equals(System.getProperty("proxyagent.spares"));
 
   private final Upstream proxy;
   private final EventLoop loop;
@@ -46,7 +44,8 @@ final class Spares {
   }
 
   synchronized boolean areWanted() {
-    return !NEVER && (!spares.isEmpty() || (isBusy() && quickest >= FAR_NANOS));
+    return (!spares.isEmpty() || (isBusy() && quickest >= FAR_NANOS))
+        && !proxy.settings.disabled().contains(Disabled.SPARES);
   }
 
   /** For a new tunnel: gives a connection if one is ready, and has one made for the next tunnel. */
@@ -83,7 +82,7 @@ final class Spares {
     return null;
   }
 
-  /** Its failure is nobody's news: the next tunnel dials for itself. */
+  /** A failure is not reported: the next tunnel makes its own connection, and meets it too. */
   private final class Spare implements Machine {
     private final HopAttempt attempt;
     private final long deadline = System.nanoTime() + LIFE_NANOS;

@@ -67,10 +67,11 @@ final class TcpConnect {
   /** Returns the connected channel, which the caller then owns, or null while it waits. */
   @Nullable SocketChannel advance(Waits waits) throws IOException {
     if (addresses == null) {
-      addresses = findAddresses(waits);
-      if (addresses == null) {
+      List<InetAddress> found = findAddresses(waits);
+      if (found == null) {
         return null;
       }
+      addresses = proxy == null ? call.allowed(found) : found;
       if (reporter.isTraced()) {
         reporter.passed(Step.NAME, host + " is " + addresses.get(0).getHostAddress());
       }

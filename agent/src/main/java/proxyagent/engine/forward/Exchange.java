@@ -244,10 +244,10 @@ final class Exchange {
       interim(to, next, reader);
       return null;
     }
-    LateAnswer late = call.late;
+    LateAnswer late = call.late();
     if (late != null && (next.status() == 403 || next.status() >= 500)) {
       // A proxy cannot reach what is local here, so its refusal waits for the lookup.
-      doubted = late.mayOverrule(waits) ? next : null;
+      doubted = late.mayYetBeLocal(waits) ? next : null;
       if (doubted != null) {
         return Progress.WAITING;
       } else if (late.whyDirect(call.destination) != null && mayResend(Cause.SILENCE)) {
@@ -370,6 +370,9 @@ final class Exchange {
     appStaysOpen = request.keepsAlive() && !body.endsAtClose() && !unsure && !upload.isCutShort();
     if (reporter.isTraced() && next.status() != 407) {
       reporter.passed(Step.FORWARD, request.method() + " " + authority + ": " + next.summary());
+    }
+    if (next.isProxysRefusal()) {
+      reporter.proxyRefused(call);
     }
     Log.debug("{} for {}: {}", request.method(), authority, next.status());
     download = new Download(next.toApp(request, appStaysOpen), body, reader.inbox, app.wire);

@@ -8,6 +8,7 @@ import proxyagent.auth.LoginFailure;
 import proxyagent.engine.connect.Call;
 import proxyagent.engine.connect.Failover;
 import proxyagent.engine.connect.Failures;
+import proxyagent.engine.connect.LateAnswer;
 import proxyagent.engine.connect.Link;
 import proxyagent.engine.connect.Reporter;
 import proxyagent.engine.connect.RouteFailure;
@@ -224,10 +225,11 @@ public final class Forwarder implements RelayService {
   /** Returns true once the exchange is over. */
   private boolean serve(Exchange current, Waits waits) throws IOException {
     // What cannot be sent again must not go to the proxy while its host may turn out local.
-    if (call.late != null
+    LateAnswer late = call.late();
+    if (late != null
         && current.isNew()
         && !current.survivesSilence()
-        && call.late.mayYetBeLocal(waits)) {
+        && late.mayYetBeLocal(waits)) {
       return false;
     }
     if (link != null && current.isNew() && !link.isQuiet()) {

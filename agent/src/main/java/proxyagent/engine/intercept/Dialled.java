@@ -11,6 +11,7 @@ import proxyagent.config.Hosts;
 import proxyagent.config.ProxyUrl;
 import proxyagent.engine.connect.Call;
 import proxyagent.engine.connect.Failover;
+import proxyagent.engine.connect.OpenConnection;
 import proxyagent.http.Request;
 import proxyagent.names.Resolver;
 import proxyagent.rules.Destination;
@@ -23,8 +24,10 @@ public final class Dialled {
   private final Call call;
   private final ProxyUrl url;
   private final Planner planner;
+  private final @Nullable OpenConnection open;
 
-  public Dialled(Call call, Planner planner) {
+  public Dialled(Call call, Planner planner, @Nullable OpenConnection open) {
+    this.open = open;
     this.call = call;
     this.url = Objects.requireNonNull(call.route.dialled());
     this.planner = planner;
@@ -53,7 +56,8 @@ public final class Dialled {
     }
     Destination to = new Destination(host, port, null, web);
     Route route = planner.router.behind(to, url);
-    Target target = new Target(planner.call(to, route, call), planner);
+    Target target =
+        new Target(planner.call(to, route, call).dialled(open, tunnel ? request : null), planner);
     if (mayBeLeftToTheApp()) {
       target.reporter.leaveLoginToApp();
     }
@@ -68,7 +72,14 @@ public final class Dialled {
   /** A plain connection to the proxy, as the app asked for. */
   Failover open() {
     List<Hop> direct = Collections.singletonList(Hop.DIRECT);
-    return new Target(call, planner).open(direct);
+    return new Target(call.dialled(open, null), planner).open(direct);
+  }
+
+  /** The first request has taken the connection that was made for it, or has gone another way. */
+  void closeIfUnused() {
+    if (open != null) {
+      open.closeIfUnused();
+    }
   }
 
   private static int usualPort(String scheme) {

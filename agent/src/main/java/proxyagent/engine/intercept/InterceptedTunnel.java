@@ -13,10 +13,8 @@ import proxyagent.engine.relay.Discard;
 import proxyagent.engine.relay.LingeringClose;
 import proxyagent.engine.relay.Pipe;
 import proxyagent.engine.relay.RelayService;
-import proxyagent.engine.relay.Splice;
 import proxyagent.http.Reply;
 import proxyagent.io.Inbox;
-import proxyagent.io.TlsWire;
 import proxyagent.io.Waits;
 
 /** Answers the app's CONNECT with a tunnel of ours, or else joins the app to the proxy itself. */
@@ -74,8 +72,7 @@ final class InterceptedTunnel implements RelayService {
     failover.reporter.took(link).tellWay();
     ByteBuffer up = ByteBuffer.wrap(untouched ? head : new byte[0]);
     ByteBuffer down = ByteBuffer.wrap(untouched ? new byte[0] : OPEN.getBytes(US_ASCII));
-    Pipe pipe = new Pipe(wire, app, link.wire, up, down);
-    return link.wire instanceof TlsWire ? pipe : new Splice(wire, pipe, link.wire.channel);
+    return new Pipe(wire, app, link.wire, up, down);
   }
 
   private void failed(RouteFailure failure) throws RouteFailure {

@@ -59,9 +59,11 @@ public final class Interceptor implements RelayService {
         service = serve(request, target, hops);
         request = null;
       }
-      if (service == null || !service.advance(waits)) {
+      boolean done = service != null && service.advance(waits);
+      proxy.closeIfUnused();
+      if (!done) {
         return false;
-      } else if (service != forwarder || !forwarder.canServeMore()) {
+      } else if (forwarder == null || service != forwarder || !forwarder.canServeMore()) {
         return true;
       }
       service = null;
@@ -81,6 +83,7 @@ public final class Interceptor implements RelayService {
       service.end(failure);
     }
     dropForwarder(failure);
+    proxy.closeIfUnused();
   }
 
   /** Returns true once there is a request of ours, or a service for what is none. */

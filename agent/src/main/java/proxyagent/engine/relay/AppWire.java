@@ -114,11 +114,6 @@ public class AppWire extends Wire {
     return closed && (now - deadline >= 0 || dropped > MAX_DROPPED);
   }
 
-  /** If not, our bytes have acknowledged the app's, and so none is kept back in its socket. */
-  boolean spokeLast() {
-    return appSpokeLast;
-  }
-
   /** Whether bytes that the app wrote before that time may not have reached the channel yet. */
   boolean mayLag(long time) {
     long now = System.nanoTime();

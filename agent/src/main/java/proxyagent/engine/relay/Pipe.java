@@ -94,16 +94,6 @@ public final class Pipe implements RelayService {
     }
   }
 
-  /** Whether it holds no byte, and neither side has ended. */
-  boolean isAtRest() {
-    return discard == null
-        && !up.behind
-        && !down.behind
-        && !up.from.ended()
-        && !down.from.ended()
-        && !app.spokeLast();
-  }
-
   /** One direction. */
   private final class Flow {
     final Inbox from;

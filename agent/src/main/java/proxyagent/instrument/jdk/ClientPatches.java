@@ -22,7 +22,16 @@ final class ClientPatches {
                 "getAddress()",
                 HOOKS + "requesting(Ljava/net/URI;Ljava/lang/Object;)Ljava/net/InetSocketAddress;",
                 ".uri",
-                ".proxy"),
+                ".proxy")
+            .onReturn("<init>(", HOOKS + "requestMade(Ljava/net/URI;)V", ".uri"),
+        new Patch("sun/net/NetworkClient", "HttpURLConnection")
+            .beforeCall(
+                "doConnect(",
+                "java/net/InetSocketAddress.<init>(Ljava/lang/String;",
+                HOOKS + "nextLookup(Ljava/lang/String;ILjava/lang/Object;)V",
+                "$0",
+                "$1",
+                "this"),
         new Patch("jdk/internal/net/http/PlainHttpConnection", "HttpClient")
             .shortcut("canRetryConnect(", HOOKS + "mayRetry(Ljava/lang/Throwable;)I", "$0")
             .optional(),

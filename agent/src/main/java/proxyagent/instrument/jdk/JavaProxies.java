@@ -20,7 +20,6 @@ import proxyagent.jvm.Privileged.Work;
 import proxyagent.log.Log;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Route;
-import proxyagent.rules.Rule;
 import proxyagent.rules.Scheme;
 
 /** Brings the clients that follow Java's own proxy settings into line with the rules. */
@@ -99,7 +98,10 @@ final class JavaProxies {
       return to != null && routing.router.route(to).kind() == Route.Kind.BROKEN ? DIRECT : proxies;
     }
     boolean ours = isOurs(named);
-    if (ours && to != null && takesOver(routing.router.route(to), named, socks, to)) {
+    if (ours
+        && to != null
+        && (routing.router.isExcepted(to)
+            || takesOver(routing.router.route(to), named, socks, to))) {
       return DIRECT;
     } else if (HostProperties.isBare(address.getHostString())) {
       return proxies;
@@ -120,13 +122,11 @@ final class JavaProxies {
   }
 
   /**
-   * Yes if the rules exempt the destination, or lead to this very proxy and only the agent can talk
-   * to it. Otherwise the client keeps the proxy, since it may have a login of its own.
+   * Yes if the rules lead to this very proxy and only the agent can talk to it. Otherwise the
+   * client keeps the proxy, since it may have a login of its own.
    */
   private static boolean takesOver(Route route, ProxyUrl named, boolean socks, Destination to) {
-    if (route.rule() == Rule.NO_PROXY || route.rule() == Rule.LOCAL) {
-      return true;
-    }
+
     ProxyUrl ours = route.hops().isEmpty() ? null : route.hops().get(0).proxy();
     // Sent direct, a client of ftp: would speak FTP, which a web proxy would not get to carry.
     if (ours == null

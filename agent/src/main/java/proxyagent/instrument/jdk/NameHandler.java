@@ -1,7 +1,6 @@
 package proxyagent.instrument.jdk;
 
 import java.io.IOException;
-import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.net.InetAddress;
@@ -12,126 +11,136 @@ import java.net.URLConnection;
 import java.net.UnknownHostException;
 import java.proxyagent.NameHooks;
 import java.util.List;
-import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Hosts;
 import proxyagent.instrument.route.Entry;
 import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.route.ProxiedLookup;
 import proxyagent.instrument.route.Routing;
-import proxyagent.instrument.route.Tickets;
 import proxyagent.instrument.weave.Patcher;
+import proxyagent.jdk.HiddenField;
 import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Privileged;
 import proxyagent.jvm.Privileged.Work;
-import proxyagent.log.Log;
+import proxyagent.names.NextLookup;
 import proxyagent.names.OwnTraffic;
-import proxyagent.names.Placeholders;
+import proxyagent.names.Resolver;
+import proxyagent.rules.Destination;
 
 /** Answers the hooks of {@link NamePatches} and {@link ClientPatches}. */
 public final class NameHandler extends NameHooks {
   private static final String NAME_SERVICE = "getAddressesFromNameService";
 
-  private static final int ANY = 0;
-  private static final int MAYBE_A_CLIENT = 1;
-  private static final int HTTP_CLIENT = 2;
-
   private static volatile @Nullable Method nameService;
 
-  private final AtomicInteger handedOut = new AtomicInteger();
+  @Override
+  protected void onNextLookup(String name, int port, @Nullable Object client) {
+    NextLookup.tell(name, port, client != null && showsNoAddress(client));
+  }
 
-  public static void clearJdkCache() {
-    try {
-      if (isEarly8()) {
-        EarlyLookups.clear();
-        return;
-      }
-      ((Map<?, ?>) jdkField("cache")).clear();
-      ((Set<?>) jdkField("expirySet")).clear();
-    } catch (ReflectiveOperationException | RuntimeException e) {
-      Log.warn(
-          "cannot clear the JVM's cached lookups, so they last until they expire ({})", "" + e);
+  /** A socket factory of the app's may check the address. */
+  private static boolean showsNoAddress(Object client) {
+    if (!client.getClass().getName().endsWith(".HttpsClient")) {
+      return true;
+    } else if (Privileged.isNeeded()) {
+      return false;
+    } else if (Jdk.VERSION == 11) {
+      Patcher.open(client.getClass());
     }
+    HiddenField factory = HiddenField.find(client.getClass(), "sslSocketFactory");
+    return factory != null && factory.get(client).getClass().getClassLoader() == null;
   }
 
   @Override
   protected InetAddress @Nullable [] onLookup(String name) throws UnknownHostException {
-    String host = name.indexOf(':') < 0 && name.indexOf('/') < 0 ? name : onOddName(name);
-    return host.equals(name) ? answer(name, ANY) : InetAddress.getAllByName(host);
+    NextLookup told = NextLookup.take(name);
+    Routing routing = Routing.ofApp(name);
+    Destination to = routing == null ? null : ProxiedLookup.purpose(routing, name, told);
+    return routing == null || to == null
+        ? null
+        : answer(routing, to, told != null && told.unseen, false);
   }
 
-  private InetAddress @Nullable [] answer(String name, int asker) throws UnknownHostException {
+  @Override
+  protected @Nullable InetAddress onClientLookup(String name, int port)
+      throws UnknownHostException {
+    Routing routing = Routing.ofApp(name);
+    InetAddress[] found =
+        routing == null ? null : answer(routing, Hints.place(name, port), true, true);
+    return found == null ? null : found[0];
+  }
+
+  private static InetAddress @Nullable [] answer(
+      Routing routing, Destination to, boolean unseen, boolean often) throws UnknownHostException {
+    // The JDK has yet to ask it.
+    SecurityManager manager = Privileged.isNeeded() ? System.getSecurityManager() : null;
+    if (manager != null && Hosts.isName(Hosts.canonical(to.host()))) {
+      manager.checkConnect(to.host(), -1);
+    }
     try {
       return Entry.call(
               new Work<Optional<InetAddress[]>, IOException>() {
                 @Override
-                public Optional<InetAddress[]> run() throws IOException {
+                public Optional<InetAddress[]> run() {
+                  ProxiedLookup lookup = ProxiedLookup.of(routing, to);
+                  if (lookup == null || !socketsFit()) {
+                    return Optional.empty();
+                  }
                   return Optional.ofNullable(
-                      asker == ANY
-                          ? lookUp(name)
-                          : asker == HTTP_CLIENT
-                              ? Tickets.forHttpClient(name)
-                              : Tickets.forLookup(name));
+                      unseen ? new InetAddress[] {lookup.unseenAnswer(often)} : lookup.answer());
                 }
               })
           .orElse(null);
     } catch (IOException e) {
-      throw e instanceof UnknownHostException
-          ? (UnknownHostException) e
-          : new UnknownHostException(name + ": " + e.getMessage());
+      throw new UnknownHostException(to.host() + ": " + e.getMessage());
     }
   }
 
-  private InetAddress @Nullable [] lookUp(String name) throws UnknownHostException {
+  @Override
+  protected InetAddress[] onUnknown(UnknownHostException failure, String name)
+      throws UnknownHostException {
     Routing routing = Routing.ofApp(name);
-    if (routing == null || !routing.router.couldProxy(name)) {
-      return null;
+    if (routing == null || !routing.takesUnknown(name)) {
+      throw failure;
+    } else if (!socketsFit()) {
+      throw new UnknownHostException(
+          name + ": it does not resolve here, and proxyagent's socket hooks do not fit this JVM");
     }
-    InetAddress[] addresses = routing.resolver.resolve(name);
-    if (isPlaceholder(addresses[0])) {
-      handOut(name);
-    }
-    if (isEarly8()) {
-      EarlyLookups.remember(name, addresses);
-    }
-    return addresses;
+    return new InetAddress[] {Routing.PLACEHOLDERS.of(name)};
   }
 
-  /** A security manager has yet to check the lookup, so under one it takes the usual way. */
-  private static boolean mayGiveTickets() {
-    return !Privileged.isNeeded() && socketsFit();
+  @Override
+  protected void onFound(InetAddress[] addresses, String name) {
+    Routing routing = Routing.inForce();
+    if (routing != null) {
+      routing.router.resolved(name, addresses);
+    }
   }
 
+  @Override
+  protected InetSocketAddress onBind(InetSocketAddress local) {
+    String name = Objects.requireNonNull(onReverseLookup(local.getAddress()));
+    try {
+      return new InetSocketAddress(Resolver.real(name)[0], local.getPort());
+    } catch (UnknownHostException e) {
+      return InetSocketAddress.createUnresolved(name, local.getPort());
+    }
+  }
+
+  /** A socket with no hook would dial the placeholder. */
   private static boolean socketsFit() {
     return Patcher.fits(SocketPatches.SOCKET, "sun/nio/ch/");
   }
 
-  private void handOut(String name) throws UnknownHostException {
-    // A socket with no hook would dial the placeholder.
-    if (!socketsFit()) {
-      throw new UnknownHostException(
-          name + ": it does not resolve here, and proxyagent's socket hooks do not fit this JVM");
-    }
-    // The JDK's cache has no bound, and would hold far more placeholders than our table does.
-    if (handedOut.incrementAndGet() % Placeholders.CAPACITY == 0) {
-      clearJdkCache();
-    }
-  }
-
   /**
-   * The agent's own lookups pass the JDK's cache by. They must not be given a placeholder from it,
-   * nor leave a failure in it for the app to find. Nor may a ticket get into it.
+   * The agent's own lookups pass the JDK's cache by. They must neither leave a failure in it for
+   * the app to find, nor find the proxy of another network there.
    */
   @Override
   protected InetAddress @Nullable [] onCachedLookup(String name) throws UnknownHostException {
-    // Small enough to be inlined, since each lookup of the app's comes here.
-    return OwnTraffic.isEntered() ? pastTheCache(name) : ticket(name);
-  }
-
-  private InetAddress @Nullable [] ticket(String name) throws UnknownHostException {
-    Routing.refreshFor(name);
-    return Hints.names(name) && mayGiveTickets() ? answer(name, MAYBE_A_CLIENT) : null;
+    return OwnTraffic.isEntered() ? pastTheCache(name) : null;
   }
 
   private static InetAddress[] pastTheCache(String name) throws UnknownHostException {
@@ -172,24 +181,17 @@ public final class NameHandler extends NameHooks {
 
   @Override
   protected void onRequest(@Nullable String scheme, @Nullable String host, int port) {
-    Hints.scheme(scheme, host, port);
-  }
-
-  @Override
-  protected @Nullable InetAddress onClientLookup(String name) throws UnknownHostException {
-    Routing.refreshFor(name);
-    InetAddress[] found = mayGiveTickets() ? answer(name, HTTP_CLIENT) : null;
-    return found == null ? null : found[0];
+    Hints.schemeOnly(scheme, host, port);
   }
 
   @Override
   protected void onProxy(InetSocketAddress proxy) {
-    Hints.proxy(proxy.getHostString(), proxy.getPort());
+    Hints.proxy(proxy);
   }
 
   @Override
   protected List<?> onSelect(List<?> proxies, URI uri) {
-    Hints.scheme(uri.getScheme(), uri.getHost(), uri.getPort());
+    Hints.schemeOfNextLookup(uri.getScheme(), uri.getHost(), uri.getPort());
     return proxies.isEmpty() || ((Proxy) proxies.get(0)).address() == null
         ? proxies
         : JavaProxies.select(proxies, uri);
@@ -228,14 +230,8 @@ public final class NameHandler extends NameHooks {
     return Jdk.VERSION == 8 && EarlyLookups.IN_USE;
   }
 
-  private static Object jdkField(String name) throws ReflectiveOperationException {
-    Field field = InetAddress.class.getDeclaredField(name);
-    field.setAccessible(true);
-    return field.get(null);
-  }
-
   /** Its parameters after the name differ between JDKs, and may all be null. */
-  public static Method nameService() throws NoSuchMethodException {
+  private static Method nameService() throws NoSuchMethodException {
     if (Privileged.isNeeded()) {
       return Privileged.call(NameHandler::nameService);
     }

@@ -28,6 +28,16 @@ final class NamePatches {
         new ArrayList<>(
             Immutable.list(
                 lookups(),
+                new Patch("java/net/InetSocketAddress", TITLE)
+                    .beforeCall(
+                        "<init>(" + STRING,
+                        "getByName(",
+                        HOOKS + "nextLookup(" + STRING + "I)V",
+                        "$0",
+                        "$1"),
+                binding("java/net/ServerSocket"),
+                binding("sun/nio/ch/ServerSocketChannelImpl"),
+                binding("sun/nio/ch/AsynchronousServerSocketChannelImpl"),
                 datagrams(),
                 ftpUrls(),
                 ftpSockets(),
@@ -43,21 +53,32 @@ final class NamePatches {
     return patches;
   }
 
+  /** No placeholder gets into the JDK's cache, so none outlives the failure that it stands for. */
   private static Patch lookups() {
+    String byName = "getAllByName(" + STRING;
+    String cached = "getAllByName0(" + STRING;
+    String unknown = HOOKS + "unknown(Ljava/net/UnknownHostException;" + STRING + ")[" + ADDRESS;
     String reverse = HOOKS + "reverseLookup(" + ADDRESS + ")" + STRING;
     String reachable = HOOKS + "isReachable(" + ADDRESS + ")I";
     return new Patch("java/net/InetAddress", TITLE)
-        .changeArgument(
-            "getAllByName(" + STRING + ")", HOOKS + "name(" + STRING + ")" + STRING, "$0")
-        .shortcut("getAddressesFromNameService(" + STRING, HOOKS + "lookup" + LOOKUP, "$0")
-        .shortcut("getAllByName0(" + STRING, HOOKS + "cachedLookup" + LOOKUP, "$0")
+        .changeArgument(byName + ")", HOOKS + "name(" + STRING + ")" + STRING, "$0")
+        .shortcut(byName + ")", HOOKS + "lookup" + LOOKUP, "$0")
+        .onFailedCall(byName, cached, unknown, "$0")
+        .afterCall(byName, cached, HOOKS + "found([" + ADDRESS + STRING + ")[" + ADDRESS, "$0")
+        .shortcut(cached, HOOKS + "cachedLookup" + LOOKUP, "$0")
+        .shortcut("getAddressesFromNameService(" + STRING, HOOKS + "oddLookup" + LOOKUP, "$0")
         .shortcut("getHostFromNameService(" + ADDRESS, reverse, "$0")
         .shortcut("isReachable(Ljava/net/NetworkInterface;", reachable, "this");
   }
 
+  private static Patch binding(String className) {
+    String hook = HOOKS + "binding(" + SOCKET_ADDRESS + ")" + SOCKET_ADDRESS;
+    return new Patch(className, TITLE).changeArgument("bind(" + SOCKET_ADDRESS, hook, "$0");
+  }
+
   private static Patch datagrams() {
     String hook = HOOKS + "datagramTarget(" + SOCKET_ADDRESS + ")" + SOCKET_ADDRESS;
-    return new Patch("sun/nio/ch/DatagramChannelImpl", TITLE)
+    return binding("sun/nio/ch/DatagramChannelImpl")
         .changeArgument("send(Ljava/nio/ByteBuffer;" + SOCKET_ADDRESS, hook, "$1")
         .changeArgument("connect(" + SOCKET_ADDRESS, hook, "$0");
   }

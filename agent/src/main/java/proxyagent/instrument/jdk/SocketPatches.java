@@ -26,7 +26,6 @@ final class SocketPatches {
   static final String CLOSING = HOOKS + "closing(" + OBJECT + ")V";
 
   private static final String LOCK = "Ljava/util/concurrent/locks/ReentrantLock;";
-  private static final String WRITING = HOOKS + "writing(" + FD + LOCK + LOCK + ")V";
 
   /** The class behind Socket, unless Java 17 is told otherwise. */
   static final String SOCKET =
@@ -68,7 +67,6 @@ final class SocketPatches {
         .replaceCall(
             connect, "connect" + TO_HOST, hook, "this", "$0", "$1", ".stateLock", ".nonBlocking")
         .beforeCall(connect, "close()", FAILED, "this", "$0")
-        .onEntry("write([BII)V", WRITING, fd, ".readLock", ".writeLock")
         .shortcut("write([BII)V", write, fd, "$0", "$1", "$2", ".isOutputClosed", ".readLock")
         .shortcut("implRead([BII", read, fd, "$0", "$1", "$2", ".isInputClosed")
         .onReturn("implRead([BII", HOOKS + "didRead(I" + FD + ")I", fd);
@@ -88,8 +86,6 @@ final class SocketPatches {
         .shortcut("implConfigureBlocking(", HELD, "this")
         .changeArgument("translateInterestOps(I", events, "$0", "this")
         .changeArgument("translateReadyOps(I", events, "$0", "this")
-        .onEntry("write(", WRITING, ".fd", ".readLock", ".writeLock")
-        .onEntry("blockingWriteFully(", WRITING, ".fd", ".readLock", ".writeLock")
         .onEntry("implCloseSelectableChannel()", CLOSING, "this")
         .beforeCall(connect, "close()", FAILED, "this", "$0")
         .beforeCall("blockingConnect(", "close()", FAILED, "this", "$0")

@@ -12,7 +12,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
 import proxyagent.instrument.route.Entry;
+import proxyagent.instrument.route.Hints;
 import proxyagent.instrument.route.Routing;
+import proxyagent.names.NextLookup;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Hop;
 import proxyagent.rules.Route;
@@ -77,11 +79,15 @@ final class UrlRoutes {
   }
 
   private static Destination destination(String host, int port, Scheme scheme) {
-    return new Destination(host, port, realAddress(host), scheme);
+    return new Destination(host, port, realAddress(host, port, scheme), scheme);
   }
 
   /** A name that resolves to loopback is local, so look it up as the client is about to. */
-  private static @Nullable InetAddress realAddress(String host) {
+  private static @Nullable InetAddress realAddress(String host, int port, Scheme scheme) {
+    if (scheme == Scheme.FTP) {
+      Hints.ftp(host, port);
+    }
+    NextLookup.tell(host, port, true);
     try {
       InetAddress address = InetAddress.getByName(host);
       return Routing.PLACEHOLDERS.contains(address) ? null : address;

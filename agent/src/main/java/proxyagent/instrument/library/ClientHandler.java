@@ -3,7 +3,9 @@ package proxyagent.instrument.library;
 import java.net.InetSocketAddress;
 import java.proxyagent.ClientHooks;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Disabled;
 import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.route.Routing;
 
 /** Answers {@link ClientHooks}. */
 final class ClientHandler extends ClientHooks {
@@ -19,7 +21,9 @@ final class ClientHandler extends ClientHooks {
 
   @Override
   protected void onUrl(@Nullable String scheme, @Nullable String host, int port) {
-    if (Hints.wanted()) {
+    // An attach that disables the hook cannot tell which loaded classes have it.
+    Routing routing = Routing.current();
+    if (routing != null && !routing.settings.disabled().contains(Disabled.URL_READERS)) {
       Hints.scheme(scheme, host, port);
     }
   }

@@ -53,6 +53,9 @@ public final class LibraryHandler implements LibraryHooks.Handler {
         case OkHttpHook.TITLE:
           OkHttpHook.learn(subject);
           break;
+        case NettyResolverHook.PORTS:
+          NettyResolverHook.learnPort((InetSocketAddress) subject);
+          break;
         case ApacheHook.TITLE:
           ApacheHook.learn(subject);
           break;

@@ -17,7 +17,6 @@ import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 import proxyagent.instrument.route.Hints;
-import proxyagent.instrument.route.Lookups;
 import proxyagent.instrument.route.Routing;
 import proxyagent.names.AgentThreads;
 
@@ -76,7 +75,7 @@ final class NativeConnect {
       if (prepared != null) {
         attempt = prepared;
         prepared.start(failure -> finishOnLoop(failure, this::adopt));
-      } else if (Lookups.isPlaceholder(remote.getAddress())) {
+      } else if (Routing.PLACEHOLDERS.contains(remote.getAddress())) {
         new AgentThreads("lookup").newThread(this::resolveAgain).start();
       } else {
         watchDirect();

@@ -1,42 +1,38 @@
 package proxyagent.instrument.library;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.util.LinkedHashSet;
+import java.net.UnknownHostException;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.CompletionException;
+import java.util.WeakHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.DnsMode;
 import proxyagent.instrument.route.Entry;
-import proxyagent.instrument.route.Lookups;
-import proxyagent.instrument.route.Tickets;
-import proxyagent.names.HostsFile;
+import proxyagent.instrument.route.ProxiedLookup;
+import proxyagent.instrument.route.Routing;
+import proxyagent.io.Workers;
 import proxyagent.names.Lookup;
+import proxyagent.names.NextLookup;
+import proxyagent.names.Patience;
+import proxyagent.rules.Destination;
 
 /** One lookup by a resolver that is built on Netty. Nothing here blocks. */
 final class NettyLookup {
-  private static final long WAIT_SECONDS = 2;
-  private static final int MAX_SILENT_NAMES = 1024;
-
-  /**
-   * The names whose last query went unanswered. Netty caches no timeout, so each connect would wait
-   * again. They are still asked for, without the wait, until an answer comes.
-   */
-  private static final Set<String> SILENT = new LinkedHashSet<>();
+  /** Each has name servers of its own, so the silence of one says nothing of another. */
+  private static final Map<Object, Patience> RESOLVERS = new WeakHashMap<>();
 
   private final String name;
   private final Object promise;
   private final Function<InetAddress[], Object> answer;
-
-  /** Set if the caller gets a ticket in place of an answer that is slow to come. */
-  private volatile @Nullable Lookup late;
+  private volatile @Nullable Future<?> timer;
 
   /** {@code answer} gives addresses the form that the promise is for. */
   NettyLookup(String name, Object promise, Function<InetAddress[], Object> answer) {
@@ -47,34 +43,68 @@ final class NettyLookup {
 
   /** Returns true if the agent answers, and the resolver is not to be asked. */
   boolean skip() {
-    boolean skipped = Lookups.skipsLocal() && Lookups.handles(name);
-    if (skipped) {
-      askAgent(null);
+    Routing routing = Routing.current();
+    if (routing == null || routing.settings.dns() != DnsMode.PROXY || !routing.takesUnknown(name)) {
+      return false;
     }
-    return skipped;
+    NextLookup told = NextLookup.take(name);
+    routing.engine.workers.of(Workers.Kind.LOOKUP).execute(() -> askTheJdk(told));
+    return true;
   }
 
-  /** Returns the promise for the resolver to complete: ours, if a proxy could serve the name. */
-  Object watch(Object resolver, String title) {
+  private void askTheJdk(@Nullable NextLookup told) {
     try {
-      return Lookups.handles(name) ? standIn(resolver) : promise;
+      if (told != null) {
+        NextLookup.tell(name, told.port, false);
+      }
+      succeed(InetAddress.getAllByName(name));
+    } catch (UnknownHostException | RuntimeException e) {
+      Members.call(promise, "tryFailure", e);
+    }
+  }
+
+  /** Returns the promise for the resolver to complete: ours, if it may end in a placeholder. */
+  Object watch(Object resolver, String title) {
+    NextLookup told = NextLookup.take(name);
+    Routing routing = Routing.current();
+    if (routing == null) {
+      return promise;
+    }
+    Destination to = ProxiedLookup.purpose(routing, name, told);
+    ProxiedLookup proxied =
+        Entry.callOr(
+                Optional.<ProxiedLookup>empty(),
+                () -> Optional.ofNullable(ProxiedLookup.of(routing, to)))
+            .orElse(null);
+    try {
+      return proxied != null || routing.takesUnknown(name)
+          ? standIn(resolver, proxied, routing.settings.dns() == DnsMode.AUTO)
+          : promise;
     } catch (Misfit e) {
       LibraryHandler.warnOfMisfit(title, e);
       return promise;
     }
   }
 
-  private Future<?> standIn(Object resolver) {
+  private Future<?> standIn(Object resolver, @Nullable ProxiedLookup proxied, boolean everyServer) {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
     Future<?> nettys = Members.ask(Future.class, loop, "newPromise");
-    late =
-        Entry.callOr(Optional.<Lookup>empty(), () -> Optional.ofNullable(Tickets.expect(name)))
-            .orElse(null);
-    long nanos =
-        late != null ? Tickets.MOMENT_NANOS : SECONDS.toNanos(wasSilent() ? 0 : WAIT_SECONDS);
-    Future<?> timer = loop.schedule(() -> waited(nettys), nanos, NANOSECONDS);
-    NettyFutures.whenDone(nettys, () -> answered(nettys, timer));
+    Lookup lookup = Routing.PLACEHOLDERS.expect(name);
+    Patience patience;
+    synchronized (RESOLVERS) {
+      patience = RESOLVERS.computeIfAbsent(resolver, each -> new Patience());
+    }
+    if (proxied != null && lookup.earlier() == null) {
+      Runnable giveUp = () -> giveUp(proxied, lookup, patience);
+      Runnable waitOn =
+          () -> {
+            long more = everyServer && !patience.isSilent() ? laterServersMillis(resolver) : 0;
+            timer = loop.schedule(giveUp, more, MILLISECONDS);
+          };
+      timer = loop.schedule(waitOn, patience.nanos(), NANOSECONDS);
+    }
+    NettyFutures.whenDone(nettys, () -> answered(nettys, lookup, patience));
     NettyFutures.whenDone(
         promise,
         () -> {
@@ -85,53 +115,46 @@ final class NettyLookup {
     return nettys;
   }
 
-  private void waited(Future<?> nettys) {
-    if (!nettys.isDone() && late != null) {
-      Members.call(promise, "trySuccess", answer.apply(Lookups.placeholder(name)));
-    } else if (!nettys.isDone()) {
-      remember(true);
-      askAgent(null);
+  /** How long it is until the last name server has its turn, if those before it are dead. */
+  private long laterServersMillis(Object resolver) {
+    try {
+      Object servers = Members.ask(Object.class, resolver, "newNameServerAddressStream", name);
+      return (Members.ask(Integer.class, servers, "size") - 1)
+          * Members.ask(Long.class, resolver, "queryTimeoutMillis");
+    } catch (Misfit notNettysOwn) {
+      return 0;
     }
   }
 
-  private void answered(Future<?> nettys, Future<?> timer) {
-    timer.cancel(false);
-    Object failure = Members.call(nettys, "cause");
-    if (!(failure instanceof Throwable)) {
-      remember(false);
-      Object found = Members.ask(nettys, "getNow");
-      finish(addressesIn(found));
-      Members.call(promise, "trySuccess", found);
-    } else if (late != null && !((Future<?>) promise).isDone() && !HostsFile.mayList(name)) {
-      // The JDK is asked too, as ever, but the caller need not wait for it.
-      Members.call(promise, "trySuccess", answer.apply(Lookups.placeholder(name)));
-      askAgent(null);
-    } else if (late != null || !((Future<?>) promise).isDone()) {
-      askAgent((Throwable) failure);
-    }
-  }
-
-  @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to the promise.
-  private void askAgent(@Nullable Throwable nettysFailure) {
-    Lookups.resolve(name)
-        .whenComplete(
-            (found, failure) -> {
-              finish(failure == null && !Lookups.isPlaceholder(found[0]) ? found : null);
-              if (failure == null) {
-                Members.call(promise, "trySuccess", answer.apply(found));
-              } else {
-                Throwable cause =
-                    failure instanceof CompletionException ? failure.getCause() : failure;
-                Members.call(promise, "tryFailure", nettysFailure != null ? nettysFailure : cause);
+  private void giveUp(ProxiedLookup proxied, Lookup lookup, Patience patience) {
+    patience.note(lookup);
+    proxied
+        .executor()
+        .execute(
+            () -> {
+              if (proxied.goesByName()) {
+                succeed(Routing.PLACEHOLDERS.of(name));
               }
             });
   }
 
-  private void finish(InetAddress @Nullable [] addresses) {
-    Lookup lookup = late;
-    if (lookup != null) {
-      lookup.finish(addresses);
+  private void answered(Future<?> nettys, Lookup lookup, Patience patience) {
+    Future<?> running = timer;
+    if (running != null) {
+      running.cancel(false);
     }
+    Object found = Members.call(nettys, "getNow");
+    lookup.finish(found == null ? null : addressesIn(found));
+    if (found != null) {
+      patience.note(lookup);
+      Members.call(promise, "trySuccess", found);
+    } else {
+      succeed(Routing.PLACEHOLDERS.of(name));
+    }
+  }
+
+  private void succeed(InetAddress... addresses) {
+    Members.call(promise, "trySuccess", answer.apply(addresses));
   }
 
   private static InetAddress[] addressesIn(Object found) {
@@ -143,23 +166,5 @@ final class NettyLookup {
           ? ((InetSocketAddress) found).getAddress()
           : (InetAddress) found
     };
-  }
-
-  private boolean wasSilent() {
-    synchronized (SILENT) {
-      return SILENT.contains(name);
-    }
-  }
-
-  private void remember(boolean silent) {
-    synchronized (SILENT) {
-      SILENT.remove(name);
-      if (silent) {
-        SILENT.add(name);
-      }
-      if (SILENT.size() > MAX_SILENT_NAMES) {
-        SILENT.remove(SILENT.iterator().next());
-      }
-    }
   }
 }

@@ -3,7 +3,7 @@ package proxyagent.instrument.library;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import proxyagent.instrument.route.Hints;
-import proxyagent.instrument.route.Lookups;
+import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 
 /** Netty's handlers for HTTP and SOCKS proxies, on which Reactor Netty, gRPC and others build. */
@@ -27,16 +27,14 @@ public final class NettyProxyHook {
       return destination;
     }
     InetSocketAddress inet = (InetSocketAddress) destination;
-    return Lookups.isPlaceholder(inet.getAddress())
+    return Routing.PLACEHOLDERS.contains(inet.getAddress())
         ? InetSocketAddress.createUnresolved(inet.getHostString(), inet.getPort())
         : destination;
   }
 
   static void learn(Object proxyAddress) {
     if (proxyAddress instanceof InetSocketAddress) {
-      Hints.proxy(
-          ((InetSocketAddress) proxyAddress).getHostString(),
-          ((InetSocketAddress) proxyAddress).getPort());
+      Hints.proxy((InetSocketAddress) proxyAddress);
     }
   }
 }

@@ -7,7 +7,7 @@ import java.nio.channels.ConnectionPendingException;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.route.Entry;
-import proxyagent.instrument.route.Lookups;
+import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 
 /** Netty's native transports, which connect with system calls of their own. */
@@ -81,7 +81,7 @@ public final class NettyTransportHook {
   }
 
   private static void refusePlaceholder(InetSocketAddress address) throws UnknownHostException {
-    if (Lookups.isPlaceholder(address.getAddress())) {
+    if (Routing.PLACEHOLDERS.contains(address.getAddress())) {
       throw new UnknownHostException(
           "proxyagent: "
               + address.getHostString()

@@ -1,13 +1,12 @@
 package proxyagent.instrument.route;
 
 import java.net.InetAddress;
-import java.util.Arrays;
-import java.util.Collections;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.net.InetSocketAddress;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
+import proxyagent.names.NextLookup;
+import proxyagent.names.PlaceTable;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Scheme;
 
@@ -16,9 +15,12 @@ import proxyagent.rules.Scheme;
  * clients connect on another thread than the one that knows the URL.
  */
 public final class Hints implements Predicate<Destination> {
-  private static final Recent<Scheme> SCHEMES = new Recent<>();
-  private static final Recent<Destination> WEB_PLACES = new Recent<>();
-  private static final Recent<Boolean> PROXIES = new Recent<>();
+  private static final Scheme[] NUMBERED = {Scheme.HTTP, Scheme.HTTPS, Scheme.FTP};
+
+  /** A scheme's number; under port 0, the host's last web port and, in two bits, its scheme. */
+  private static final PlaceTable SCHEMES = new PlaceTable();
+
+  private static final PlaceTable PROXIES = new PlaceTable();
 
   /** Host property, port property and default port of each proxy that Java's settings can name. */
   private static final String[][] JAVA_PROXIES = {
@@ -27,11 +29,6 @@ public final class Hints implements Predicate<Destination> {
     {"socksProxyHost", "socksProxyPort", "1080"}
   };
 
-  /** Whether a client has named this host. A test for lookups, which must cost them nothing. */
-  public static boolean names(String host) {
-    return !WEB_PLACES.isEmpty() && WEB_PLACES.get(host) != null;
-  }
-
   /** Whether the agent is routing connections; a hook may skip its work if not. */
   public static boolean wanted() {
     return Routing.current() != null;
@@ -39,26 +36,67 @@ public final class Hints implements Predicate<Destination> {
 
   /** A client is about to speak this URL scheme there. A negative port is the scheme's own. */
   public static void scheme(@Nullable String urlScheme, @Nullable String host, int port) {
-    Scheme scheme = urlScheme == null ? null : Scheme.of(urlScheme);
-    if (scheme != null && host != null) {
-      int number = port >= 0 ? port : scheme == Scheme.HTTP ? 80 : 443;
-      SCHEMES.put(key(host, number), scheme);
-      Destination last = WEB_PLACES.get(host);
-      if (last == null || last.port() != number || last.scheme() != scheme) {
-        WEB_PLACES.put(host, new Destination(host, number, null, scheme));
-      }
+    int note = note(urlScheme, host, port);
+    if (host != null && note != 0) {
+      SCHEMES.put(host, 0, note);
     }
+  }
+
+  /**
+   * The same from a client that looks the host up on this thread, and so claims no other lookup.
+   */
+  public static void schemeOfNextLookup(
+      @Nullable String urlScheme, @Nullable String host, int port) {
+    int note = note(urlScheme, host, port);
+    if (host != null && note != 0) {
+      NextLookup.tell(host, note >> 2, false);
+    }
+  }
+
+  /** The same from a client whose lookup is hooked by itself. */
+  public static void schemeOnly(@Nullable String urlScheme, @Nullable String host, int port) {
+    if (host != null && note(urlScheme, host, port) != 0) {
+      NextLookup.take(host);
+    }
+  }
+
+  /** Returns the port and the scheme's number, or 0 if it is no web URL. */
+  private static int note(@Nullable String urlScheme, @Nullable String host, int port) {
+    Scheme scheme = Scheme.of(urlScheme);
+    if (scheme == null || host == null || port == 0 || port > 65535) {
+      return 0;
+    }
+    int number = port >= 0 ? port : scheme == Scheme.HTTP ? 80 : 443;
+    SCHEMES.put(host, number, numberOf(scheme));
+    return number << 2 | numberOf(scheme);
+  }
+
+  private static int numberOf(Scheme scheme) {
+    return scheme == Scheme.HTTP ? 1 : scheme == Scheme.HTTPS ? 2 : 3;
   }
 
   /** The JDK's FTP client is about to open its control or data connection there. */
   public static void ftp(String host, int port) {
-    SCHEMES.put(key(host, port), Scheme.FTP);
+    SCHEMES.put(host, port, numberOf(Scheme.FTP));
   }
 
   /** The app has chosen this place as a proxy. */
   public static void proxy(@Nullable String host, int port) {
     if (host != null) {
-      PROXIES.put(key(host, port), true);
+      PROXIES.put(host, port, 1);
+    }
+  }
+
+  /** The same; a client may dial it by its number. */
+  public static void proxy(InetSocketAddress proxy) {
+    proxy(proxy.getHostString(), proxy.getPort());
+    InetAddress address = proxy.getAddress();
+    Routing routing = Routing.inForce();
+    if (address != null) {
+      proxy(address.getHostAddress(), proxy.getPort());
+    }
+    if (address != null && routing != null) {
+      routing.router.resolved(proxy.getHostString(), address);
     }
   }
 
@@ -67,22 +105,33 @@ public final class Hints implements Predicate<Destination> {
     if (reverseName.equals(host)) {
       return;
     }
-    Scheme scheme = schemeOf(reverseName, port);
-    if (scheme != null && schemeOf(host, port) == null) {
-      SCHEMES.put(key(host, port), scheme);
+    int scheme = SCHEMES.get(reverseName, port);
+    if (scheme != 0 && SCHEMES.get(host, port) == 0) {
+      SCHEMES.put(host, port, scheme);
     }
-    if (PROXIES.get(key(reverseName, port)) != null) {
+    if (PROXIES.get(reverseName, port) != 0) {
       proxy(host, port);
     }
   }
 
-  /** The port and scheme that a client last named with this host, spelt so. */
+  /** The port and scheme that a client last named with this host, for a lookup on any thread. */
   static @Nullable Destination lastWebPlace(String host) {
-    return WEB_PLACES.get(host);
+    int note = SCHEMES.get(host, 0);
+    return note == 0 ? null : new Destination(host, note >> 2, null, NUMBERED[(note & 3) - 1]);
+  }
+
+  /** The place with its scheme, if that is known, and no address. */
+  public static Destination place(String host, int port) {
+    return new Destination(host, port, null, schemeOf(host, port));
+  }
+
+  static boolean mayHaveDropped(int port) {
+    return SCHEMES.mayHaveDropped(port);
   }
 
   static @Nullable Scheme schemeOf(String host, int port) {
-    return SCHEMES.isEmpty() ? null : SCHEMES.get(key(host, port));
+    int number = port == 0 ? 0 : SCHEMES.get(host, port);
+    return number == 0 ? null : NUMBERED[number - 1];
   }
 
   /** Whether the destination is a proxy that the app chose, in code or by Java's settings. */
@@ -92,58 +141,14 @@ public final class Hints implements Predicate<Destination> {
       String host = System.getProperty(names[0]);
       if (host != null && !host.isEmpty()) {
         int port = Hosts.parsePort(System.getProperty(names[1], names[2]));
-        if (port == to.port() && key(host, port).equals(key(to.host(), port))) {
+        if (port == to.port() && PlaceTable.key(host, port) == PlaceTable.key(to.host(), port)) {
           return true;
         }
       }
     }
     InetAddress address = to.address();
     return !PROXIES.isEmpty()
-        && (PROXIES.get(key(to.host(), to.port())) != null
-            || (address != null && PROXIES.get(key(address.getHostAddress(), to.port())) != null));
-  }
-
-  /** An IPv6 literal has many spellings, so its bytes stand for it. */
-  private static String key(String host, int port) {
-    String name = Hosts.canonical(host);
-    int zone = name.indexOf('%');
-    byte[] address =
-        name.indexOf(':') < 0
-            ? null
-            : Hosts.parseAddress(zone < 0 ? name : name.substring(0, zone));
-    return (address == null ? name : Arrays.toString(address)) + ' ' + port;
-  }
-
-  /** A bounded map. It forgets the older half when full, never the entry that was just made. */
-  private static final class Recent<V> {
-    private static final int HALF = 2048;
-
-    private volatile Map<String, V> newer = new ConcurrentHashMap<>();
-    private volatile Map<String, V> older = Collections.emptyMap();
-    private volatile boolean empty = true;
-
-    boolean isEmpty() {
-      return empty;
-    }
-
-    @Nullable V get(String key) {
-      V value = newer.get(key);
-      return value != null ? value : older.get(key);
-    }
-
-    void put(String key, V value) {
-      if (!value.equals(newer.get(key))) {
-        add(key, value);
-      }
-    }
-
-    private synchronized void add(String key, V value) {
-      if (newer.size() >= HALF) {
-        older = newer;
-        newer = new ConcurrentHashMap<>();
-      }
-      empty = false;
-      newer.put(key, value);
-    }
+        && (PROXIES.get(to.host(), to.port()) != 0
+            || (address != null && PROXIES.get(address.getHostAddress(), to.port()) != 0));
   }
 }

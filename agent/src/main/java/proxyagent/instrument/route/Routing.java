@@ -1,17 +1,18 @@
 package proxyagent.instrument.route;
 
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import proxyagent.config.DnsMode;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
 import proxyagent.engine.connect.Call;
 import proxyagent.engine.connect.LateAnswer;
 import proxyagent.instrument.socket.Internals;
+import proxyagent.jvm.Privileged.Work;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
 import proxyagent.log.Statistics;
@@ -46,7 +47,7 @@ public final class Routing {
 
     this.router = new Router(settings, new Hints(), new OwnName());
     this.engine = new Engine(settings, router, PLACEHOLDERS);
-    this.resolver = new Resolver(PLACEHOLDERS, settings.dns() != DnsMode.PROXY);
+    this.resolver = new Resolver(PLACEHOLDERS);
   }
 
   /** Routes new connections by these settings; with null, they go direct. */
@@ -78,8 +79,7 @@ public final class Routing {
     return current;
   }
 
-  /** Also for a lookup that the JDK may answer from its cache, which new settings clear. */
-  public static void refreshFor(String host) {
+  private static void refreshFor(String host) {
     Consumer<String> first = refresh;
     if (first != null && !OwnTraffic.isEntered()) {
       first.accept(host);
@@ -110,19 +110,45 @@ public final class Routing {
         : remote;
   }
 
+  /** Whether a lookup that has found nothing is to end in a placeholder. */
+  public boolean takesUnknown(String name) {
+    return Entry.callOr(
+        false,
+        new Work<Boolean, IOException>() {
+          @Override
+          public Boolean run() {
+            return router.takesUnknown(name);
+          }
+        });
+  }
+
   /** The engine's job for a connect, or null if the socket can simply connect by itself. */
   public @Nullable Call plan(InetSocketAddress remote, long timeoutNanos)
       throws UnknownHostException {
     Destination to = destination(remote);
     Route route = router.route(to);
+    if (route.rule() == Rule.NOTHING_APPLIES
+        && to.scheme() == null
+        && Hints.mayHaveDropped(to.port())) {
+      Log.warnOnce(
+          "dropped",
+          "the app has named more URLs than are remembered, so {} counts as other TCP: {}",
+          to,
+          route.reason());
+    }
     ProxyUrl dialled = route.dialled();
     if (route.kind() != Route.Kind.DIRECT
         || (dialled != null && !AppsAccount.isAnotherThanOurs(dialled))
-        || (route.fallback() != null && !engine.firewall().isOpen(to))
+        || (route.fallback() != null && !engine.directHistory().hasWorked(to))
         || PLACEHOLDERS.contains(remote.getAddress())) {
       Call call = engine.call(to, route, timeoutNanos);
-      Lookup lookup =
-          PLACEHOLDERS.contains(remote.getAddress()) ? resolver.latest(to.host()) : null;
+      if (!PLACEHOLDERS.contains(remote.getAddress())) {
+        return call;
+      }
+      Lookup lookup = PLACEHOLDERS.lookup(to.host());
+      if (!Placeholders.isUnseen(remote.getAddress())) {
+        return call.forPlaceholder();
+      }
       return lookup != null ? call.awaiting(new LateAnswer(lookup, router)) : call;
     }
     engine.statistics.connected(Statistics.DIRECT);
@@ -142,9 +168,7 @@ public final class Routing {
 
   private boolean explain(Destination to) {
     Route route = router.route(to);
-    if (route.fallback() != null) {
-      engine.firewall().doubt(to);
-    }
+
     if (route.rule() == Rule.NOTHING_APPLIES) {
       Log.warnOnce("direct", "the connection to {} went direct and failed: {}", to, route.reason());
     }
@@ -156,7 +180,8 @@ public final class Routing {
     String host;
     if (PLACEHOLDERS.contains(address)) {
       host = PLACEHOLDERS.nameOf(address);
-      address = PLACEHOLDERS.realAddress(host);
+      Lookup lookup = PLACEHOLDERS.lookup(host);
+      address = lookup == null ? null : lookup.address();
     } else {
       host = Internals.givenHost(address);
       Hints.carryOver(remote.getHostString(), host, remote.getPort());

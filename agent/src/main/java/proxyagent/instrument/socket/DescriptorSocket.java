@@ -10,7 +10,6 @@ import java.net.ProtocolFamily;
 import java.net.SocketException;
 import java.net.SocketImpl;
 import java.net.StandardSocketOptions;
-import java.nio.channels.AsynchronousChannel;
 import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.Engine;
@@ -161,41 +160,6 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
     InPlaceStreams.register(fd, this, inPlace);
   }
 
-  @Override
-  public void beforeWrites(@Nullable Runnable action) {
-    // A port that the app chose would be lost.
-    boolean possible =
-        LENDS
-            && (bound == null || bound.getPort() == 0)
-            && !(owner.get() instanceof AsynchronousChannel);
-    if (possible || action == null) {
-      WriteWatch.register(fd, action);
-    }
-  }
-
-  /** The new socket stays non-blocking. The JDK polls where a blocking call finds it so. */
-  @Override
-  public boolean become(SocketChannel remote, SocketChannel agentsEnd) throws IOException {
-    Object socket = owner.get();
-    synchronized (closeLock) {
-      if (socket == null
-          || !isOpen()
-          || unread() + Internals.unread(Internals.NIO.descriptor(agentsEnd)) > 0) {
-        return false;
-      }
-      InetSocketAddress local = (InetSocketAddress) remote.getLocalAddress();
-      try (SocketChannel old = SocketOptions.twin(fd, family)) {
-        SocketOptions.copy(old, remote, false);
-      }
-      Internals.NIO.duplicate(Internals.NIO.descriptor(remote), fd);
-      Internals.setLocalAddress(socket, local);
-    }
-    if (socket instanceof SocketChannel) {
-      Selectors.watchAgain((SocketChannel) socket);
-    }
-    return true;
-  }
-
   /** Connects on this thread. {@code wasBlocking} is what the JDK believes of the descriptor. */
   public void connect(Engine engine, Call call, boolean wasBlocking) throws IOException {
     // A virtual thread can wait only on a channel of the JDK's own.
@@ -207,7 +171,7 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
       }
       Object socket = owner.get();
       if (socket instanceof SocketImpl && SocketKind.of(socket).isPlain && isOpen()) {
-        Internals.setLocalAddress(socket, Internals.NIO.localAddress(fd));
+        Internals.setLocalPort((SocketImpl) socket, Internals.NIO.localAddress(fd).getPort());
       }
     }
   }

@@ -3,7 +3,6 @@ package proxyagent.instrument.socket;
 import java.io.FileDescriptor;
 import java.io.IOException;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.SocketImpl;
 import java.nio.channels.Channel;
 import java.proxyagent.Nio;
@@ -46,12 +45,8 @@ public final class Internals {
   }
 
   /** The JDK remembers it from the connect. */
-  static void setLocalAddress(Object socket, InetSocketAddress local) {
-    if (socket instanceof SocketImpl) {
-      SOCKET_PORT.set(socket, local.getPort());
-    } else {
-      HiddenField.of(socket.getClass(), "localAddress").set(socket, local);
-    }
+  static void setLocalPort(SocketImpl socket, int port) {
+    SOCKET_PORT.set(socket, port);
   }
 
   public static boolean onVirtualThread() {

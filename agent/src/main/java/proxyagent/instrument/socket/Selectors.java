@@ -1,6 +1,5 @@
 package proxyagent.instrument.socket;
 
-import java.lang.reflect.Method;
 import java.nio.channels.CancelledKeyException;
 import java.nio.channels.ClosedSelectorException;
 import java.nio.channels.SelectionKey;
@@ -10,7 +9,7 @@ import java.nio.channels.spi.AbstractSelectableChannel;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jdk.HiddenField;
 
-/** Tells the app's selectors that a channel's hold has begun or ended, or its socket changed. */
+/** Tells the app's selectors that a channel's hold has begun or ended. */
 final class Selectors {
   private static final HiddenField KEYS = HiddenField.of(AbstractSelectableChannel.class, "keys");
   private static final HiddenField KEY_LOCK =
@@ -20,21 +19,11 @@ final class Selectors {
   private static final @Nullable HiddenField IN_SELECT =
       HiddenField.find(Internals.jdkClass("sun.nio.ch.SelectorImpl"), "inSelect");
 
-  private static final int EPOLL_CTL_ADD = 1;
-
   private Selectors() {}
 
   /** Makes each selector of a channel look again at what it waits for; at once, if {@code wake}. */
   static void refresh(SocketChannel channel, boolean wake) {
-    refresh(channel, wake, false);
-  }
 
-  /** The kernel has dropped the old socket from each selector, so the new one has to be added. */
-  static void watchAgain(SocketChannel channel) {
-    refresh(channel, true, true);
-  }
-
-  private static void refresh(SocketChannel channel, boolean wake, boolean replaced) {
     SelectionKey[] keys;
     synchronized (KEY_LOCK.get(channel)) {
       keys = (SelectionKey[]) KEYS.get(channel);
@@ -43,7 +32,7 @@ final class Selectors {
     for (SelectionKey key : keys) {
       try {
         if (key != null && key.isValid()) {
-          refresh(channel, key, wake, replaced);
+          refresh(channel, key, wake);
         }
       } catch (ClosedSelectorException | CancelledKeyException e) {
         // Nobody waits there any more.
@@ -52,43 +41,16 @@ final class Selectors {
   }
 
   /** A wake-up that no select needs would cut a later one short, so it is sent only if needed. */
-  private static void refresh(
-      SocketChannel channel, SelectionKey key, boolean wake, boolean replaced) {
+  private static void refresh(SocketChannel channel, SelectionKey key, boolean wake) {
     Selector selector = key.selector();
     synchronized (updateLock(selector)) {
-      if (replaced && addToEpoll(channel, key)) {
-        return;
-      } else if (replaced) {
-        Internals.NIO.unwatch(key);
-      }
       Internals.NIO.refresh(key);
       // Once the app has finished the connect by itself, its own change of interest does the rest.
       boolean awaited =
           !channel.isConnected() && (key.interestOps() & SelectionKey.OP_CONNECT) != 0;
-      if (wake && (awaited || replaced) && (IN_SELECT == null || IN_SELECT.getBoolean(selector))) {
+      if (wake && awaited && (IN_SELECT == null || IN_SELECT.getBoolean(selector))) {
         Internals.NIO.wake(selector);
       }
-    }
-  }
-
-  /** Needs no wake-up, which would make a select return 0. False for any other kind of selector. */
-  private static boolean addToEpoll(SocketChannel channel, SelectionKey key) {
-    try {
-      Selector selector = key.selector();
-      HiddenField epoll = HiddenField.find(selector.getClass(), "epfd");
-      if (epoll == null) {
-        return false;
-      }
-      int events = HiddenField.of(key.getClass(), "registeredEvents").getInt(key);
-      Method control =
-          Class.forName("sun.nio.ch.EPoll")
-              .getDeclaredMethod("ctl", int.class, int.class, int.class, int.class);
-      control.setAccessible(true);
-      int fd = Internals.NIO.number(Internals.NIO.descriptor(channel));
-      return events == 0
-          || control.invoke(null, epoll.getInt(selector), EPOLL_CTL_ADD, fd, events).equals(0);
-    } catch (ReflectiveOperationException notEpoll) {
-      return false;
     }
   }
 

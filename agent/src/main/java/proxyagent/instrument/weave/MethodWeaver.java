@@ -5,9 +5,10 @@ import net.bytebuddy.jar.asm.Label;
 import net.bytebuddy.jar.asm.MethodVisitor;
 import net.bytebuddy.jar.asm.Opcodes;
 import net.bytebuddy.jar.asm.Type;
+import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.weave.Patch.Edit;
 
-/** Writes the edits of one method. Only a shortcut branches, so no frames need computing. */
+/** Writes the edits of one method. The few frames that they need are simple enough to write out. */
 final class MethodWeaver extends MethodVisitor {
   private final ClassWeaver owner;
   private final boolean isStatic;
@@ -15,6 +16,8 @@ final class MethodWeaver extends MethodVisitor {
   private final Type result;
   private final List<Edit> edits;
   private int extraStack;
+  private @Nullable Edit catching;
+  private @Nullable Label handler;
 
   MethodWeaver(MethodVisitor next, ClassWeaver owner, int access, String type, List<Edit> edits) {
     super(Opcodes.ASM9, next);
@@ -57,15 +60,49 @@ final class MethodWeaver extends MethodVisitor {
   public void visitMethodInsn(
       int opcode, String type, String name, String descriptor, boolean itf) {
     atCall(Edit.BEFORE_CALL, type, name, descriptor);
+    Label end = beginTry(type, name, descriptor);
     if (!atCall(Edit.REPLACE_CALL, type, name, descriptor)) {
       super.visitMethodInsn(opcode, type, name, descriptor, itf);
+    }
+    if (end != null) {
+      mv.visitLabel(end);
     }
     atCall(Edit.AFTER_CALL, type, name, descriptor);
   }
 
   @Override
   public void visitMaxs(int maxStack, int maxLocals) {
+    if (catching != null && handler != null) {
+      Object[] locals = new Object[arguments.length];
+      for (int i = 0; i < locals.length; i++) {
+        locals[i] = arguments[i].getInternalName();
+      }
+      mv.visitLabel(handler);
+      mv.visitFrame(Opcodes.F_FULL, locals.length, locals, 1, new Object[] {caught(catching)});
+      callHook(catching);
+      mv.visitInsn(result.getOpcode(Opcodes.IRETURN));
+    }
     super.visitMaxs(maxStack + extraStack, maxLocals);
+  }
+
+  /** Returns the label that is to end the block, if this call gets one. */
+  private @Nullable Label beginTry(String type, String name, String descriptor) {
+    for (Edit edit : edits) {
+      if (edit.kind == Edit.FAILED_CALL && calls(edit.callee, type, name, descriptor)) {
+        catching = edit;
+        handler = handler != null ? handler : new Label();
+        Label start = new Label();
+        Label end = new Label();
+        mv.visitTryCatchBlock(start, end, handler, caught(edit));
+        mv.visitLabel(start);
+        return end;
+      }
+    }
+    return null;
+  }
+
+  private static String caught(Edit edit) {
+    return edit.hook.substring(edit.hook.indexOf('(') + 2, edit.hook.indexOf(';'));
   }
 
   private boolean atCall(int kind, String type, String name, String descriptor) {

@@ -80,6 +80,14 @@ public final class Patch {
     return add(Edit.REPLACE_CALL, method, callee, hook, values);
   }
 
+  /**
+   * If such a call throws, a static method whose arguments are objects returns {@code
+   * hook(exception, values)}. The hook's first parameter gives the type that is caught.
+   */
+  public Patch onFailedCall(String method, String callee, String hook, String... values) {
+    return add(Edit.FAILED_CALL, method, callee, hook, values);
+  }
+
   /** Marks the last edit as one for which some versions of the class have no place. */
   public Patch optional() {
     edits.get(edits.size() - 1).optional = true;
@@ -100,6 +108,7 @@ public final class Patch {
     static final int BEFORE_CALL = 4;
     static final int AFTER_CALL = 5;
     static final int REPLACE_CALL = 6;
+    static final int FAILED_CALL = 7;
 
     final int kind;
     final String method;

@@ -5,6 +5,7 @@ import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
 import java.security.ProtectionDomain;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -22,6 +23,7 @@ public final class Patcher implements ClassFileTransformer {
   /** The state of a hook whose class the app has not needed so far. */
   public static final String READY = "ready";
 
+  private static final String DISABLED = "disabled";
   private static final String FAILED = "failed: ";
 
   private static volatile @Nullable Patcher started;
@@ -30,6 +32,7 @@ public final class Patcher implements ClassFileTransformer {
   private final Map<String, Patch> jdkPatches = new ConcurrentHashMap<>();
   private final Map<Patch, String> jdkStates = new ConcurrentHashMap<>();
   private final Map<String, String> libraryStates = new ConcurrentHashMap<>();
+  private volatile Set<String> disabled = Collections.emptySet();
   private volatile boolean anyMisfit;
   private volatile @Nullable String awaitedClass;
   private volatile @Nullable Thread waiting;
@@ -82,11 +85,13 @@ public final class Patcher implements ClassFileTransformer {
 
   /**
    * Adds the patches that are not in force yet. {@code forApp} chooses those for the app's classes,
-   * by name and class file; one that is loaded already has no file.
+   * by name and class file; one that is loaded already has no file. Those with a title in {@code
+   * off} are left out, or taken out.
    */
   public synchronized void add(
       List<Patch> patches,
-      @Nullable BiFunction<String, byte @Nullable [], @Nullable Patch> forApp) {
+      @Nullable BiFunction<String, byte @Nullable [], @Nullable Patch> forApp,
+      Set<String> off) {
     Set<String> added = ConcurrentHashMap.newKeySet();
     for (Patch patch : patches) {
       if (jdkPatches.putIfAbsent(patch.className, patch) == null) {
@@ -94,7 +99,8 @@ public final class Patcher implements ClassFileTransformer {
         added.add(patch.className.replace('/', '.'));
       }
     }
-    boolean addLibraries = forApp != null && libraries == null;
+    boolean addLibraries = forApp != null && (libraries == null || !off.equals(disabled));
+    disabled = off;
     libraries = addLibraries ? forApp : libraries;
     if (added.isEmpty() && !addLibraries) {
       return;
@@ -167,6 +173,10 @@ public final class Patcher implements ClassFileTransformer {
     }
     Patch patch = jdkPatches.get(name);
     patch = patch == null && isApps(loader) ? forLibrary(name, original) : patch;
+    if (patch != null && disabled.contains(patch.title)) {
+      record(patch, DISABLED);
+      return null;
+    }
     return patch == null ? null : weave(original, patch);
   }
 
@@ -237,7 +247,8 @@ public final class Patcher implements ClassFileTransformer {
   private void record(Patch patch, String state) {
     if (jdkPatches.get(patch.className) == patch) {
       jdkStates.put(patch, state);
-    } else if (!state.equals(LIVE) || !libraryStates.containsKey(patch.title)) {
+    } else if (!state.equals(LIVE)
+        || !libraryStates.getOrDefault(patch.title, "").startsWith(FAILED)) {
       libraryStates.put(patch.title, state);
     }
   }

@@ -77,8 +77,16 @@ class ProxyAgentNio implements Nio {
     return result != SocketHooks.PROCEED ? result : Net.connect(fd, address, port);
   }
 
+  /** A hold leaves the descriptor non-blocking, on which a blocking write would stop half-way. */
   static boolean pollConnectNow(FileDescriptor fd, SocketChannel channel) throws IOException {
-    return SocketHooks.active.isSettled(channel) && Net.pollConnectNow(fd);
+    boolean connected = SocketHooks.active.isSettled(channel) && Net.pollConnectNow(fd);
+    // For a virtual thread the JDK itself keeps it so.
+    if (connected
+        && channel.isBlocking()
+        && !Thread.currentThread().getClass().getName().equals("java.lang.VirtualThread")) {
+      IOUtil.configureBlocking(fd, true);
+    }
+    return connected;
   }
 
   /** Many apps take a select that returns 0 for a timeout, so our wake-up must not cause one. */
@@ -182,10 +190,5 @@ class ProxyAgentNio implements Nio {
   @Override
   public void refresh(SelectionKey key) {
     ((SelectorImpl) key.selector()).setEventOps((SelectionKeyImpl) key);
-  }
-
-  @Override
-  public void unwatch(SelectionKey key) {
-    ((SelectionKeyImpl) key).registeredEvents(0);
   }
 }

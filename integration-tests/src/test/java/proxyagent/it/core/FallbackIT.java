@@ -1,5 +1,7 @@
 package proxyagent.it.core;
 
+import proxyagent.it.harness.FakeProxy;
+import proxyagent.it.harness.TcpServer;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -115,15 +117,38 @@ class FallbackIT {
     }
   }
 
-  @Test
-  void theTunnelIsRememberedUntilTheProxyFails() throws Exception {
-    try (WalledServer server = new WalledServer(Wall.REJECTS)) {
-      greeting(app, Api.SOCKET, server.port);
-      server.openWall();
+  @ParameterizedTest
+  @EnumSource(names = {"REJECTS", "DROPS"})
+  void directIsTriedFirstAlsoAfterTheTunnelHasWon(Wall wall) throws Exception {
+    try (WalledServer server = new WalledServer(wall)) {
       assertThat(greeting(app, Api.SOCKET, server.port)).isEqualTo(WalledServer.PROXIED);
+      server.openWall();
 
-      server.shutProxyOut();
       assertThat(greeting(app, Api.SOCKET, server.port)).isEqualTo(WalledServer.DIRECT);
+    }
+  }
+
+  @Test
+  void aServerThatHasWorkedDirectNeverFallsBack() throws Exception {
+    try (WalledServer server = new WalledServer(Wall.NONE)) {
+      assertThat(greeting(app, Api.SOCKET, server.port)).isEqualTo(WalledServer.DIRECT);
+      server.shutAppOut();
+
+      for (Api api : ContractPart.socketApis().toList()) {
+        assertThatThrownBy(() -> greeting(app, api, server.port)).isInstanceOf(ConnectException.class);
+      }
+      assertThat(server.connections).hasValue(1);
+    }
+  }
+
+  @Test
+  void aSilentProxyDoesNotKeepARefusalFromTheApp() throws Exception {
+    int closed = Network.freePort();
+    try (TcpServer silent = TcpServer.start(FakeProxy.silent());
+        App own = jvm(Jdk.current()).proxy(silent.url()).option("connect-timeout", 3600).open()) {
+      assertThatThrownBy(() -> greeting(own, Api.SOCKET, closed))
+          .isInstanceOf(ConnectException.class)
+          .hasMessageContainingAll("Connection refused", "after 2500 ms");
     }
   }
 

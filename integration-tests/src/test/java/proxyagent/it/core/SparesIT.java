@@ -221,7 +221,6 @@ class SparesIT {
 
   private static App open(String kind, SlowLink link) {
     return Jvm.create()
-        .withSpares()
         .trusting(TestCa.shared())
         .proxy(kind + "://" + LOGIN + "@127.0.0.1:" + link.port())
         .open();

@@ -1,5 +1,6 @@
 package proxyagent.it.core;
 
+import proxyagent.it.harness.Child;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.IOException;
@@ -33,6 +34,7 @@ final class WalledServer implements AutoCloseable {
   private final ServerSocket forProxy = new ServerSocket();
   private final ServerSocket forApp = new ServerSocket();
   private final List<Socket> fillers = new ArrayList<>();
+ private Thread greeter;
 
   WalledServer(Wall wall) throws IOException {
     this(wall, Network.freePort());
@@ -54,11 +56,13 @@ final class WalledServer implements AutoCloseable {
     if (!forApp.isBound()) {
       forApp.bind(new InetSocketAddress(Network.address(), port));
     }
-    greet(forApp, DIRECT);
+    greeter = greet(forApp, DIRECT);
   }
 
-  void shutProxyOut() throws IOException {
-    forProxy.close();
+  /** Returns once connects are refused, which is when the thread in accept has woken. */
+  void shutAppOut() throws IOException {
+    forApp.close();
+    Child.soon().until(() -> !greeter.isAlive());
   }
 
   @Override
@@ -83,7 +87,7 @@ final class WalledServer implements AutoCloseable {
     }
   }
 
-  private void greet(ServerSocket listener, String greeting) {
+  private Thread greet(ServerSocket listener, String greeting) {
     Thread thread =
         new Thread(
             () -> {
@@ -98,5 +102,6 @@ final class WalledServer implements AutoCloseable {
             });
     thread.setDaemon(true);
     thread.start();
+ return thread;
   }
 }

@@ -72,7 +72,6 @@ class SoakIT {
   private static Jvm child(Jdk jdk, boolean virtual, Origin origin, Cutter plain, Cutter tls) {
     String login = Squid.USER + ":" + Squid.PASSWORD;
     return Jvm.on(jdk)
-        .withSpares()
         .env(
             virtual ? "https_proxy" : "http_proxy",
             "http://" + login + "@127.0.0.1:" + plain.port())

@@ -25,7 +25,7 @@ public final class Jvm {
 
   private final Jdk jdk;
   private final List<String> flags = new ArrayList<>();
-  private boolean spares;
+
   private final List<String> options = new ArrayList<>();
   private final Map<String, String> variables = new HashMap<>();
   private String classPath;
@@ -150,18 +150,10 @@ public final class Jvm {
     return this;
   }
 
-  /** They are off otherwise, so that the load on the machine cannot change what a proxy sees. */
-  public Jvm withSpares() {
-    spares = true;
-    return this;
-  }
-
   /** {@code java}, the flags, and then these words, such as {@code -jar app.jar}. */
   public Command command(String... words) {
     Command command = Command.of(jdk.tool("java")).args(CHEAP_FLAGS).timeout(timeout);
-    if (!spares) {
-      command.args("-Dproxyagent.spares=never");
-    }
+
     if (agent) {
       String argument = options.isEmpty() ? "" : "=" + String.join(",", options);
       command.args("-javaagent:" + agentJar() + argument);

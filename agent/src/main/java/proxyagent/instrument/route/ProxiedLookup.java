@@ -1,0 +1,111 @@
+package proxyagent.instrument.route;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.DnsMode;
+import proxyagent.io.Workers;
+import proxyagent.names.HostsFile;
+import proxyagent.names.Lookup;
+import proxyagent.names.NextLookup;
+import proxyagent.names.Patience;
+import proxyagent.rules.Destination;
+import proxyagent.rules.Route;
+import proxyagent.rules.Rule;
+
+/**
+ * A lookup for a connect that a proxy will carry. The proxy gets the name, so the answer matters
+ * only if it is local, and a placeholder stands in for one that is slow. Any other lookup is the
+ * resolver's business until it has failed.
+ */
+public final class ProxiedLookup {
+  /** What a resolver on this machine needs. The JDK's clients can also heed a later answer. */
+  private static final long MOMENT_NANOS = 2_000_000;
+
+  private final Routing routing;
+  private final Destination to;
+  private final Route route;
+
+  private ProxiedLookup(Routing routing, Destination to, Route route) {
+    this.routing = routing;
+    this.to = to;
+    this.route = route;
+  }
+
+  /** The connect that a lookup may be for, or null if nothing speaks for a proxied one. */
+  public static @Nullable Destination purpose(
+      Routing routing, String name, @Nullable NextLookup told) {
+    if (told != null) {
+      return told.port == NextLookup.NO_CONNECT ? null : Hints.place(name, told.port);
+    }
+    Destination hinted = Hints.lastWebPlace(name);
+    return hinted == null && routing.router.takesAnyLookup() ? Hints.place(name, 0) : hinted;
+  }
+
+  /** Null unless a proxy will carry that connect. */
+  public static @Nullable ProxiedLookup of(Routing routing, @Nullable Destination to) {
+    Route route = to == null ? null : routing.router.byName(to);
+    return to == null || route == null ? null : new ProxiedLookup(routing, to, route);
+  }
+
+  /** For a client whose app can see the address. Null leaves the lookup to the JDK. */
+  public InetAddress @Nullable [] answer() {
+    if (routing.settings.dns() == DnsMode.PROXY) {
+      return goesByName() ? new InetAddress[] {Routing.PLACEHOLDERS.of(to.host())} : null;
+    }
+    Lookup lookup = routing.resolver.begin(to.host(), false);
+    Patience patience = routing.resolver.patience;
+    if (!lookup.await(patience.nanos())
+        && (lookup.earlier() != null || HostsFile.mayList(to.host()) || !goesByName())) {
+      lookup.await(Long.MAX_VALUE);
+    }
+    patience.note(lookup);
+    return lookup.address() == null
+        ? new InetAddress[] {Routing.PLACEHOLDERS.of(to.host())}
+        : lookup.addresses().toArray(new InetAddress[0]);
+  }
+
+  /**
+   * For the JDK's HTTP clients. {@code HttpClient} finds its idle connections by address, so a name
+   * that is not local always gets the same one.
+   *
+   * @param often whether the client asks for each request, and not for each connection
+   */
+  public InetAddress unseenAnswer(boolean often) {
+    if (routing.settings.dns() != DnsMode.PROXY) {
+      Lookup lookup = routing.resolver.begin(to.host(), often);
+      if (!lookup.await(MOMENT_NANOS)
+          && (isLocal(lookup.earlier()) || (lookup.isPending() && HostsFile.mayList(to.host())))) {
+        lookup.await(Long.MAX_VALUE);
+      }
+      InetAddress found = lookup.address();
+      if (found != null && isLocal(found)) {
+        return found;
+      }
+    }
+    return Routing.PLACEHOLDERS.unseen(to.host());
+  }
+
+  /** False if the script sends it direct, which takes the real address. May block. */
+  public boolean goesByName() {
+    try {
+      return route.kind() != Route.Kind.PAC
+          || routing.engine.hops(to, route).get(0).proxy() != null;
+    } catch (IOException theConnectWillSayWhy) {
+      return true;
+    }
+  }
+
+  /** Where to ask {@link #goesByName} without blocking. */
+  public Executor executor() {
+    return route.kind() == Route.Kind.PAC
+        ? routing.engine.workers.of(Workers.Kind.LOOKUP)
+        : Runnable::run;
+  }
+
+  private boolean isLocal(@Nullable InetAddress address) {
+    return address != null
+        && routing.router.route(new Destination(to.host(), 0, address, null)).rule() == Rule.LOCAL;
+  }
+}
