@@ -28,8 +28,12 @@ class PlaceTableTest {
     assertThat(table.mayHaveDropped(9000)).isFalse();
     table.put("h" + (all - 1) + ".example", 9000, (all - 1) % 1000 + 1);
 
-    assertThat(IntStream.range(KEPT, all).filter(i -> table.get("h" + i + ".example", 9000) != i % 1000 + 1)).isEmpty();
-    assertThat(IntStream.range(0, all).filter(i -> table.get("h" + i + ".example", 9001) != 0)).isEmpty();
+    assertThat(
+            IntStream.range(KEPT, all)
+                .filter(i -> table.get("h" + i + ".example", 9000) != i % 1000 + 1))
+        .isEmpty();
+    assertThat(IntStream.range(0, all).filter(i -> table.get("h" + i + ".example", 9001) != 0))
+        .isEmpty();
     assertThat(table.get("h0.example", 9000)).isZero();
     assertThat(table.mayHaveDropped(9000)).isTrue();
     assertThat(table.mayHaveDropped(5432)).isFalse();

@@ -1,17 +1,17 @@
 package proxyagent.rules;
 
-import proxyagent.config.ProxyUrl;
-import java.util.List;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.net.InetAddress;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import proxyagent.config.Given;
 import proxyagent.config.Hosts;
+import proxyagent.config.ProxyUrl;
 
 /** Decisions only: nothing here looks a name up or connects. */
 class RouterTest {
@@ -75,10 +75,10 @@ class RouterTest {
     "BOTH all_proxy=socks5h://a, db, 5432, , , 6, socks5h://a:1080",
     "https_proxy=s:2 all_proxy=a:3, x, 80, , , 6, http://a:3 plain",
     "BOTH, outside.com, 5432, , , 7, http://s:2",
-"BOTH, db, 5432, , , 8, DIRECT",
-"BOTH --dns=any, db, 5432, , , 7, http://s:2",
-"BOTH --dns=proxy, db, 5432, , , 7, http://s:2",
-"BOTH --dns=any, a..b, 5432, , , 8, DIRECT",
+    "BOTH, db, 5432, , , 8, DIRECT",
+    "BOTH --dns=any, db, 5432, , , 7, http://s:2",
+    "BOTH --dns=proxy, db, 5432, , , 7, http://s:2",
+    "BOTH --dns=any, a..b, 5432, , , 8, DIRECT",
     "BOTH --dns=local, outside.com, 5432, , , 8, DIRECT",
     "BOTH, db, 5432, 192.0.2.1, , 8, DIRECT",
     "BOTH, 192.0.2.1, 5432, , , 8, DIRECT",
@@ -135,14 +135,17 @@ class RouterTest {
     "db com x.local host.docker.internal db-0.db a.svc a.lan nas.home.arpa a.iana 1a, true, false",
     "256.1.1.1 1.2.3.4.5 a.1 123 a.0x1f a..com .com . -a.com ${HOST} a/b.com a:1 *.a.com a@b.com, false, false"
   })
-  void whichUnknownNamesGoToTheProxy(String names, boolean onWebPort, boolean otherwise) throws Exception {
+  void whichUnknownNamesGoToTheProxy(String names, boolean onWebPort, boolean otherwise)
+      throws Exception {
     Router router = router("BOTH");
     for (String name : names.split(" ", -1)) {
       assertThat(router.byName(to(name, 443, null, null)) != null).as(name).isEqualTo(onWebPort);
       assertThat(router.takesUnknown(name)).as(name).isEqualTo(otherwise);
       assertThat(router.byName(to(name, 5432, null, null))).as(name).isNull();
       for (String wide : List.of("BOTH --dns=any", "all_proxy=a:3")) {
-        assertThat(router(wide).byName(to(name, 0, null, null)) != null).as(name).isEqualTo(onWebPort);
+        assertThat(router(wide).byName(to(name, 0, null, null)) != null)
+            .as(name)
+            .isEqualTo(onWebPort);
       }
     }
   }
@@ -166,8 +169,8 @@ class RouterTest {
     "BOTH no_proxy=localhost, localhost, DIRECT",
     "BOTH no_proxy=127.0.0.0/8, 127.0.0.1, DIRECT"
   })
-  void whatIsHandedToTheProxyGoesDirectOnlyByAnException(String settings, String host, Route.Kind kind)
-      throws Exception {
+  void whatIsHandedToTheProxyGoesDirectOnlyByAnException(
+      String settings, String host, Route.Kind kind) throws Exception {
     Router router = router(settings);
     ProxyUrl dialled = router.route(to("h", 1, null, null)).dialled();
     assertThat(router.behind(to(host, 8080, null, "http"), dialled).kind()).isEqualTo(kind);
@@ -183,7 +186,7 @@ class RouterTest {
     "http_proxy=h:1, 5432, 192.0.2.1,",
     "https_proxy=s:2, 80, 192.0.2.1,",
     "BOTH --disable=fallback, 5432, 192.0.2.1,",
-"BOTH no_proxy=a, 5432, 192.0.2.1,"
+    "BOTH no_proxy=a, 5432, 192.0.2.1,"
   })
   void onlyOtherTcpToAPublicAddressHasAFallback(
       String settings, int port, String addresses, Route.Kind kind) throws Exception {

@@ -1,10 +1,10 @@
 package proxyagent.it.clients;
 
-import io.netty.resolver.ResolvedAddressTypes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.netty.channel.socket.nio.NioDatagramChannel;
+import io.netty.resolver.ResolvedAddressTypes;
 import io.netty.resolver.dns.DnsNameResolver;
 import io.netty.resolver.dns.DnsNameResolverBuilder;
 import io.netty.resolver.dns.SequentialDnsServerAddressStreamProvider;
@@ -35,57 +35,20 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.clients.adapters.Adapter;
-import proxyagent.it.clients.adapters.Apache4Adapter;
-import proxyagent.it.clients.adapters.Apache4AsyncAdapter;
-import proxyagent.it.clients.adapters.Apache5Adapter;
-import proxyagent.it.clients.adapters.Apache5AsyncAdapter;
-import proxyagent.it.clients.adapters.ArmeriaAdapter;
-import proxyagent.it.clients.adapters.AsyncHttpClientAdapter;
-import proxyagent.it.clients.adapters.AwsAdapter;
-import proxyagent.it.clients.adapters.AwsAsyncAdapter;
-import proxyagent.it.clients.adapters.Jetty9Adapter;
-import proxyagent.it.clients.adapters.JettyAdapter;
 import proxyagent.it.clients.adapters.OkHttpAdapter;
-import proxyagent.it.clients.adapters.PekkoAdapter;
-import proxyagent.it.clients.adapters.ReactorAdapter;
-import proxyagent.it.clients.adapters.UndertowAdapter;
 import proxyagent.it.clients.adapters.VertxAdapter;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
-import proxyagent.it.harness.AppMain;
 import proxyagent.it.harness.Child;
-import proxyagent.it.harness.Command;
-import proxyagent.it.harness.Connects;
-import proxyagent.it.harness.FakeProxy;
 import proxyagent.it.harness.FarResolver;
-import proxyagent.it.harness.HarnessIT;
-import proxyagent.it.harness.Identity;
-import proxyagent.it.harness.Jdk;
+import proxyagent.it.harness.FarResolver.Answer;
 import proxyagent.it.harness.Jvm;
-import proxyagent.it.harness.Libraries;
-import proxyagent.it.harness.Machine;
-import proxyagent.it.harness.Message;
-import proxyagent.it.harness.Microsocks;
 import proxyagent.it.harness.Network;
-import proxyagent.it.harness.OlderBytecode;
 import proxyagent.it.harness.Origin;
-import proxyagent.it.harness.OriginPages;
-import proxyagent.it.harness.Payload;
-import proxyagent.it.harness.Peer;
-import proxyagent.it.harness.PortableInput;
 import proxyagent.it.harness.PrivateAddress;
-import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
-import proxyagent.it.harness.SlowLink;
-import proxyagent.it.harness.Sockets;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
-import proxyagent.it.harness.TestCa;
-import proxyagent.it.harness.ThroughSquid;
-import proxyagent.it.harness.Tinyproxy;
-import proxyagent.it.harness.Tools;
-import proxyagent.it.harness.Wine;
-import proxyagent.it.harness.FarResolver.Answer;
 
 /** An app is told the truth about a name that resolves here, however slowly or late. */
 class SlowNamesIT {
@@ -126,7 +89,8 @@ class SlowNamesIT {
   void aGuardGetsTheRealAddressOfASlowName() throws Exception {
     String name = name("guarded", PrivateAddress.V4, 3000);
 
-    assertThat(app.call(() -> InetAddress.getByName(name).getHostAddress())).isEqualTo(PrivateAddress.V4);
+    assertThat(app.call(() -> InetAddress.getByName(name).getHostAddress()))
+        .isEqualTo(PrivateAddress.V4);
   }
 
   @ParameterizedTest
@@ -194,7 +158,12 @@ class SlowNamesIT {
   void aPlaceholderLastsNoLongerThanAFailedLookup(int port) throws Exception {
     String name = "late" + port + ".inside.test";
     App.Task<String> lookup = () -> new InetSocketAddress(name, port).getAddress().getHostAddress();
-    try (App eager = jvm().flags("-Djava.security.properties=" + Scratch.file("ttl", "networkaddress.cache.negative.ttl=0")).open()) {
+    try (App eager =
+        jvm()
+            .flags(
+                "-Djava.security.properties="
+                    + Scratch.file("ttl", "networkaddress.cache.negative.ttl=0"))
+            .open()) {
       assertThat(eager.call(lookup)).startsWith("246.");
       ANSWERS.put(name, new Answer(PrivateAddress.V4, 0));
 
@@ -209,7 +178,7 @@ class SlowNamesIT {
     String mock = origin.http(name("mock" + crowd, "127.0.0.1", 0), "/");
     int port = origin.httpPort();
     try (App busy = jvm().env("RES_OPTIONS", "timeout:30").open()) {
-      
+
       busy.run(
           () -> {
             for (int i = 0; i < crowd; i++) {
@@ -217,7 +186,11 @@ class SlowNamesIT {
               new Thread(() -> new InetSocketAddress(name, 443)).start();
             }
           });
-      Child.soon().until(() -> resolver.asked().stream().filter(n -> n.endsWith("-" + crowd + ".test")).count() > crowd * 0.9);
+      Child.soon()
+          .until(
+              () ->
+                  resolver.asked().stream().filter(n -> n.endsWith("-" + crowd + ".test")).count()
+                      > crowd * 0.9);
 
       assertThat(busy.get(Api.SOCKET, "http://" + db + ":" + port + "/")).isEqualTo(Origin.HELLO);
       assertThat(busy.get(Api.URL_CONNECTION, mock)).isEqualTo(Origin.HELLO);
@@ -231,7 +204,9 @@ class SlowNamesIT {
   void nettysSecondNameServerHasItsTurn(int port) throws Exception {
     try (DatagramSocket mute = new DatagramSocket(0, InetAddress.getLoopbackAddress());
         NameServer second = new NameServer()) {
-      InetSocketAddress[] servers = {(InetSocketAddress) mute.getLocalSocketAddress(), second.address()};
+      InetSocketAddress[] servers = {
+        (InetSocketAddress) mute.getLocalSocketAddress(), second.address()
+      };
 
       assertThat(app.call(() -> TwoServers.resolve(servers, port))).isEqualTo("127.0.0.1");
     }
@@ -248,7 +223,9 @@ class SlowNamesIT {
                   }
                 });
         App crawler = jvm().proxy(proxy.url()).open()) {
-      assertThat(crawler.call(() -> Crawl.bodies(5000, port))).hasSize(5000).containsOnly("proxied");
+      assertThat(crawler.call(() -> Crawl.bodies(5000, port)))
+          .hasSize(5000)
+          .containsOnly("proxied");
       assertThat(origin.requests()).isEmpty();
     }
   }
@@ -323,7 +300,9 @@ class SlowNamesIT {
         client.start();
         List<Future<SimpleHttpResponse>> queue = new ArrayList<>();
         for (int i = 0; i < count; i++) {
-          queue.add(client.execute(SimpleRequestBuilder.get("http://h" + i + ".crawl.test:" + port).build(), null));
+          queue.add(
+              client.execute(
+                  SimpleRequestBuilder.get("http://h" + i + ".crawl.test:" + port).build(), null));
         }
         List<String> bodies = new ArrayList<>();
         for (Future<SimpleHttpResponse> reply : queue) {

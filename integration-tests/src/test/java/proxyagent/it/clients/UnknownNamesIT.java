@@ -1,16 +1,16 @@
 package proxyagent.it.clients;
 
-import java.util.Locale;
-import io.netty.channel.ChannelInboundHandlerAdapter;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.UnknownHostException;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -24,56 +24,27 @@ import proxyagent.it.clients.adapters.Apache4Adapter;
 import proxyagent.it.clients.adapters.Apache4AsyncAdapter;
 import proxyagent.it.clients.adapters.Apache5Adapter;
 import proxyagent.it.clients.adapters.Apache5AsyncAdapter;
-import proxyagent.it.clients.adapters.ArmeriaAdapter;
 import proxyagent.it.clients.adapters.AsyncHttpClientAdapter;
 import proxyagent.it.clients.adapters.AwsAdapter;
 import proxyagent.it.clients.adapters.AwsAsyncAdapter;
-import proxyagent.it.clients.adapters.Jetty9Adapter;
 import proxyagent.it.clients.adapters.JettyAdapter;
 import proxyagent.it.clients.adapters.OkHttpAdapter;
-import proxyagent.it.clients.adapters.PekkoAdapter;
 import proxyagent.it.clients.adapters.ReactorAdapter;
-import proxyagent.it.clients.adapters.UndertowAdapter;
 import proxyagent.it.clients.adapters.VertxAdapter;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
-import proxyagent.it.harness.AppMain;
-import proxyagent.it.harness.Child;
-import proxyagent.it.harness.Command;
-import proxyagent.it.harness.Connects;
-import proxyagent.it.harness.FakeProxy;
-import proxyagent.it.harness.FarResolver;
-import proxyagent.it.harness.HarnessIT;
-import proxyagent.it.harness.Identity;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Libraries;
-import proxyagent.it.harness.Machine;
-import proxyagent.it.harness.Message;
-import proxyagent.it.harness.Microsocks;
-import proxyagent.it.harness.Network;
-import proxyagent.it.harness.OlderBytecode;
 import proxyagent.it.harness.Origin;
-import proxyagent.it.harness.OriginPages;
-import proxyagent.it.harness.Payload;
 import proxyagent.it.harness.Peer;
-import proxyagent.it.harness.PortableInput;
-import proxyagent.it.harness.PrivateAddress;
-import proxyagent.it.harness.Result;
-import proxyagent.it.harness.Scratch;
-import proxyagent.it.harness.SlowLink;
-import proxyagent.it.harness.Sockets;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
-import proxyagent.it.harness.TestCa;
-import proxyagent.it.harness.ThroughSquid;
-import proxyagent.it.harness.Tinyproxy;
-import proxyagent.it.harness.Tools;
-import proxyagent.it.harness.Wine;
 
 /** Which names that do not resolve here are taken to the proxy, and which stay unknown. */
 class UnknownNamesIT {
-  private static final List<String> INSIDE = List.of("db", "x.local", "host.docker.internal", "db-0.db");
+  private static final List<String> INSIDE =
+      List.of("db", "x.local", "host.docker.internal", "db-0.db");
 
   @AutoClose private static Origin origin;
   @AutoClose private static Origin standard;
@@ -132,10 +103,12 @@ class UnknownNamesIT {
         }
         assertUnknown(app, () -> new Socket(name, 5432).close());
         assertThat(app.call(() -> new InetSocketAddress(name, 5432).isUnresolved())).isTrue();
-        assertThatThrownBy(() -> app.run(() -> new ServerSocket().bind(new InetSocketAddress(name, 8080))))
+        assertThatThrownBy(
+                () -> app.run(() -> new ServerSocket().bind(new InetSocketAddress(name, 8080))))
             .hasMessage("Unresolved address");
         // A placeholder that was got for a web port opens no other.
-        assertUnknown(app, () -> new Socket(new InetSocketAddress(name, 80).getAddress(), port + 9).close());
+        assertUnknown(
+            app, () -> new Socket(new InetSocketAddress(name, 80).getAddress(), port + 9).close());
       }
       assertThat(squid.log()).allMatch(entry -> entry.method().equals("GET"));
     }
@@ -155,17 +128,36 @@ class UnknownNamesIT {
 
   @Test
   void nettyTakesItThereOnAWebPortAlone() throws Exception {
-    assertThatThrownBy(() -> libraries.run(() -> Transport.NIO.tcp().handler(new ChannelInboundHandlerAdapter()).connect("db", 5432).sync()))
+    assertThatThrownBy(
+            () ->
+                libraries.run(
+                    () ->
+                        Transport.NIO
+                            .tcp()
+                            .handler(new ChannelInboundHandlerAdapter())
+                            .connect("db", 5432)
+                            .sync()))
         .hasStackTraceContaining("UnknownHostException");
-    libraries.run(() -> Transport.NIO.tcp().handler(new ChannelInboundHandlerAdapter()).connect("db", 443).sync().channel().close().sync());
+    libraries.run(
+        () ->
+            Transport.NIO
+                .tcp()
+                .handler(new ChannelInboundHandlerAdapter())
+                .connect("db", 443)
+                .sync()
+                .channel()
+                .close()
+                .sync());
     squid.awaitEntry("CONNECT", "db:443");
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"PROXYAGENT_DNS=auto", "PROXYAGENT_DNS=any", "PROXYAGENT_DNS=proxy", "all_proxy="})
+  @ValueSource(
+      strings = {"PROXYAGENT_DNS=auto", "PROXYAGENT_DNS=any", "PROXYAGENT_DNS=proxy", "all_proxy="})
   void whatIsNoNameNeverResolves(String setting) throws Exception {
     try (App app = with(setting).open()) {
-      for (String name : List.of("not a host", "256.1.1.1", "a..b", "${HOST}", "[a.com]", "a.com:80")) {
+      for (String name :
+          List.of("not a host", "256.1.1.1", "a..b", "${HOST}", "[a.com]", "a.com:80")) {
         assertUnknown(app, () -> InetAddress.getByName(name));
         assertUnknown(app, () -> new Socket(name, 443).close());
       }
@@ -178,7 +170,8 @@ class UnknownNamesIT {
     try (TcpServer db = TcpServer.start(peer -> peer.send("ready\r\n"));
         App app = with(setting).open()) {
       int port = db.port();
-      assertThat(app.call(() -> greeting(new Socket(InetAddress.getByName("db"), port)))).isEqualTo("ready");
+      assertThat(app.call(() -> greeting(new Socket(InetAddress.getByName("db"), port))))
+          .isEqualTo("ready");
       assertThat(app.call(() -> greeting(new Socket("x.local", port)))).isEqualTo("ready");
       squid.awaitEntry("CONNECT", "db:" + port);
       squid.awaitEntry("CONNECT", "x.local:" + port);
@@ -199,7 +192,9 @@ class UnknownNamesIT {
 
   private static Jvm with(String setting) {
     String[] parts = setting.split("=", -1);
-    return Jvm.create().proxy(squid.url()).env(parts[0], parts[1].isEmpty() ? squid.url() : parts[1]);
+    return Jvm.create()
+        .proxy(squid.url())
+        .env(parts[0], parts[1].isEmpty() ? squid.url() : parts[1]);
   }
 
   private static String greeting(Socket socket) throws Exception {

@@ -24,39 +24,15 @@ import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.clients.adapters.OkHttpAdapter;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
-import proxyagent.it.harness.AppMain;
-import proxyagent.it.harness.Child;
-import proxyagent.it.harness.Command;
-import proxyagent.it.harness.Connects;
 import proxyagent.it.harness.FakeProxy;
-import proxyagent.it.harness.FarResolver;
-import proxyagent.it.harness.HarnessIT;
-import proxyagent.it.harness.Identity;
-import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
-import proxyagent.it.harness.Libraries;
-import proxyagent.it.harness.Machine;
-import proxyagent.it.harness.Message;
-import proxyagent.it.harness.Microsocks;
 import proxyagent.it.harness.Network;
-import proxyagent.it.harness.OlderBytecode;
 import proxyagent.it.harness.Origin;
-import proxyagent.it.harness.OriginPages;
-import proxyagent.it.harness.Payload;
 import proxyagent.it.harness.Peer;
-import proxyagent.it.harness.PortableInput;
-import proxyagent.it.harness.PrivateAddress;
-import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
-import proxyagent.it.harness.SlowLink;
-import proxyagent.it.harness.Sockets;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
-import proxyagent.it.harness.ThroughSquid;
-import proxyagent.it.harness.Tinyproxy;
-import proxyagent.it.harness.Tools;
-import proxyagent.it.harness.Wine;
 
 /** An app that dials our proxy keeps its headers, its other proxies and the proxy's verdict. */
 class DiallersChoicesIT {
@@ -96,10 +72,12 @@ class DiallersChoicesIT {
     int port = origin.httpsPort();
     try (App app = jvm().proxy(tls ? squid.tlsUrl() : squid.url()).open()) {
       assertThat(app.call(() -> connect(proxy, "a.test:" + port, "X-Team: build"))).isEqualTo(200);
-      assertThat(app.call(() -> connect(proxy, "b.test:" + port, "User-Agent: tool/1"))).isEqualTo(200);
+      assertThat(app.call(() -> connect(proxy, "b.test:" + port, "User-Agent: tool/1")))
+          .isEqualTo(200);
       assertThat(app.call(() -> connect(proxy, "a.test:" + port, "X-Team: sales"))).isEqualTo(403);
     }
-    assertThat(squid.awaitEntries(2, entry -> entry.status() == 200)).allMatch(entry -> entry.user().equals(Squid.USER));
+    assertThat(squid.awaitEntries(2, entry -> entry.status() == 200))
+        .allMatch(entry -> entry.user().equals(Squid.USER));
   }
 
   @Test
@@ -121,7 +99,8 @@ class DiallersChoicesIT {
         App app = jvm().proxy(kind + "://ann:pw@" + HERE + ":" + dead).open()) {
       int healthy = other.port();
       for (Api api : ContractPart.socketApis().toList()) {
-        assertThatThrownBy(() -> app.run(() -> api.connect(HERE, dead))).isInstanceOf(ConnectException.class);
+        assertThatThrownBy(() -> app.run(() -> api.connect(HERE, dead)))
+            .isInstanceOf(ConnectException.class);
       }
       app.run(() -> ProxySelector.setDefault(new Listing(dead, healthy)));
 
@@ -155,7 +134,14 @@ class DiallersChoicesIT {
     String url = origin.http(host, "/admin");
     Jvm jvm = jvm().proxy(squid.url());
     try (App app = jvm.open();
-        App byProperty = jvm().proxy(squid.url()).flags("-Dhttp.proxyHost=" + HERE, "-Dhttp.proxyPort=" + proxy, "-Dhttp.nonProxyHosts=").open();
+        App byProperty =
+            jvm()
+                .proxy(squid.url())
+                .flags(
+                    "-Dhttp.proxyHost=" + HERE,
+                    "-Dhttp.proxyPort=" + proxy,
+                    "-Dhttp.nonProxyHosts=")
+                .open();
         App excepted = jvm.env("no_proxy", host).open()) {
       assertThat(app.call(() -> status(proxy, url))).isEqualTo(403);
       assertThat(byProperty.get(Api.URL_CONNECTION, url)).isEqualTo("HTTP 403");
@@ -175,12 +161,15 @@ class DiallersChoicesIT {
     Jvm jvm = jvm().proxy(proxy).hosts(Scratch.file("hosts", HERE + " c.test\n"));
     try (App okHttp = jvm.open();
         App byHand = jvm.open()) {
-      assertThat(okHttp.call(() -> new OkHttpAdapter().get(url, new InetSocketAddress("c.test", port))))
+      assertThat(
+              okHttp.call(
+                  () -> new OkHttpAdapter().get(url, new InetSocketAddress("c.test", port))))
           .isEqualTo(Origin.HELLO);
       byHand.run(() -> InetAddress.getByName("c.test"));
       assertThat(byHand.call(() -> status(port, url))).isEqualTo(200);
     }
-    assertThat(squid.awaitEntries(2, entry -> true)).allMatch(entry -> entry.user().equals(Squid.USER));
+    assertThat(squid.awaitEntries(2, entry -> true))
+        .allMatch(entry -> entry.user().equals(Squid.USER));
   }
 
   private static Jvm jvm() {
@@ -195,7 +184,8 @@ class DiallersChoicesIT {
   }
 
   private static int status(int proxy, String url) throws IOException {
-    return ((HttpURLConnection) URI.create(url).toURL().openConnection(at(proxy))).getResponseCode();
+    return ((HttpURLConnection) URI.create(url).toURL().openConnection(at(proxy)))
+        .getResponseCode();
   }
 
   private static Proxy at(int port) {

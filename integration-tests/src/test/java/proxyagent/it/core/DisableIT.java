@@ -10,56 +10,22 @@ import java.util.List;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import proxyagent.it.clients.adapters.Adapter;
-import proxyagent.it.clients.adapters.Apache4Adapter;
-import proxyagent.it.clients.adapters.Apache4AsyncAdapter;
 import proxyagent.it.clients.adapters.Apache5Adapter;
-import proxyagent.it.clients.adapters.Apache5AsyncAdapter;
-import proxyagent.it.clients.adapters.ArmeriaAdapter;
 import proxyagent.it.clients.adapters.AsyncHttpClientAdapter;
-import proxyagent.it.clients.adapters.AwsAdapter;
 import proxyagent.it.clients.adapters.AwsAsyncAdapter;
-import proxyagent.it.clients.adapters.Jetty9Adapter;
 import proxyagent.it.clients.adapters.JettyAdapter;
 import proxyagent.it.clients.adapters.OkHttpAdapter;
-import proxyagent.it.clients.adapters.PekkoAdapter;
 import proxyagent.it.clients.adapters.ReactorAdapter;
-import proxyagent.it.clients.adapters.UndertowAdapter;
 import proxyagent.it.clients.adapters.VertxAdapter;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
-import proxyagent.it.harness.AppMain;
-import proxyagent.it.harness.Child;
-import proxyagent.it.harness.Command;
-import proxyagent.it.harness.Connects;
-import proxyagent.it.harness.FakeProxy;
-import proxyagent.it.harness.FarResolver;
-import proxyagent.it.harness.HarnessIT;
-import proxyagent.it.harness.Identity;
-import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Libraries;
-import proxyagent.it.harness.Machine;
-import proxyagent.it.harness.Message;
-import proxyagent.it.harness.Microsocks;
 import proxyagent.it.harness.Network;
-import proxyagent.it.harness.OlderBytecode;
 import proxyagent.it.harness.Origin;
-import proxyagent.it.harness.OriginPages;
-import proxyagent.it.harness.Payload;
 import proxyagent.it.harness.Peer;
-import proxyagent.it.harness.PortableInput;
-import proxyagent.it.harness.PrivateAddress;
-import proxyagent.it.harness.Result;
-import proxyagent.it.harness.Scratch;
-import proxyagent.it.harness.SlowLink;
-import proxyagent.it.harness.Sockets;
 import proxyagent.it.harness.Squid;
-import proxyagent.it.harness.TcpServer;
-import proxyagent.it.harness.TestCa;
 import proxyagent.it.harness.ThroughSquid;
-import proxyagent.it.harness.Tinyproxy;
-import proxyagent.it.harness.Tools;
-import proxyagent.it.harness.Wine;
 
 /** Each value of {@code disable} turns its behaviour off. SparesIT has that for spares. */
 class DisableIT extends ThroughSquid {
@@ -120,30 +86,54 @@ class DisableIT extends ThroughSquid {
     Network.requireIsolation();
     String url = origin.http(Network.LOCAL, "/");
     Jvm jvm = without("spares").env("AWS_EC2_METADATA_DISABLED", "true");
-    try (App app = Libraries.open(jvm.classPath(Libraries.jarsExcept("springframework", "tomcat")))) {
+    try (App app =
+        Libraries.open(jvm.classPath(Libraries.jarsExcept("springframework", "tomcat")))) {
       String pid = String.valueOf(app.child().pid());
       List<String> jdks = hooks(tool("status", "--json", pid));
-      for (Adapter client : List.of(new OkHttpAdapter(), new Apache5Adapter(), new AsyncHttpClientAdapter(), new JettyAdapter(), new ReactorAdapter(), new VertxAdapter(), new AwsAsyncAdapter())) {
+      for (Adapter client :
+          List.of(
+              new OkHttpAdapter(),
+              new Apache5Adapter(),
+              new AsyncHttpClientAdapter(),
+              new JettyAdapter(),
+              new ReactorAdapter(),
+              new VertxAdapter(),
+              new AwsAsyncAdapter())) {
         app.call(() -> client.get(url, null));
       }
-      List<String> libraries = hooks(tool("status", "--json", pid)).stream().filter(hook -> !jdks.contains(hook)).toList();
+      List<String> libraries =
+          hooks(tool("status", "--json", pid)).stream()
+              .filter(hook -> !jdks.contains(hook))
+              .toList();
       assertThat(libraries).contains("Apache HttpClient", "Netty's DNS resolver");
 
       tool("attach", "--disable", String.join(",", libraries), pid);
       origin.clear();
       app.call(() -> new Apache5Adapter().get(url, null));
 
-      assertThat(origin.requests()).singleElement().matches(got -> !got.headers().containsKey("via"));
+      assertThat(origin.requests())
+          .singleElement()
+          .matches(got -> !got.headers().containsKey("via"));
       assertThat(tool("status", pid)).containsPattern("disabled: .*Apache HttpClient");
     }
   }
 
   private static List<String> hooks(String status) {
-    return Pattern.compile("\"([^\"]+)\": ?\"(live|ready)\"").matcher(status).results().map(found -> found.group(1)).toList();
+    return Pattern.compile("\"([^\"]+)\": ?\"(live|ready)\"")
+        .matcher(status)
+        .results()
+        .map(found -> found.group(1))
+        .toList();
   }
 
   private static String tool(String... words) {
-    return Jvm.create().withoutAgent().proxy(squid.url()).command("-jar", Jvm.agentJar().toString()).args(words).run().succeeded();
+    return Jvm.create()
+        .withoutAgent()
+        .proxy(squid.url())
+        .command("-jar", Jvm.agentJar().toString())
+        .args(words)
+        .run()
+        .succeeded();
   }
 
   private static Jvm without(String behaviour) {

@@ -1,7 +1,5 @@
 package proxyagent.it.core;
 
-import proxyagent.it.harness.FakeProxy;
-import proxyagent.it.harness.TcpServer;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -41,12 +39,14 @@ import proxyagent.it.core.WalledServer.Wall;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
 import proxyagent.it.harness.Child;
+import proxyagent.it.harness.FakeProxy;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
+import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
 
 /** Rule 8's fallback: a socket of unknown scheme, to a public address behind a firewall. */
@@ -135,7 +135,8 @@ class FallbackIT {
       server.shutAppOut();
 
       for (Api api : ContractPart.socketApis().toList()) {
-        assertThatThrownBy(() -> greeting(app, api, server.port)).isInstanceOf(ConnectException.class);
+        assertThatThrownBy(() -> greeting(app, api, server.port))
+            .isInstanceOf(ConnectException.class);
       }
       assertThat(server.connections).hasValue(1);
     }

@@ -1,6 +1,5 @@
 package proxyagent.it.core;
 
-import proxyagent.it.harness.Child;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.IOException;
@@ -11,6 +10,7 @@ import java.net.SocketTimeoutException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import proxyagent.it.harness.Child;
 import proxyagent.it.harness.Network;
 
 /**
@@ -34,7 +34,7 @@ final class WalledServer implements AutoCloseable {
   private final ServerSocket forProxy = new ServerSocket();
   private final ServerSocket forApp = new ServerSocket();
   private final List<Socket> fillers = new ArrayList<>();
- private Thread greeter;
+  private Thread greeter;
 
   WalledServer(Wall wall) throws IOException {
     this(wall, Network.freePort());
@@ -102,6 +102,6 @@ final class WalledServer implements AutoCloseable {
             });
     thread.setDaemon(true);
     thread.start();
- return thread;
+    return thread;
   }
 }
