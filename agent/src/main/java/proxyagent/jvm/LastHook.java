@@ -13,26 +13,35 @@ public final class LastHook {
   private LastHook() {}
 
   public static void add(Runnable work) {
+    for (int slot = LAST_SLOT - 1; slot >= FIRST_FREE_SLOT; slot--) {
+      if (add(slot, work)) {
+        return;
+      }
+    }
+    try {
+      // Beside the app's hooks is the next best.
+      Runtime.getRuntime().addShutdownHook(new Thread(work, "proxyagent-exit"));
+    } catch (IllegalStateException tooLate) {
+      // The JVM is past its hooks.
+    }
+  }
+
+  /** For work that must follow all other, or else be left undone. */
+  public static void addAtTheVeryEnd(Runnable work) {
+    add(LAST_SLOT, work);
+  }
+
+  /** False if another agent has the slot, or in the command-line tool. */
+  private static boolean add(int slot, Runnable work) {
     try {
       Method add =
           Class.forName("java.lang.Shutdown")
               .getDeclaredMethod("add", int.class, boolean.class, Runnable.class);
       add.setAccessible(true);
-      for (int slot = LAST_SLOT; slot >= FIRST_FREE_SLOT; slot--) {
-        try {
-          add.invoke(null, slot, true, work);
-          return;
-        } catch (InvocationTargetException taken) {
-          // Another agent has this slot.
-        }
-      }
-    } catch (ReflectiveOperationException | RuntimeException closedToTheCommandLineTool) {
-      // Beside the app's hooks is the next best.
-    }
-    try {
-      Runtime.getRuntime().addShutdownHook(new Thread(work, "proxyagent-exit"));
-    } catch (IllegalStateException tooLate) {
-      // The JVM is past its hooks.
+      add.invoke(null, slot, true, work);
+      return true;
+    } catch (ReflectiveOperationException | RuntimeException e) {
+      return false;
     }
   }
 }

@@ -1,5 +1,9 @@
 package proxyagent.names;
 
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import proxyagent.jvm.LastHook;
+
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.net.InetAddress;
@@ -19,6 +23,11 @@ public final class Resolver implements AutoCloseable {
   /** How long an answer saves the next lookup its thread hop. The JDK's cache is behind it. */
   private static final long FRESH_NANOS = 1_000_000_000L;
 
+  private static final AtomicInteger RUNNING = new AtomicInteger();
+
+  /** Registered by the first lookup, on its thread, so that the JVM's start does not pay for it. */
+  private static final AtomicReference<@Nullable Runnable> AT_EXIT = new AtomicReference<>();
+
   public final Patience patience = new Patience();
   private final Placeholders placeholders;
   private @Nullable ThreadPoolExecutor threads;
@@ -32,7 +41,30 @@ public final class Resolver implements AutoCloseable {
   @SuppressWarnings("try")
   public static InetAddress[] real(String name) throws UnknownHostException {
     try (OwnTraffic own = OwnTraffic.enter()) {
+      return ask(name);
+    }
+  }
+
+  /** How many lookups of the agent's are under way. */
+  public static int running() {
+    return RUNNING.get();
+  }
+
+  /** Sets what the JVM runs at its exit, if the agent has made any lookup by then. */
+  public static void atExit(Runnable work) {
+    AT_EXIT.set(work);
+  }
+
+  private static InetAddress[] ask(String name) throws UnknownHostException {
+    Runnable atExit = AT_EXIT.getAndSet(null);
+    if (atExit != null) {
+      LastHook.addAtTheVeryEnd(atExit);
+    }
+    RUNNING.incrementAndGet();
+    try {
       return InetAddress.getAllByName(name);
+    } finally {
+      RUNNING.decrementAndGet();
     }
   }
 
@@ -101,7 +133,7 @@ public final class Resolver implements AutoCloseable {
       InetAddress[] found = null;
       try {
         NextLookup.tell(name, NextLookup.NO_CONNECT, false);
-        InetAddress[] answer = InetAddress.getAllByName(name);
+        InetAddress[] answer = ask(name);
         found = placeholders.contains(answer[0]) ? null : answer;
       } catch (UnknownHostException | RuntimeException | Error unknown) {
         // The proxy gets the name. An app's own resolver may throw anything.

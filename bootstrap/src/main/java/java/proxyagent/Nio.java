@@ -45,6 +45,8 @@ public interface Nio {
 
   void setBlocking(FileDescriptor fd, boolean blocking) throws IOException;
 
+  void shutdownInput(FileDescriptor fd) throws IOException;
+
   int option(FileDescriptor fd, SocketOption<Integer> name) throws IOException;
 
   /** The dup2 system call: {@code to} becomes another descriptor of {@code from}'s socket. */

@@ -102,7 +102,9 @@ final class NettyLookup {
             long more = everyServer && !patience.isSilent() ? laterServersMillis(resolver) : 0;
             timer = loop.schedule(giveUp, more, MILLISECONDS);
           };
-      timer = loop.schedule(waitOn, patience.nanos(), NANOSECONDS);
+      // The wait begins once the loop has sent the query, which can take long in a cold JVM.
+      loop.execute(
+          () -> timer = lookup.isDone() ? null : loop.schedule(waitOn, patience.nanos(), NANOSECONDS));
     }
     NettyFutures.whenDone(nettys, () -> answered(nettys, lookup, patience));
     NettyFutures.whenDone(

@@ -73,7 +73,8 @@ public final class ProxiedLookup {
    * @param often whether the client asks for each request, and not for each connection
    */
   public InetAddress unseenAnswer(boolean often) {
-    if (routing.settings.dns() != DnsMode.PROXY) {
+    // The address is asked for only to see whether it is local.
+    if (routing.settings.dns() != DnsMode.PROXY && !routing.settings.proxyLocal()) {
       Lookup lookup = routing.resolver.begin(to.host(), often);
       if (!lookup.await(MOMENT_NANOS)
           && (isLocal(lookup.earlier()) || (lookup.isPending() && HostsFile.mayList(to.host())))) {

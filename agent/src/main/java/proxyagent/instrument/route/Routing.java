@@ -42,6 +42,10 @@ public final class Routing {
   public final Router router;
   public final Resolver resolver;
 
+  static {
+    Resolver.atExit(new HungLookups());
+  }
+
   private Routing(Settings settings) {
     this.settings = settings;
 

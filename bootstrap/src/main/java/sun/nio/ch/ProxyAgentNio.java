@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * Java 17 and newer; subclasses have what differs before.
  */
 class ProxyAgentNio implements Nio {
+  private static final int SHUT_RD = 0;
   private static final int UNAVAILABLE = -2;
   private static final int INTERRUPTED = -3;
   static final AtomicInteger WAKES = new AtomicInteger();
@@ -173,6 +174,11 @@ class ProxyAgentNio implements Nio {
   @Override
   public void setBlocking(FileDescriptor fd, boolean blocking) throws IOException {
     IOUtil.configureBlocking(fd, blocking);
+  }
+
+  @Override
+  public void shutdownInput(FileDescriptor fd) throws IOException {
+    Net.shutdown(fd, SHUT_RD);
   }
 
   @Override

@@ -20,6 +20,8 @@ abstract class Net {
   static native Object getSocketOption(
       FileDescriptor fd, ProtocolFamily family, SocketOption<?> name) throws IOException;
 
+  static native void shutdown(FileDescriptor fd, int how) throws IOException;
+
   static native InetSocketAddress localAddress(FileDescriptor fd) throws IOException;
 
   /** From Java 17, as are those below. */

@@ -65,7 +65,7 @@ class LateLookupsIT {
       Map.of(
           // Whoever waits for this answer goes direct, and so is found out.
           "slow", new Answer("127.0.0.1", 1800),
-          "local", new Answer("127.0.0.1", 300),
+          "local", new Answer("127.0.0.1", 100),
           "tardy", new Answer("127.0.0.1", 1000),
           "real", new Answer(Network.address(), 300),
           "denied", new Answer(null, 300));

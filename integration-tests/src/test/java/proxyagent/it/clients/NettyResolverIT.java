@@ -60,7 +60,7 @@ class NettyResolverIT {
 
   @ParameterizedTest
   @MethodSource(NettyApps.EPOLL)
-  void aNameServerThatNeverAnswersIsNotWaitedFor(Variant variant) throws Exception {
+  void aNameServerThatNeverAnswersIsNotWaitedForOnAWebPort(Variant variant) throws Exception {
     InetSocketAddress server = nameServer.address();
 
     int firstByte =
@@ -73,7 +73,9 @@ class NettyResolverIT {
                       .nameServerProvider(new SingletonDnsServerAddressStreamProvider(server))
                       .queryTimeoutMillis(3_600_000)
                       .build()) {
-                return resolver.resolveAll("dropped.test").get().get(0).getAddress()[0] & 0xff;
+                InetSocketAddress site = InetSocketAddress.createUnresolved("dropped.test", 443);
+ InetSocketAddress found = resolver.asAddressResolver().resolve(site).get();
+ return found.getAddress().getAddress()[0] & 0xff;
               }
             });
 

@@ -1,5 +1,14 @@
 package proxyagent.it.clients;
 
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+
+import org.apache.hc.client5.http.classic.methods.HttpGet;
+import org.apache.hc.client5.http.impl.classic.BasicHttpClientResponseHandler;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.client5.http.impl.classic.HttpClients;
+import proxyagent.it.harness.Jdk;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -212,8 +221,9 @@ class SlowNamesIT {
     }
   }
 
-  @Test
-  void thousandsOfQueuedUrlsAreAllProxied() throws Exception {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void thousandsOfQueuedUrlsAreAllProxied(boolean virtual) throws Exception {
     int port = origin.httpPort();
     try (TcpServer proxy =
             TcpServer.start(
@@ -222,8 +232,8 @@ class SlowNamesIT {
                     client.sendOk("proxied");
                   }
                 });
-        App crawler = jvm().proxy(proxy.url()).open()) {
-      assertThat(crawler.call(() -> Crawl.bodies(5000, port)))
+        App crawler = Jvm.on(virtual ? Jdk.of(25) : Jdk.current()).proxy(proxy.url()).open()) {
+      assertThat(crawler.call(() -> virtual ? Crawl.onThreads(5000, port) : Crawl.queued(5000, port)))
           .hasSize(5000)
           .containsOnly("proxied");
       assertThat(origin.requests()).isEmpty();
@@ -295,7 +305,23 @@ class SlowNamesIT {
   }
 
   private static final class Crawl {
-    static List<String> bodies(int count, int port) throws Exception {
+    /** All wait for the few connections of one pool. */
+    static List<String> onThreads(int count, int port) throws Exception {
+      try (CloseableHttpClient client = HttpClients.createDefault()) {
+        ExecutorService threads = (ExecutorService) Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null);
+List<Future<String>> jobs = new ArrayList<>();
+        for (int i = 0; i < count; i++) {
+          HttpGet get = new HttpGet("http://h" + i + ".crawl.test:" + port);
+          jobs.add(threads.submit(() -> client.execute(get, new BasicHttpClientResponseHandler())));
+        }
+        List<String> bodies = new ArrayList<>();
+        for (Future<String> job : jobs) { bodies.add(job.get());
+        }
+        return bodies;
+      }
+    }
+
+    static List<String> queued(int count, int port) throws Exception {
       try (CloseableHttpAsyncClient client = HttpAsyncClients.createDefault()) {
         client.start();
         List<Future<SimpleHttpResponse>> queue = new ArrayList<>();

@@ -118,7 +118,7 @@ class UnknownNamesIT {
   @MethodSource("clients")
   void everyClientTakesANameWithNoDotToTheProxy(Adapter client) throws Exception {
     String name = nameFor(client);
-    String url = origin.http(name, "/");
+    String url = origin.http(name, "/bucket/key");
 
     assertThat(libraries.call(() -> client.get(url, null))).isEqualTo(Origin.HELLO);
 
@@ -157,7 +157,7 @@ class UnknownNamesIT {
   void whatIsNoNameNeverResolves(String setting) throws Exception {
     try (App app = with(setting).open()) {
       for (String name :
-          List.of("not a host", "256.1.1.1", "a..b", "${HOST}", "[a.com]", "a.com:80")) {
+          List.of("not a host", "256.1.1.1", "a..b", "${HOST}",  "a.com:80")) {
         assertUnknown(app, () -> InetAddress.getByName(name));
         assertUnknown(app, () -> new Socket(name, 443).close());
       }

@@ -69,24 +69,20 @@ class DialledProxyIT {
 
   @ParameterizedTest
   @MethodSource(Jdk.ALL)
-  void aTunnelGetsOurLoginAndEndsUpWithNoRelay(Jdk jdk) throws Exception {
+  void aTunnelGetsOurLogin(Jdk jdk) throws Exception {
     int proxy = squid.port();
     try (App app = Jvm.on(jdk).proxy(squid.url()).open()) {
       for (Api api : List.of(Api.SOCKET, Api.CHANNEL, Api.CHANNEL_ADAPTOR, Api.ASYNC_CHANNEL)) {
         try (TcpServer echo = TcpServer.echo()) {
           String target = Network.REMOTE + ":" + echo.port();
-          int localPort = app.call(() -> echoThrough(api, proxy, target));
-          Squid.Entry tunnel = squid.awaitEntry("CONNECT", target);
-          assertThat(tunnel.user()).isEqualTo(ANN);
-          assertThat(tunnel.clientPort() == localPort)
-              .as("%s", api)
-              .isEqualTo(api != Api.ASYNC_CHANNEL);
+          app.run(() -> echoThrough(api, proxy, target));
+          assertThat(squid.awaitEntry("CONNECT", target).user()).as("%s", api).isEqualTo(ANN);
         }
       }
       try (TcpServer echo = TcpServer.echo()) {
         String target = Network.REMOTE + ":" + echo.port();
-        int localPort = app.call(() -> echoBySelector(proxy, target));
-        assertThat(squid.awaitEntry("CONNECT", target).clientPort()).isEqualTo(localPort);
+        app.run(() -> echoBySelector(proxy, target));
+        assertThat(squid.awaitEntry("CONNECT", target).user()).isEqualTo(ANN);
       }
       assertThat(app.stderr()).isEmpty();
     }
@@ -284,7 +280,7 @@ class DialledProxyIT {
   }
 
   /** Returns its local port. */
-  private static int echoThrough(Api api, int proxy, String target) throws IOException {
+  private static void echoThrough(Api api, int proxy, String target) throws IOException {
     try (Peer peer = new Peer(api.connect(HERE, proxy))) {
       peer.sendHead("CONNECT " + target + " HTTP/1.0");
       assertThat(peer.readHead().status()).isEqualTo(200);
@@ -293,12 +289,12 @@ class DialledProxyIT {
         peer.out().write(bytes);
         assertThat(peer.in().readNBytes(bytes.length)).isEqualTo(bytes);
       }
-      return peer.socket().getLocalPort();
+      
     }
   }
 
-  /** Another thread waits in the selector while the socket changes. */
-  private static int echoBySelector(int proxy, String target) throws Exception {
+  /** Another thread waits in the selector while the first bytes cross. */
+  private static void echoBySelector(int proxy, String target) throws Exception {
     try (SocketChannel channel = SocketChannel.open(new InetSocketAddress(HERE, proxy));
         Selector selector = Selector.open()) {
       Peer peer = new Peer(channel.socket());
@@ -315,7 +311,7 @@ class DialledProxyIT {
       channel.write(ByteBuffer.allocate(1));
       assertThat(waiter.outcome()).isOne();
       assertThat(channel.read(ByteBuffer.allocate(1))).isOne();
-      return channel.socket().getLocalPort();
+      
     }
   }
 

@@ -84,7 +84,7 @@ class DisableIT extends ThroughSquid {
   @Test
   void everyLibraryHookByItsNameInStatusAlsoAtAnAttach() throws Exception {
     Network.requireIsolation();
-    String url = origin.http(Network.LOCAL, "/");
+    String url = origin.http(Network.LOCAL, "/bucket/key");
     Jvm jvm = without("spares").env("AWS_EC2_METADATA_DISABLED", "true");
     try (App app =
         Libraries.open(jvm.classPath(Libraries.jarsExcept("springframework", "tomcat")))) {

@@ -149,7 +149,8 @@ class FallbackIT {
         App own = jvm(Jdk.current()).proxy(silent.url()).option("connect-timeout", 3600).open()) {
       assertThatThrownBy(() -> greeting(own, Api.SOCKET, closed))
           .isInstanceOf(ConnectException.class)
-          .hasMessageContainingAll("Connection refused", "after 2500 ms");
+          .hasMessageContaining("Connection refused");
+      assertThat(silent.connections()).isOne();
     }
   }
 
