@@ -182,13 +182,10 @@ final class Doctor implements Trace {
   /** Any status of the origin's own proves the route. One that the proxy made up does not. */
   private boolean judge(Reply reply, boolean forwarded) {
     int status = reply.status();
-    boolean signed =
-        !reply.all("X-Squid-Error").isEmpty()
-            || reply.all("Proxy-Status").stream().anyMatch(value -> value.contains("error="));
     boolean gateway = status == 407 || (status >= 502 && status <= 504);
     if (status < 400) {
       report.pass("http", reply.summary());
-    } else if (signed || (forwarded && gateway)) {
+    } else if (reply.isSignedByProxy() || (forwarded && gateway)) {
       String why = status >= 500 ? "could not reach the host" : "refuses this request";
       report.fail(
           "http", reply.summary() + ": the proxy " + why, Objects.requireNonNull(fixes).bypass());
