@@ -19,7 +19,7 @@ final class CacheHabits {
 
   private CacheHabits() {}
 
-  @Habit(shows = "false, then this is 10.77.0.10", freshJvm = true)
+  @Habit(shows = "false, then this is 10.99.0.10", freshJvm = true)
   static Object waitsForAHostToAppear() throws Exception {
     Security.setProperty(NEGATIVE_TTL, "1");
     try (Service database = Service.greeter(5432)) {
@@ -30,7 +30,7 @@ final class CacheHabits {
     }
   }
 
-  @Habit(shows = "this is 10.77.0.10, this is 192.0.2.10, java.net.UnknownHost", freshJvm = true)
+  @Habit(shows = "this is 10.99.0.10, this is 192.0.2.10, java.net.UnknownHost", freshJvm = true)
   static Object turnsTheCacheOffToFollowAFailover() throws Exception {
     Security.setProperty(TTL, "0");
     Security.setProperty(NEGATIVE_TTL, "0");
@@ -49,7 +49,7 @@ final class CacheHabits {
   }
 
   /** Such a name has a placeholder while it is unknown, which must not outlast the app's TTL. */
-  @Habit(shows = "new.corp.test/10.77.0.10", freshJvm = true)
+  @Habit(shows = "new.corp.test/10.99.0.10", freshJvm = true)
   static Object findsARecordThatItHasJustCreated() throws IOException {
     Security.setProperty(NEGATIVE_TTL, "0");
     NameHabits.resolves("new.corp.test");
@@ -75,7 +75,7 @@ final class CacheHabits {
     return List.of(atFirst, NameHabits.resolves("optional-cache"));
   }
 
-  @Habit(shows = "stub.example.com/10.77.0.10", freshJvm = true)
+  @Habit(shows = "stub.example.com/10.99.0.10", freshJvm = true)
   static Object bringsItsOwnHostsFile() throws IOException {
     Path hosts = Files.writeString(Path.of("hosts"), Zone.PRIVATE + " stub.example.com\n");
     System.setProperty("jdk.net.hosts.file", hosts.toString());

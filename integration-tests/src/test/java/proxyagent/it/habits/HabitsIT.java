@@ -23,15 +23,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import proxyagent.it.harness.App;
-import proxyagent.it.harness.Command;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Peer;
+import proxyagent.it.harness.PrivateAddress;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
-import proxyagent.it.harness.Tools;
 
 /** Runs each {@link Habit} without the agent and with it, at its default settings. */
 class HabitsIT {
@@ -57,7 +56,7 @@ class HabitsIT {
   @AutoClose private static Zone zone;
   @AutoClose private static Squid squid;
   @AutoClose private static Origin origin;
-  @AutoClose private static AutoCloseable privateAddress;
+  @AutoClose private static PrivateAddress privateAddress;
 
   @BeforeAll
   static void start() throws IOException {
@@ -65,8 +64,7 @@ class HabitsIT {
     zone = new Zone();
     squid = Squid.basic();
     origin = Origin.onStandardPorts();
-    changePrivateAddress("add");
-    privateAddress = () -> changePrivateAddress("delete");
+    privateAddress = new PrivateAddress();
   }
 
   @AfterAll
@@ -152,11 +150,5 @@ class HabitsIT {
 
   private static String request(Squid.Entry entry) {
     return entry.method() + " " + entry.url();
-  }
-
-  private static void changePrivateAddress(String verb) {
-    Command.of(Tools.program("ip"), "address", verb, Zone.PRIVATE + "/32", "dev", "lo")
-        .run()
-        .succeeded();
   }
 }

@@ -83,7 +83,7 @@ final class NameHabits {
   @Habit(shows = "3 members")
   static Object countsMembersUntilANameIsUnknown() throws IOException {
     for (int i = 0; i < 3; i++) {
-      Zone.add("zk-" + i + ".zk", "10.77.1." + i);
+      Zone.add("zk-" + i + ".zk", "10.99.1." + i);
     }
     return IntStream.range(0, 20).takeWhile(i -> resolves("zk-" + i + ".zk")).count() + " members";
   }
@@ -115,13 +115,13 @@ final class NameHabits {
     return new HashSet<>(members).size() + " of " + members.size();
   }
 
-  @Habit(shows = "shard-59/10.77.2.59")
+  @Habit(shows = "shard-59/10.99.2.59")
   static Object resolvesManyMembersAtOnce() throws Exception {
     List<Callable<String>> lookups = new ArrayList<>();
     for (int i = 0; i < 60; i++) {
       String name = "shard-" + i;
       if (i % 2 == 1) {
-        Zone.add(name, "10.77.2." + i, 300);
+        Zone.add(name, "10.99.2." + i, 300);
       }
       lookups.add(() -> Results.of(() -> InetAddress.getByName(name)));
     }
@@ -134,13 +134,13 @@ final class NameHabits {
     return String.join("\n", results);
   }
 
-  @Habit(shows = "[far.corp.test/10.77.0.10]")
+  @Habit(shows = "[far.corp.test/10.99.0.10]")
   static Object waitsForASlowDnsServer() throws IOException {
     Zone.add("far.corp.test", Zone.PRIVATE, 2500);
     return List.of(InetAddress.getAllByName("far.corp.test"));
   }
 
-  @Habit(shows = "Ledger.corp.test./10.77.0.10")
+  @Habit(shows = "Ledger.corp.test./10.99.0.10")
   static Object keepsTheSpellingOfAName() throws IOException {
     Zone.add("ledger", Zone.PRIVATE);
     Zone.add("my_service", Zone.PRIVATE);
@@ -164,7 +164,7 @@ final class NameHabits {
         NetworkInterface.getByInetAddress(own).getName());
   }
 
-  @Habit(shows = "10.77.0.10 -> 10.77.0.10")
+  @Habit(shows = "10.99.0.10 -> 10.99.0.10")
   static Object looksUpTheNameOfAnAddress() {
     return each(
         List.of("127.0.0.1", Zone.PRIVATE, Zone.PUBLIC, "240.0.0.1"),
@@ -198,7 +198,7 @@ final class NameHabits {
         List.of("printer", "printer.local"), host -> InetAddress.getByName(host).isReachable(30_000));
   }
 
-  @Habit(shows = "peer-1/10.77.0.10:5701")
+  @Habit(shows = "peer-1/10.99.0.10:5701")
   static Object sendsItsMemberListSerialized() throws Exception {
     Zone.add("peer-1", Zone.PRIVATE);
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
@@ -210,7 +210,7 @@ final class NameHabits {
   }
 
   /** As database drivers do, to discover servers. */
-  @Habit(shows = "A: 10.77.0.10")
+  @Habit(shows = "A: 10.99.0.10")
   static Object queriesDnsThroughJndi() throws Exception {
     Zone.add("seed.corp.test", Zone.PRIVATE);
     DirContext dns = new InitialDirContext();

@@ -30,7 +30,7 @@ final class ServerHabits {
   @Habit(shows = "listener-typo -> java.net.SocketException: Unresolved address")
   static Object bindsToAConfiguredName() throws IOException {
     Zone.add("listener", Zone.PRIVATE);
-    Zone.add("other-node", "10.77.0.11");
+    Zone.add("other-node", "10.99.0.11");
     return each(
         List.of("listener", "listener-typo", "other-node", "0.0.0.0"),
         host -> {

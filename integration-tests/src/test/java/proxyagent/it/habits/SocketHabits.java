@@ -36,7 +36,7 @@ final class SocketHabits {
     return each(SOCKET_APIS, api -> api.connect("rabbit", 5672));
   }
 
-  @Habit(shows = "this is 10.77.0.10")
+  @Habit(shows = "this is 10.99.0.10")
   static Object fallsBackToTheNextHostIfOneIsUnknown() throws Exception {
     Zone.add("mongo-2", Zone.PRIVATE);
     try (Service server = Service.greeter(17017)) {
@@ -48,7 +48,7 @@ final class SocketHabits {
     }
   }
 
-  @Habit(shows = "Connection refused, this is 10.77.0.10")
+  @Habit(shows = "Connection refused, this is 10.99.0.10")
   static Object waitsForAPortToOpen() throws Exception {
     Zone.add("mysql", Zone.PRIVATE);
     Callable<String> connect = () -> Service.greeting(new Socket("mysql", 3307));

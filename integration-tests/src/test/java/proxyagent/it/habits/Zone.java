@@ -8,6 +8,7 @@ import java.nio.file.StandardCopyOption;
 import java.util.Locale;
 import proxyagent.it.harness.FarResolver;
 import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.PrivateAddress;
 import proxyagent.it.harness.Scratch;
 
 /**
@@ -16,7 +17,7 @@ import proxyagent.it.harness.Scratch;
  */
 final class Zone implements AutoCloseable {
   /** Addresses of the tests' namespace. The agent takes both for other machines. */
-  static final String PRIVATE = "10.77.0.10";
+  static final String PRIVATE = PrivateAddress.V4;
 
   static final String PUBLIC = "192.0.2.10";
 
