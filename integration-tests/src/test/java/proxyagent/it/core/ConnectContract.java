@@ -1,5 +1,6 @@
 package proxyagent.it.core;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static proxyagent.it.harness.Child.soon;
@@ -27,44 +28,29 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import proxyagent.it.harness.Api;
-import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Peer;
 
-/** What holds while a connect is under way, and when it fails. */
+/** What holds while a connect is under way, and when it fails: to the proxy, if the app dials. */
 abstract class ConnectContract extends ContractPart {
-  private static StalledPort stalled;
-
   /** In the child, between two calls. */
   private static SelectionKey pendingKey;
-
-  @BeforeAll
-  static void stall() throws IOException {
-    stalled = new StalledPort();
-  }
-
-  @AfterAll
-  static void stopStalling() throws IOException {
-    stalled.close();
-  }
 
   @ParameterizedTest
   @MethodSource(SOCKET_APIS)
   void aRefusalComesFromConnect(Api api) throws Exception {
-    int port = Network.freePort();
+    int port = rig.vacant;
     inApp(
         () ->
-            assertThatThrownBy(() -> api.connect(HOST, port)).isInstanceOf(ConnectException.class));
+            assertThatThrownBy(() -> connect(api, port)).isInstanceOf(ConnectException.class));
   }
 
   @Test
   void aRefusalClosesTheChannel() throws Exception {
-    int port = Network.freePort();
+    int port = rig.vacant;
     inApp(
         () -> {
           SocketChannel blocking = SocketChannel.open();
@@ -85,7 +71,7 @@ abstract class ConnectContract extends ContractPart {
 
   @Test
   void theAppsTimeoutEndsAConnect() throws Exception {
-    int port = stalled.port();
+    int port = rig.stalled.port();
     inApp(
         () -> {
           for (Socket socket : List.of(new Socket(), SocketChannel.open().socket())) {
@@ -103,7 +89,7 @@ abstract class ConnectContract extends ContractPart {
 
   @Test
   void closeEndsABlockingConnect() throws Exception {
-    int port = stalled.port();
+    int port = rig.stalled.port();
     inApp(
         () -> {
           Socket socket = new Socket();
@@ -124,7 +110,7 @@ abstract class ConnectContract extends ContractPart {
 
   @Test
   void anInterruptClosesAConnectingChannel() throws Exception {
-    int port = stalled.port();
+    int port = rig.stalled.port();
     inApp(
         () -> {
           SocketChannel channel = SocketChannel.open();
@@ -145,7 +131,7 @@ abstract class ConnectContract extends ContractPart {
 
   @Test
   void anInterruptEndsASocketsConnectOnlyOnAVirtualThread() throws Exception {
-    int port = stalled.port();
+    int port = rig.stalled.port();
     inApp(
         () -> {
           Socket socket = new Socket();
@@ -179,13 +165,13 @@ abstract class ConnectContract extends ContractPart {
           }
           socket.connect(server);
           assertThat(Thread.interrupted()).isEqualTo(threads == Threads.PLATFORM);
-          assertEchoes(socket);
+          assertEchoes(tunnel(socket, port));
         });
   }
 
   @Test
   void aPendingChannelThatTurnsBlockingHoldsUpNoOther() throws Exception {
-    int port = stalled.port();
+    int port = rig.stalled.port();
     int echoPort = rig.echo.port();
     inApp(
         () -> {
@@ -194,7 +180,7 @@ abstract class ConnectContract extends ContractPart {
             channel.configureBlocking(true);
             Threads.Job<Void> job = blocked(channel::finishConnect);
 
-            assertEchoes(Api.NON_BLOCKING_CHANNEL.connect(HOST, echoPort));
+            assertEchoes(open(Api.NON_BLOCKING_CHANNEL, echoPort));
 
             assertStillBlocked(job);
           }
@@ -203,7 +189,7 @@ abstract class ConnectContract extends ContractPart {
 
   @Test
   void aWaitingConnectHoldsUpNoOtherThread() throws Exception {
-    int port = stalled.port();
+    int port = rig.stalled.port();
     int echoPort = rig.echo.port();
     inApp(
         () -> {
@@ -212,7 +198,7 @@ abstract class ConnectContract extends ContractPart {
             Threads.Job<Void> bySocket = start(() -> socket.connect(at(port)));
             Threads.Job<Void> byChannel = blocked(() -> channel.connect(at(port)));
 
-            assertEchoes(new Socket(HOST, echoPort));
+            assertEchoes(open(Api.SOCKET, echoPort));
 
             assertThat(bySocket.task()).isNotDone();
             assertThat(byChannel.task()).isNotDone();
@@ -222,7 +208,7 @@ abstract class ConnectContract extends ContractPart {
 
   @Test
   void aNonBlockingConnectIsPendingUntilTheServerAccepts() throws Exception {
-    try (StalledPort slow = new StalledPort()) {
+    try (StalledPort slow = new StalledPort(rig.vacant)) {
       int port = slow.port();
       inApp(
           () -> {
@@ -275,6 +261,7 @@ abstract class ConnectContract extends ContractPart {
               assertThat(channel.finishConnect()).isTrue();
             }
             selector.selectedKeys().clear();
+            channel.write(ISO_8859_1.encode(opening(port)));
             key.interestOps(SelectionKey.OP_READ);
             assertThat(selector.select()).isOne();
             assertThat(channel.read(ByteBuffer.allocate(1))).isOne();
@@ -284,7 +271,7 @@ abstract class ConnectContract extends ContractPart {
 
   @Test
   void aPendingChannelIsReadyForNothingAndMayBeClosed() throws Exception {
-    int port = stalled.port();
+    int port = rig.stalled.port();
     inApp(
         () -> {
           try (Selector selector = Selector.open()) {
@@ -304,7 +291,7 @@ abstract class ConnectContract extends ContractPart {
 
   @Test
   void aRefusalMakesTheKeyReady() throws Exception {
-    int port = Network.freePort();
+    int port = rig.vacant;
     inApp(
         () -> {
           try (Selector selector = Selector.open();
@@ -326,19 +313,19 @@ abstract class ConnectContract extends ContractPart {
           polled.connect(at(port));
           soon().until(polled::finishConnect);
           polled.configureBlocking(true);
-          assertEchoes(polled.socket());
+          assertEchoes(tunnel(polled.socket(), port));
 
           SocketChannel awaited = nonBlocking();
           awaited.connect(at(port));
           awaited.configureBlocking(true);
           assertThat(awaited.finishConnect()).isTrue();
-          assertEchoes(awaited.socket());
+          assertEchoes(tunnel(awaited.socket(), port));
         });
   }
 
   @Test
   void closeEndsAnAsynchronousConnect() throws Exception {
-    int port = stalled.port();
+    int port = rig.stalled.port();
     inApp(
         () -> {
           AsynchronousSocketChannel channel = AsynchronousSocketChannel.open();
@@ -364,7 +351,9 @@ abstract class ConnectContract extends ContractPart {
           try (AsynchronousSocketChannel channel = AsynchronousSocketChannel.open()) {
             FirstRead handler = new FirstRead();
             channel.connect(at(port), channel, handler);
-            assertThat(handler.read.get().get()).isOne();
+            Future<Integer> read = handler.read.get();
+            channel.write(ISO_8859_1.encode(opening(port))).get();
+            assertThat(read.get()).isOne();
           }
         });
   }

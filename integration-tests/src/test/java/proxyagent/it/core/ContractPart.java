@@ -1,6 +1,10 @@
 package proxyagent.it.core;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.util.stream.Stream;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
@@ -24,22 +28,72 @@ abstract class ContractPart {
   static Threads threads;
   static App app;
 
+  /** Null unless the app dials the proxy itself. */
+  static Dialler dialler;
+
   static Stream<Api> socketApis() {
     return Stream.of(Api.values()).filter(api -> !api.knowsScheme());
   }
 
+  /** What the app connects to, for the server on this port. */
   static InetSocketAddress at(int port) {
-    return new InetSocketAddress(HOST, port);
+    return dialler == null ? new InetSocketAddress(HOST, port) : dialler.proxyFor(port);
+  }
+
+  static Socket connect(Api api, int port) throws IOException {
+    return api.connect(at(port).getHostString(), at(port).getPort());
+  }
+
+  /** A connection whose next bytes are the server's. */
+  static Socket open(Api api, int port) throws IOException {
+    return tunnel(connect(api, port), port);
+  }
+
+  /** Takes a connected socket on to the server, if it has only reached the proxy. */
+  static Socket tunnel(Socket socket, int port) throws IOException {
+    if (dialler != null) {
+      socket.getOutputStream().write(opening(port).getBytes(ISO_8859_1));
+    }
+    awaitTunnel(socket);
+    return socket;
+  }
+
+  /** What the app must send before the server hears it: a CONNECT, or nothing. */
+  static String opening(int port) {
+    return dialler == null ? "" : dialler.connect(port);
+  }
+
+  static void awaitTunnel(Socket socket) throws IOException {
+    if (dialler != null) {
+      Dialler.awaitTunnel(socket.getInputStream());
+    }
+  }
+
+  /** The first lines of an HTTP request, to which more headers can be added. */
+  static String request(String method, int port, String path) {
+    String start =
+        dialler == null ? method + " " + path + " HTTP/1.1\r\n" : dialler.request(method, port, path);
+    return start + "Host: " + HOST + ":" + port + "\r\n";
   }
 
   /** Runs the action in the child, on the kind of thread in force. */
   static void inApp(App.Action action) throws Exception {
-    Threads kind = threads;
-    app.call(
+    fromApp(
         () -> {
-          // The child has its own copy of this field, and the action may start more threads.
+          action.run();
+          return null;
+        });
+  }
+
+  static <T> T fromApp(App.Task<T> task) throws Exception {
+    Threads kind = threads;
+    Dialler chosen = dialler;
+    return app.call(
+        () -> {
+          // The child has its own copy of these fields, and the task may start more threads.
           threads = kind;
-          return start(action).outcome();
+          dialler = chosen;
+          return threads.start(task::call).outcome();
         });
   }
 

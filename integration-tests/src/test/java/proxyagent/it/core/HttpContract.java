@@ -3,9 +3,9 @@ package proxyagent.it.core;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static proxyagent.it.harness.Child.soon;
 
-import java.net.Socket;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
@@ -29,7 +29,7 @@ abstract class HttpContract extends ContractPart {
     inApp(
         () -> {
           for (Api api : List.of(Api.SOCKET, Api.CHANNEL_ADAPTOR)) {
-            try (Peer server = new Peer(api.connect(HOST, port))) {
+            try (Peer server = new Peer(connect(api, port))) {
               server.socket().setSoTimeout(20);
               assertThatThrownBy(server::readLine).isInstanceOf(SocketTimeoutException.class);
               server.send(get(port));
@@ -45,7 +45,7 @@ abstract class HttpContract extends ContractPart {
     int port = rig.web.httpPort();
     inApp(
         () -> {
-          try (Peer server = new Peer(new Socket(HOST, port))) {
+          try (Peer server = new Peer(connect(Api.SOCKET, port))) {
             for (int i = 0; i < 2; i++) {
               server.send(get(port));
               soon().until(() -> server.in().available() > 0);
@@ -64,7 +64,7 @@ abstract class HttpContract extends ContractPart {
     int port = rig.web.httpPort();
     inApp(
         () -> {
-          try (Peer server = new Peer(new Socket(HOST, port))) {
+          try (Peer server = new Peer(connect(Api.SOCKET, port))) {
             Threads.Job<Void> reader =
                 blocked(() -> assertThat(server.readReply().body()).isEqualTo(Origin.HELLO));
             server.send(get(port));
@@ -78,7 +78,7 @@ abstract class HttpContract extends ContractPart {
     int port = rig.mute.port();
     inApp(
         () -> {
-          Peer server = new Peer(new Socket(HOST, port));
+          Peer server = new Peer(connect(Api.SOCKET, port));
           server.send(get(port));
           Threads.Job<Void> reader = blocked(server::readLine);
           server.close();
@@ -88,11 +88,12 @@ abstract class HttpContract extends ContractPart {
 
   @Test
   void theAppMayEndItsHalfAfterTheRequest() throws Exception {
+    assumeFalse(way == ContractRig.Way.DIALS_WITH_NO_AGENT, "Squid drops such a request");
     int port = rig.web.httpPort();
     inApp(
         () -> {
           for (Api api : socketApis().toList()) {
-            try (Peer server = new Peer(api.connect(HOST, port))) {
+            try (Peer server = new Peer(connect(api, port))) {
               server.send(get(port));
               server.socket().shutdownOutput();
               assertThat(server.readToEnd()).as("%s", api).endsWith("\r\n\r\n" + Origin.HELLO);
@@ -127,8 +128,8 @@ abstract class HttpContract extends ContractPart {
               FileChannel rest = FileChannel.open(Path.of(file))) {
             channel.write(
                 new ByteBuffer[] {
-                  ISO_8859_1.encode("POST /echo HTTP/1.1\r\n"),
-                  ISO_8859_1.encode("Host: " + HOST + ":" + port + "\r\n")
+                  ISO_8859_1.encode(request("POST", port, "/echo")),
+                  ISO_8859_1.encode("Content-Type: text/plain\r\n")
                 });
             rest.transferTo(0, rest.size(), channel);
             assertThat(new Peer(channel.socket()).readReply().body()).isEqualTo("body");
@@ -137,6 +138,6 @@ abstract class HttpContract extends ContractPart {
   }
 
   private static String get(int port) {
-    return "GET / HTTP/1.1\r\nHost: " + HOST + ":" + port + "\r\n\r\n";
+    return request("GET", port, "/") + "\r\n";
   }
 }

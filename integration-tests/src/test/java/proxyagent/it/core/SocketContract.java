@@ -35,6 +35,7 @@ abstract class SocketContract {
     ContractPart.way = way;
     ContractPart.threads = threads;
     ContractPart.app = ContractPart.rig.app(jdk, way);
+    ContractPart.dialler = way.dials() ? ContractPart.rig.dialler(way) : null;
   }
 
   @Nested
@@ -45,4 +46,7 @@ abstract class SocketContract {
 
   @Nested
   class SpeakingHttp extends HttpContract {}
+
+  @Nested
+  class MovingMegabytes extends BulkContract {}
 }

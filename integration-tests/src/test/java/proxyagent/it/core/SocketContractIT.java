@@ -4,6 +4,7 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -13,15 +14,10 @@ import proxyagent.it.harness.Jdk;
 @ParameterizedClass(name = "{0}, {1}, {2} threads")
 @MethodSource("settings")
 class SocketContractIT extends SocketContract {
-  private static final List<ContractRig.Way> PROXIED =
-      List.of(ContractRig.Way.PLAIN_PROXY, ContractRig.Way.TLS_PROXY);
-
   static List<Arguments> settings() {
     List<Arguments> settings = new ArrayList<>();
     for (Jdk jdk : Jdk.withEverySocket()) {
-      // The others share their socket code with one of these.
-      boolean everyWay = (jdk.version() < 17 && !jdk.isEarly8()) || Jdk.all().contains(jdk);
-      for (ContractRig.Way way : everyWay ? List.of(ContractRig.Way.values()) : PROXIED) {
+      for (ContractRig.Way way : Stream.of(ContractRig.Way.values()).filter(each -> runs(jdk, each)).toList()) {
         settings.add(arguments(jdk, way, Threads.PLATFORM));
         if (jdk.version() >= 21) {
           settings.add(arguments(jdk, way, Threads.VIRTUAL));
@@ -29,5 +25,16 @@ class SocketContractIT extends SocketContract {
       }
     }
     return settings;
+  }
+
+  private static boolean runs(Jdk jdk, ContractRig.Way way) {
+    // The others share their socket code with one of these.
+    boolean distinct = (jdk.version() < 17 && !jdk.isEarly8()) || Jdk.all().contains(jdk);
+    return switch (way) {
+      case PLAIN_PROXY, TLS_PROXY -> true;
+      case NO_AGENT, DIRECT, RELAY_ALWAYS, DIALS_PLAIN_PROXY -> distinct;
+      // These differ from the last only beyond the app's socket.
+      case DIALS_WITH_NO_AGENT, DIALS_TLS_PROXY -> jdk.equals(Jdk.current());
+    };
   }
 }

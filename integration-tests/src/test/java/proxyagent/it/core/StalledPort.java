@@ -15,7 +15,11 @@ final class StalledPort implements AutoCloseable {
   private final List<Socket> queued = new ArrayList<>();
 
   StalledPort() throws IOException {
-    listener.bind(Network.listenAddress(Network.freePort()), 1);
+    this(Network.freePort());
+  }
+
+  StalledPort(int port) throws IOException {
+    listener.bind(Network.listenAddress(port), 1);
     try {
       while (queued.size() < 16) {
         Socket filler = new Socket();

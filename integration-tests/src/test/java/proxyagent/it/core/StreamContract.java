@@ -43,21 +43,22 @@ abstract class StreamContract extends ContractPart {
     try (TcpServer server = TcpServer.start(peer -> peer.send(peer.socket().getPort() + "\n"))) {
       int port = server.port();
       List<Integer> ownAndSeen =
-          app.call(
+          fromApp(
               () -> {
-                try (Peer peer = new Peer(api.connect(HOST, port))) {
+                try (Peer peer = new Peer(open(api, port))) {
                   return List.of(peer.socket().getLocalPort(), Integer.valueOf(peer.readLine()));
                 }
               });
 
-      if (way == ContractRig.Way.NO_AGENT || way == ContractRig.Way.DIRECT) {
+      if (!way.usesProxy()) {
         assertThat(ownAndSeen.get(1)).isEqualTo(ownAndSeen.get(0));
       } else {
         Squid.Entry tunnel = rig.squid.awaitEntry("CONNECT", HOST + ":" + port);
-        assertThat(tunnel.tls()).isEqualTo(way == ContractRig.Way.TLS_PROXY);
+        assertThat(tunnel.tls()).isEqualTo(way.usesTls());
+        assertThat(tunnel.user()).isEqualTo(Squid.USER);
         assertThat(tunnel.clientPort() == ownAndSeen.get(0))
             .as("the proxy talks to the app's own socket, with no relay")
-            .isEqualTo(way == ContractRig.Way.PLAIN_PROXY);
+            .isEqualTo(way == ContractRig.Way.PLAIN_PROXY || way == ContractRig.Way.DIALS_WITH_NO_AGENT);
       }
     }
   }
@@ -69,7 +70,7 @@ abstract class StreamContract extends ContractPart {
     int size = 1 << 20;
     inApp(
         () -> {
-          try (Peer server = new Peer(api.connect(HOST, port))) {
+          try (Peer server = new Peer(open(api, port))) {
             OutputStream out = JAVA < 17 ? besideAReader(server) : server.out();
             Threads.Job<Void> writer = start(() -> new Payload(size).transferTo(out));
             byte[] back = server.in().readNBytes(size);
@@ -86,7 +87,7 @@ abstract class StreamContract extends ContractPart {
     int port = rig.greeter.port();
     inApp(
         () -> {
-          try (Peer server = new Peer(api.connect(HOST, port))) {
+          try (Peer server = new Peer(open(api, port))) {
             assertThat(server.readToEnd()).isEqualTo("220 ready\n");
           }
         });
@@ -94,20 +95,20 @@ abstract class StreamContract extends ContractPart {
 
   @ParameterizedTest
   @MethodSource("ports")
-  void thePeerIsTheDestination(int port) throws Exception {
+  void thePeerIsWhatTheAppConnectedTo(int port) throws Exception {
     inApp(
         () -> {
           for (Api api : socketApis().toList()) {
-            try (Socket socket = api.connect(HOST, port)) {
+            try (Socket socket = connect(api, port)) {
               InetSocketAddress peer = (InetSocketAddress) socket.getRemoteSocketAddress();
               assertThat(peer).as("%s", api).isEqualTo(at(port));
-              assertThat(peer.getHostString()).as("%s", api).isEqualTo(HOST);
+              assertThat(peer.getHostString()).as("%s", api).isEqualTo(at(port).getHostString());
             }
           }
-          try (Socket socket = new Socket(HOST, port);
+          try (Socket socket = new Socket(at(port).getHostString(), at(port).getPort());
               SocketChannel channel = SocketChannel.open(at(port))) {
             assertThat(socket.getInetAddress()).isEqualTo(at(port).getAddress());
-            assertThat(socket.getPort()).isEqualTo(port);
+            assertThat(socket.getPort()).isEqualTo(at(port).getPort());
             assertThat(channel.getRemoteAddress()).isEqualTo(at(port));
             assertThat(channel.isBlocking()).isTrue();
             assertThat(socket.getLocalAddress().isAnyLocalAddress()).isFalse();
@@ -164,7 +165,7 @@ abstract class StreamContract extends ContractPart {
     inApp(
         () -> {
           for (Api api : List.of(Api.SOCKET, Api.CHANNEL_ADAPTOR)) {
-            try (Peer server = new Peer(api.connect(HOST, port))) {
+            try (Peer server = new Peer(open(api, port))) {
               server.socket().setSoTimeout(20);
               assertThatThrownBy(server::readLine).isInstanceOf(SocketTimeoutException.class);
               server.socket().setSoTimeout(0);
@@ -183,7 +184,7 @@ abstract class StreamContract extends ContractPart {
       int port = server.port();
       inApp(
           () -> {
-            Socket socket = new Socket(HOST, port);
+            Socket socket = open(Api.SOCKET, port);
             Threads.Job<Void> reader = blocked(() -> socket.getInputStream().read());
             socket.close();
             assertThatThrownBy(reader::outcome).isInstanceOf(SocketException.class);
@@ -200,7 +201,7 @@ abstract class StreamContract extends ContractPart {
     int port = rig.summer.port();
     inApp(
         () -> {
-          try (Peer server = new Peer(api.connect(HOST, port))) {
+          try (Peer server = new Peer(open(api, port))) {
             server.send("all of it");
             server.socket().shutdownOutput();
             assertThat(server.readToEnd()).isEqualTo("got all of it");
@@ -215,7 +216,7 @@ abstract class StreamContract extends ContractPart {
     int before = rig.listener.requests().size();
     inApp(
         () -> {
-          try (Peer server = new Peer(new Socket(HOST, port))) {
+          try (Peer server = new Peer(open(Api.SOCKET, port))) {
             assertThat(server.readToEnd()).isEmpty();
             server.sendHead("last words");
           }

@@ -16,6 +16,7 @@ class WindowsContractIT extends SocketContract {
   static List<Arguments> settings() {
     return List.of(
         arguments(Wine.jdk(), ContractRig.Way.RELAY_ALWAYS, Threads.PLATFORM),
+        arguments(Wine.jdk(), ContractRig.Way.DIALS_PLAIN_PROXY, Threads.PLATFORM),
         arguments(Wine.jdk().withPlainSockets(), ContractRig.Way.TLS_PROXY, Threads.PLATFORM),
         arguments(Wine.jdk(21), ContractRig.Way.RELAY_ALWAYS, Threads.VIRTUAL));
   }
