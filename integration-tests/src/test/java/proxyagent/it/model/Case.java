@@ -48,7 +48,8 @@ record Case(
     Fault fault,
     Stage stage,
     int at,
-    boolean again)
+    boolean again,
+    Dial dial)
     implements Serializable {
 
   enum Method {
@@ -83,6 +84,15 @@ record Case(
     EXIT,
     /** Resets the connection, with half of the body written. */
     ABORT
+  }
+
+  /** Whether the app connects to a proxy, and sends its own CONNECT or absolute-form request. */
+  enum Dial {
+    NO,
+    /** It dials the proxy of the settings, but a PAC script chooses the route. */
+    BESIDE_PAC,
+    /** It dials the first of the proxies that the settings list. */
+    FIRST_LISTED
   }
 
   enum Password {

@@ -1,20 +1,26 @@
 package proxyagent.it.model;
 
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import proxyagent.it.harness.App;
 import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
+import proxyagent.it.model.Case.Dial;
 import proxyagent.it.model.Case.Ending;
 import proxyagent.it.model.Case.Password;
 
 /**
  * Lends each case a child JVM. The agent remembers refusals by account, so a child serves again
  * only if its password was right. What it remembers by proxy is no matter: each case has new ones,
- * which a PAC script reads from the site's name.
+ * which a PAC script reads from the site's name. A case whose proxies must be in the settings gets a
+ * child of its own.
  */
 final class Children implements AutoCloseable {
   /** A site whose name starts with this has the spare proxy first in its route. */
@@ -32,24 +38,39 @@ final class Children implements AutoCloseable {
       """
           .formatted(SPARE_FIRST);
 
-  private final Queue<App> idle = new ConcurrentLinkedQueue<>();
+  /** The proxy in the settings of a child that has the PAC script. Nothing listens there. */
+  private final int unusedProxy = Network.freePort();
 
-  /** The end of the names whose route is these proxies; {@code spare} may be null. */
-  static String domain(boolean tls, TcpServer proxy, TcpServer spare) {
-    return (tls ? ".https." : ".proxy.")
-        + proxy.port()
-        + (spare == null ? "" : "." + spare.port())
-        + ".test";
-  }
+  private final Queue<App> idle = new ConcurrentLinkedQueue<>();
 
   /** See {@link Trial#run}. */
   Optional<String> run(Case script) throws Exception {
+    Sightings seen = new Sightings();
+    try (TcpServer proxy = ModelProxy.start(script, seen, false);
+        TcpServer spare = script.spare() ? ModelProxy.start(script, seen, true) : null) {
+      List<Integer> ports = spare == null ? List.of(proxy.port()) : List.of(proxy.port(), spare.port());
+      return script.dial() == Dial.FIRST_LISTED ? runListed(script, seen, ports) : runByPac(script, seen, ports);
+    }
+  }
+
+  private static Optional<String> runListed(Case script, Sightings seen, List<Integer> ports) throws Exception {
+    String start = script.tls() ? "https://127.0.0.1:" : "http://127.0.0.1:";
+    String list = ports.stream().map(port -> start + port).collect(joining(" "));
+    try (App child = jvm().option("proxy", list).open()) {
+      return new Trial(script, seen, child, ".test", ports.get(0)).run();
+    }
+  }
+
+  private Optional<String> runByPac(Case script, Sightings seen, List<Integer> ports) throws Exception {
+    String domain =
+        ports.stream().map(String::valueOf).collect(joining(".", script.tls() ? ".https." : ".proxy.", ".test"));
+    int dialled = script.dial() == Dial.NO ? Client.NO_PROXY : unusedProxy;
     // To a child in which the password has worked, it is not simply wrong.
     App used = script.password() == Password.WRONG ? null : idle.poll();
     App child = used != null ? used : open();
     boolean reusable = false;
     try {
-      Optional<String> failure = new Trial(script, child).run();
+      Optional<String> failure = new Trial(script, seen, child, domain, dialled).run();
       reusable =
           failure.isEmpty()
               && script.password() != Password.WRONG
@@ -64,13 +85,15 @@ final class Children implements AutoCloseable {
     }
   }
 
-  private static App open() {
+  private App open() {
+    return jvm().option("pac", Scratch.file("model.pac", PAC)).option("proxy", "127.0.0.1:" + unusedProxy).open();
+  }
+
+  private static Jvm jvm() {
     return Jvm.create()
-        .option("pac", Scratch.file("model.pac", PAC))
         .option("dns", "proxy")
         .option("proxy-user", "ann:secret")
-        .option("proxy-cacert", TestCa.shared().pem())
-        .open();
+        .option("proxy-cacert", TestCa.shared().pem());
   }
 
   @Override

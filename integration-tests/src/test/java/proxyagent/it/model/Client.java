@@ -16,6 +16,9 @@ final class Client implements Serializable {
   /** Only a failing case waits this out. */
   static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("model.patience", 40));
 
+  /** In place of a proxy's port: the app connects to the site. */
+  static final int NO_PROXY = 0;
+
   private static final long serialVersionUID = 1;
 
   /** Far more than all buffers on the way hold. */
@@ -29,32 +32,39 @@ final class Client implements Serializable {
   /** The first {@link IOException}, or null. */
   String error;
 
-  private Client() {}
+  private final String host;
+  private final int dialled;
 
-  static App.Task<Client> playing(Case script, String host) {
+  private Client(String host, int dialled) {
+    this.host = host;
+    this.dialled = dialled;
+  }
+
+  static App.Task<Client> playing(Case script, String host, int dialled) {
     // The agent blames a proxy for a timeout only if it has had 2 s, and each gets half.
     Duration whenHung = Duration.ofMillis(script.spare() && script.tunnel() ? 4500 : 1500);
     Duration patience = script.fault() == Fault.HANG ? whenHung : PATIENCE;
-    return () -> new Client().play(script, host, ModelProxy.SCRIPTED, patience);
+    return () -> new Client(host, dialled).play(script, ModelProxy.SCRIPTED, patience);
   }
 
   /** A simple GET, to which the proxy's script does not apply. */
-  static App.Task<Client> fetching(String host, boolean tunnel) {
+  static App.Task<Client> fetching(String host, int dialled, boolean tunnel) {
     Case simple = Case.parse("method=GET,tunnel=" + tunnel);
     Duration patience = PATIENCE;
-    return () -> new Client().play(simple, host, "/simple", patience);
+    return () -> new Client(host, dialled).play(simple, "/simple", patience);
   }
 
-  private Client play(Case script, String host, String path, Duration patience) throws IOException {
+  private Client play(Case script, String path, Duration patience) throws IOException {
     try (AppSocket socket = new AppSocket(script.channel(), patience)) {
       try {
         int tunnelPort = path.equals(ModelProxy.SCRIPTED) ? ModelProxy.SCRIPTED_PORT : 8443;
-        socket.connect(host, script.tunnel() ? tunnelPort : 80);
+        connect(socket, script.tunnel(), script.tunnel() ? tunnelPort : 80);
+        String site = dialled == NO_PROXY || script.tunnel() ? "" : "http://" + host;
         if (script.pool() == Pool.SAME_SOCKET) {
-          socket.write(Http.bytes("GET /simple HTTP/1.1\r\nHost: " + host + "\r\n\r\n"));
+          socket.write(Http.bytes("GET " + site + "/simple HTTP/1.1\r\nHost: " + host + "\r\n\r\n"));
           new Http.Body().read(socket.in, nextHead(socket, 200), true);
         }
-        exchange(script, socket, script.method() + " " + path + " HTTP/1.1\r\nHost: " + host);
+        exchange(script, socket, script.method() + " " + site + path + " HTTP/1.1\r\nHost: " + host);
       } catch (Http.EndedEarly e) {
         // It shows as a reply that has not ended, with no error.
       } catch (IOException e) {
@@ -62,6 +72,21 @@ final class Client implements Serializable {
       }
     }
     return this;
+  }
+
+  private void connect(AppSocket socket, boolean tunnel, int port) throws IOException {
+    if (dialled == NO_PROXY) {
+      socket.connect(host, port);
+      return;
+    }
+    socket.connect("127.0.0.1", dialled);
+    if (tunnel) {
+      socket.write(Http.bytes("CONNECT " + host + ":" + port + " HTTP/1.1\r\n\r\n"));
+      Message verdict = nextHead(socket, 200);
+      if (verdict.status() != 200) {
+        throw new IOException("no tunnel: " + verdict.firstLine());
+      }
+    }
   }
 
   private void exchange(Case script, AppSocket socket, String start) throws IOException {

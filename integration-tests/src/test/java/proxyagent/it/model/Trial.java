@@ -9,7 +9,6 @@ import java.util.concurrent.FutureTask;
 import org.awaitility.core.ConditionTimeoutException;
 import proxyagent.it.harness.App;
 import proxyagent.it.harness.Child;
-import proxyagent.it.harness.TcpServer;
 import proxyagent.it.model.Case.Ending;
 import proxyagent.it.model.Case.Password;
 import proxyagent.it.model.Case.Pool;
@@ -20,21 +19,27 @@ final class Trial {
 
   private final Case script;
   private final App child;
-  private final Sightings seen = new Sightings();
+  private final Sightings seen;
   private final List<Client> bystanders = new ArrayList<>();
-  private String domain;
 
-  Trial(Case script, App child) {
+  /** The end of the sites' names. */
+  private final String domain;
+
+  /** The port that every client of the case dials, or {@link Client#NO_PROXY}. */
+  private final int dialled;
+
+  Trial(Case script, Sightings seen, App child, String domain, int dialled) {
     this.script = script;
+    this.seen = seen;
     this.child = child;
+    this.domain = domain;
+    this.dialled = dialled;
   }
 
   /** Returns the story of the case if it broke a rule. */
   Optional<String> run() throws Exception {
     int printed = child.stderr().length();
-    try (TcpServer proxy = ModelProxy.start(script, seen, false);
-        TcpServer spare = script.spare() ? ModelProxy.start(script, seen, true) : null) {
-      domain = Children.domain(script.tls(), proxy, spare);
+    try {
       Rules rules = new Rules(script, play(), seen);
       List<String> broken = rules.broken(bystanders);
       return broken.isEmpty()
@@ -81,7 +86,7 @@ final class Trial {
   private Client playScript() throws Exception {
     CompletableFuture<Void> over = new CompletableFuture<>();
     FutureTask<Client> app =
-        new FutureTask<>(child.submit(Client.playing(script, ModelProxy.SITE + domain))) {
+        new FutureTask<>(child.submit(Client.playing(script, ModelProxy.SITE + domain, dialled))) {
           @Override
           protected void done() {
             over.complete(null);
@@ -99,7 +104,7 @@ final class Trial {
   }
 
   private void fetchBystander(boolean tunnel) throws Exception {
-    Client other = child.call(Client.fetching(ModelProxy.BYSTANDER + domain, tunnel));
+    Client other = child.call(Client.fetching(ModelProxy.BYSTANDER + domain, dialled, tunnel));
     if (script.password() != Password.WRONG) {
       bystanders.add(other);
     }
@@ -112,7 +117,7 @@ final class Trial {
     for (int i = 0; i < CROWD; i++) {
       String site = !wrong ? ModelProxy.SITE : i % 3 == 0 ? ModelProxy.DENIED : "crowd" + i;
       String label = wrong && i % 3 == 1 ? Children.SPARE_FIRST + site : site;
-      crowd.add(child.submit(Client.fetching(label + domain, i % 2 == 0)));
+      crowd.add(child.submit(Client.fetching(label + domain, dialled, i % 2 == 0)));
     }
     for (Callable<Client> each : crowd) {
       each.call();
