@@ -55,6 +55,7 @@
         <dependency><groupId>io.vertx</groupId><artifactId>vertx-core</artifactId><version>${vertx.version}</version><classifier>tests</classifier></dependency>
         <dependency><groupId>org.apache.directory.server</groupId><artifactId>apacheds-protocol-dns</artifactId><version>1.5.7</version><exclusions><exclusion><groupId>bouncycastle</groupId><artifactId>*</artifactId></exclusion></exclusions></dependency>
         <dependency><groupId>io.netty</groupId><artifactId>netty-codec-haproxy</artifactId><version>4.1.136.Final</version></dependency>
+        <dependency><groupId>org.slf4j</groupId><artifactId>slf4j-api</artifactId><version>1.7.36</version></dependency>
         <dependency><groupId>com.fasterxml.jackson.core</groupId><artifactId>jackson-databind</artifactId><version>2.20.1</version></dependency>
       </dependencies>
     </profile>

@@ -5,8 +5,14 @@ import static proxyagent.it.habits.Results.each;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.ProxySelector;
 import java.net.Socket;
+import java.net.URI;
 import java.net.UnknownHostException;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -23,8 +29,11 @@ import proxyagent.it.harness.TcpServer;
 
 /** Programs that check an address before they trust it, as against request forgery. */
 final class GuardHabits {
-  /** Longer than a web client's lookup is waited for. */
+  /** A DNS server across a VPN. */
   private static final int DNS_MILLIS = 100;
+
+  /** Longer than a web client's lookup is waited for. */
+  private static final int SLOW_DNS_MILLIS = 1200;
 
   private static final String REFUSED = "not a public address";
 
@@ -41,6 +50,24 @@ final class GuardHabits {
     }
     hosts.add("hook-unknown");
     return each(hosts, host -> requirePublic(InetAddress.getByName(host)));
+  }
+
+  @Habit(shows = REFUSED)
+  static Object checksTheHostOfAUrlBeforeItFetches() throws Exception {
+    Zone.add("grafana.corp.test", Zone.PRIVATE, SLOW_DNS_MILLIS);
+    URI url = URI.create("http://grafana.corp.test/");
+    HttpRequest request = HttpRequest.newBuilder(url).build();
+    requirePublic(InetAddress.getByName(request.uri().getHost()));
+    return HttpClient.newHttpClient().send(request, HttpResponse.BodyHandlers.ofString()).body();
+  }
+
+  /** Behind a proxy, a guard would have nothing to check. */
+  @Habit(shows = REFUSED)
+  static Object checksTheAddressUnlessItHasAProxy() throws IOException {
+    Zone.add("jenkins.corp.test", Zone.PRIVATE, SLOW_DNS_MILLIS);
+    URI url = URI.create("http://jenkins.corp.test/");
+    Proxy proxy = ProxySelector.getDefault().select(url).get(0);
+    return proxy.equals(Proxy.NO_PROXY) ? requirePublic(InetAddress.getByName(url.getHost())) : proxy;
   }
 
   /** The port is a web port, but no connect follows. */
@@ -63,7 +90,7 @@ final class GuardHabits {
 
   @Habit(shows = REFUSED)
   static Object checksItsPeerAfterConnecting() throws Exception {
-    Zone.add("smtp.corp.test", Zone.PRIVATE, DNS_MILLIS);
+    Zone.add("smtp.corp.test", Zone.PRIVATE, SLOW_DNS_MILLIS);
     try (Service server = Service.greeter(2525);
         Socket socket = new Socket("smtp.corp.test", 2525)) {
       return requirePublic(socket.getInetAddress());
@@ -99,7 +126,7 @@ final class GuardHabits {
 
   @Habit(shows = REFUSED)
   static Object checksEachRequestInAnInterceptor() throws IOException {
-    Zone.add("wiki.corp.test", Zone.PRIVATE, DNS_MILLIS);
+    Zone.add("wiki.corp.test", Zone.PRIVATE, SLOW_DNS_MILLIS);
     OkHttpClient client =
         new OkHttpClient.Builder()
             .addInterceptor(

@@ -43,6 +43,7 @@ class HabitsIT {
           SocketHabits.class,
           UdpHabits.class,
           WebHabits.class,
+          LibraryHabits.class,
           OwnProxyHabits.class);
 
   /** A habit's name or a part of it, to run only that. */

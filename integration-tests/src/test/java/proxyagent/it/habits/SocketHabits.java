@@ -13,8 +13,10 @@ import java.nio.channels.SocketChannel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
+import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxyagent.it.harness.Api;
@@ -198,6 +200,26 @@ final class SocketHabits {
       socket.connect(InetSocketAddress.createUnresolved("lazy", 11211));
       return socket.isConnected();
     }
+  }
+
+  /** As a test suite's leak check does. The JVM cannot exit while such a thread runs. */
+  @Habit(shows = "left running: []", freshJvm = true)
+  static Object checksThatItLeftNoThreadRunning() throws Exception {
+    Set<Thread> before = Thread.getAllStackTraces().keySet();
+    FutureTask<String> work =
+        new FutureTask<>(() -> Service.greeting(Api.NON_BLOCKING_CHANNEL.connect(Zone.PUBLIC, 7500)));
+    try (Service server = Service.greeter(7500)) {
+      // A thread that the agent starts from this one would not be a daemon by itself.
+      Thread worker = new Thread(work);
+      worker.setDaemon(false);
+      worker.start();
+      worker.join();
+    }
+    return work.get()
+        + ", left running: "
+        + Thread.getAllStackTraces().keySet().stream()
+            .filter(thread -> !thread.isDaemon() && !before.contains(thread))
+            .toList();
   }
 
   private static String probe(String address, int port) throws IOException {
