@@ -20,6 +20,7 @@ final class ConfigFile {
     boolean unicode = UserFile.isUnicode(bytes);
     File folder = new File(path).getParentFile();
     boolean afterSecret = false;
+    boolean afterUrl = false;
     boolean empty = true;
     int number = 0;
     for (String raw : text.split("\n", -1)) {
@@ -34,24 +35,37 @@ final class ConfigFile {
         throw new ConfigException(source + " has no name=value; write it so, or start it with #");
       }
       String value = value(Setting.trim(line.substring(equals + 1)));
-      if (!unicode && !value.chars().allMatch(c -> c < 128)) {
+      String name = name(line.substring(0, equals));
+      Option option = Option.named(name);
+      // An unknown name here may be the second half of a password that an editor wrapped.
+      boolean suspect = option == null && (afterSecret || (afterUrl && value.indexOf('@') >= 0));
+      Setting setting = new Setting(name, value, source, Setting.FILE, folder, suspect);
+      if (option == null && mayBeNewer(name, value)) {
+        into.warnings.add(Mistakes.ignoredOption(setting));
+      } else if (!unicode && !Hosts.isAscii(value)) {
         // A wrongly guessed character in a password would lock the account.
         throw new ConfigException(source + " is in an unknown encoding; save the file as UTF-8");
-      }
-      String name = name(line.substring(0, equals));
-      // An unknown name here may be the second half of a password that an editor wrapped.
-      boolean suspect = afterSecret && Option.named(name) == null;
-      Option option = into.add(new Setting(name, value, source, Setting.FILE, folder, suspect));
-      if (option == Option.CONFIG) {
+      } else if (into.add(setting) == Option.CONFIG) {
         throw new ConfigException(source + " names another config file; join the two");
       }
-      afterSecret = option.isSecret();
+      afterSecret = option == null ? suspect : option.isSecret();
+      afterUrl = option != null && option.takesUrl();
       empty &= value.trim().isEmpty();
     }
     if (empty) {
       into.warnings.add(
           "config names " + path + ", which sets nothing; write name=value lines in it");
     }
+  }
+
+  /** Whether a later version may know this name. A slip or another syntax would lose a setting. */
+  private static boolean mayBeNewer(String name, String value) {
+    for (int i = 0; i < name.length(); i++) {
+      if (!Hosts.isWordCharacter(name.charAt(i)) && name.charAt(i) != '.') {
+        return false;
+      }
+    }
+    return Spelling.slipFor(name, value) == null;
   }
 
   /** Also takes the spellings of a shell script and of curl's own file. */

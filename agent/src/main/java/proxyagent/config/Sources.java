@@ -2,6 +2,7 @@ package proxyagent.config;
 
 import java.io.File;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -48,19 +49,23 @@ final class Sources {
   @Nullable Setting systemBypass;
   @Nullable Setting systemOnly;
 
+  private final Map<String, String> exported;
+
+  /** {@link #exported}, with a parent's corrections. */
   private final Map<String, String> env;
 
   /** On Windows too, since under CGI only this spelling is safe. */
   private final boolean hasLowerHttpProxy;
 
   Sources(Map<String, String> given) throws ConfigException {
-    Map<String, String> named = Environment.byAnyName(given);
-    env = named.containsKey(InheritedSettings.VARIABLE) ? InheritedSettings.resolve(named) : named;
+    exported = Environment.byAnyName(given);
+    env = exported.containsKey(InheritedSettings.VARIABLE) ? InheritedSettings.resolve(exported) : exported;
     hasLowerHttpProxy = (Jdk.WINDOWS ? given : env).containsKey("http_proxy");
   }
 
   /** A copy of sources that name no proxy. */
   Sources(Sources other) {
+    exported = other.exported;
     env = other.env;
     hasLowerHttpProxy = other.hasLowerHttpProxy;
     options.putAll(other.options);
@@ -188,28 +193,31 @@ final class Sources {
   /** Returns whether a parent JVM has handed down Java's own settings. */
   private boolean readOwnVariables() throws ConfigException {
     boolean inheritsJavaSettings = false;
+    List<String> ignored = new ArrayList<>();
     for (Map.Entry<String, String> variable : env.entrySet()) {
       String name = Environment.canonical(variable.getKey());
-      if (name.startsWith(JavaSettings.VARIABLE_PREFIX)) {
+      String value = name.startsWith(Option.VARIABLE_PREFIX) ? Setting.clean(variable.getValue()) : "";
+      if (value.isEmpty()) {
+        continue;
+      }
+      String rest = name.substring(Option.VARIABLE_PREFIX.length());
+      if (name.startsWith(JavaSettings.VARIABLE_PREFIX)
+          && (rest.contains("PROXY") || rest.contains("SOCKS"))) {
         inheritsJavaSettings = true;
-      } else if (name.startsWith(Option.VARIABLE_PREFIX)) {
-        String rest = name.substring(Option.VARIABLE_PREFIX.length());
-        String value = Setting.clean(variable.getValue());
-        if (!value.isEmpty() && !isSomeoneElses(rest)) {
-          add(new Setting(rest, value, "the variable " + variable.getKey(), Setting.OWN_VARIABLE));
-        }
+      } else if (Option.named(rest) != null
+          // A name that a parent has handed down is an option of its version.
+          || (exported.containsKey(name) && Spelling.slipFor(rest, value) != null)) {
+        add(new Setting(rest, value, "the variable " + variable.getKey(), Setting.OWN_VARIABLE));
+      } else {
+        Option meant = Spelling.suggestionFor(rest, value);
+        ignored.add(name + (meant == null ? "" : " (did you mean " + meant.variable() + "?)"));
       }
     }
+    if (!ignored.isEmpty()) {
+      Collections.sort(ignored);
+      remarks.add("these variables name no option, and are ignored: " + String.join(", ", ignored));
+    }
     return inheritsJavaSettings;
-  }
-
-  /** Start scripts use these, and Kubernetes makes them for a service named proxyagent. */
-  private static boolean isSomeoneElses(String name) {
-    return Immutable.list("JAR", "HOME", "PATH", "VERSION", "OPTS").contains(name)
-        || name.contains("SERVICE_")
-        || name.startsWith("PORT_")
-        || name.contains("_PORT_")
-        || name.equals("PORT");
   }
 
   private void readStandardVariables() {

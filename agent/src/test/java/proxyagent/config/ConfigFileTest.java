@@ -88,7 +88,6 @@ class ConfigFileTest {
         "proxy=p:1~porxy-user=u:hunter   | line 2; did you mean proxy-user?",
         "proxy-user: u:hunter            | line 1 has no name=value",
         "proxy-user: u:hunter=2          | unknown option in",
-        "proxy-user=u:a~hunter=2         | unknown option in",
         "config=other                    | names another config file",
         "{\"proxy-user\": \"u:hunter\"}  | holds JSON; expected name=value lines",
         "<settings/>                     | holds XML",
