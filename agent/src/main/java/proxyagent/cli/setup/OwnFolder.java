@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -79,28 +80,51 @@ final class OwnFolder {
     return changes;
   }
 
-  /** The last steps of an undo. Jars that are {@code inUse} stay, for a later undo to remove. */
-  Changes empty(List<Path> files, List<Path> inUse) throws IOException {
+  /** The last steps of an undo: the jars that are there become stubs, and the rest goes. */
+  Changes empty(List<Path> scripts, List<Path> jars, Predicate<Path> isLocked) throws IOException {
     Changes changes = new Changes();
-    for (Path file : files) {
-      if (!inUse.contains(file)) {
-        put(changes, file, null);
-      }
+    for (Path script : scripts) {
+      put(changes, script, null);
     }
-    if (!inUse.isEmpty()) {
-      entries.removeIf(entry -> !entry.startsWith(FOLDER + " "));
-      put(changes, record, recordBytes());
-      return changes;
+    List<Path> stubs = jars.stream().filter(Files::exists).collect(Collectors.toList());
+    for (Path jar : stubs) {
+      stub(changes, jar, isLocked.test(jar));
     }
     put(changes, record, null);
     remember(FOLDER, path);
     List<String> folders = recall(FOLDER);
     for (int i = folders.size() - 1; i >= 0; i--) {
-      if (Files.isDirectory(Paths.get(folders.get(i)), LinkOption.NOFOLLOW_LINKS)) {
-        changes.add(new FolderChange(Paths.get(folders.get(i)), false));
+      Path made = Paths.get(folders.get(i));
+      if (Files.isDirectory(made, LinkOption.NOFOLLOW_LINKS)
+          && stubs.stream().noneMatch(jar -> jar.startsWith(made))) {
+        changes.add(new FolderChange(made, false));
       }
     }
+    if (!stubs.isEmpty()) {
+      changes.note(
+          "A jar that does nothing stays, so that JVMs start in terminals that are still open."
+              + " After your next login you may delete "
+              + path
+              + ".");
+    }
     return changes;
+  }
+
+  /**
+   * A jar that cannot be replaced gets the stub added to its end. A zip file is read from there, so
+   * new JVMs see only the stub, and running ones find their classes where they were.
+   */
+  private static void stub(Changes changes, Path jar, boolean locked) throws IOException {
+    byte[] stub = StubJar.bytes();
+    byte[] before = Files.readAllBytes(jar);
+    byte[] end = Arrays.copyOfRange(before, Math.max(0, before.length - stub.length), before.length);
+    if (!Arrays.equals(locked ? end : before, stub)) {
+      String description = "make " + jar + " a jar that does nothing";
+      changes.add(
+          locked
+              ? new AppendChange(description, jar, before, stub)
+              : new FileChange(description, jar, before, stub));
+    }
   }
 
   private byte[] recordBytes() {

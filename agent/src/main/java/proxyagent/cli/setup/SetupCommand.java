@@ -89,7 +89,7 @@ public final class SetupCommand extends Subcommand {
     changes.apply();
     Terminal.say(
         undo
-            ? "Undone. Terminals and programs that are open keep their variables: log in again."
+            ? "Undone. JVMs that are running keep the agent until they end."
             : "Done. New terminals have the agent; IDEs have it after your next login.");
     return ExitCode.OK;
   }

@@ -22,14 +22,12 @@ final class UnixSetup implements Setup {
   private static final String PROFILE = "profile";
   private static final String IN_UTF8 = "sh -c 'locale charmap 2>/dev/null | grep -q UTF-8'";
 
-  private final Map<String, String> variables;
   private final Path home;
   private final Profiles profiles;
   private final OwnFolder folder;
   private final Path jar;
 
   UnixSetup(Map<String, String> variables) throws Failure, IOException, InterruptedException {
-    this.variables = variables;
     this.home = home(variables);
     this.profiles = new Profiles(home, variables);
     this.folder = new OwnFolder(findFolder(home, profiles, variables));
@@ -81,20 +79,11 @@ final class UnixSetup implements Setup {
         removeLine(changes, file);
       }
     }
-    List<Path> files = new ArrayList<>();
+    List<Path> scripts = new ArrayList<>();
     for (Dialect dialect : Dialect.values()) {
-      files.add(folder.path().resolve(dialect.scriptName));
+      scripts.add(folder.path().resolve(dialect.scriptName));
     }
-    files.add(jar);
-    boolean named = Files.exists(jar) && AgentFlag.isIn(variables.get(AgentFlag.VARIABLE), jar);
-    if (named) {
-      changes.note(
-          "The jar stays, since this session's JAVA_TOOL_OPTIONS names it and no JVM would start"
-              + " without it. After your next login, run setup --undo again or delete "
-              + folder.path()
-              + ".");
-    }
-    changes.addAll(folder.empty(files, named ? Immutable.list(jar) : Immutable.list()));
+    changes.addAll(folder.empty(scripts, Immutable.list(jar), any -> false));
     return changes;
   }
 

@@ -83,9 +83,11 @@ final class WholeFile {
     return Objects.requireNonNull(file.getParent());
   }
 
+  /** Never the jar, which running JVMs read, and whose other link may be the user's download. */
   private static boolean needsItsInode(Path file) throws IOException {
-    return (Integer) Files.getAttribute(file, "unix:nlink") > 1
-        || !Files.isWritable(folderOf(file));
+    return !file.endsWith(OwnFolder.JAR)
+        && ((Integer) Files.getAttribute(file, "unix:nlink") > 1
+            || !Files.isWritable(folderOf(file)));
   }
 
   /** A JVM that has the old jar open keeps it. */
@@ -105,7 +107,7 @@ final class WholeFile {
   }
 
   /** Writes from the first difference only, which for a profile is as a rule its last line. */
-  private static void writeInPlace(Path file, byte[] bytes) throws IOException {
+  static void writeInPlace(Path file, byte[] bytes) throws IOException {
     byte[] old = Files.readAllBytes(file);
     int same = 0;
     while (same < old.length && same < bytes.length && old[same] == bytes[same]) {

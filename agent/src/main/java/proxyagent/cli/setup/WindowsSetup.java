@@ -92,16 +92,7 @@ final class WindowsSetup implements Setup {
           RegistryVariable.change(
               "delete your variable " + AgentFlag.SYSTEM, AgentFlag.SYSTEM, system, null));
     }
-    List<Path> jars = jars();
-    List<Path> inUse = jars.stream().filter(WindowsSetup::isOpen).collect(Collectors.toList());
-    if (!inUse.isEmpty()) {
-      changes.note(
-          "The jar stays, since a JVM has it open. After your next login, run setup --undo again"
-              + " or delete "
-              + folder.path()
-              + ".");
-    }
-    changes.addAll(folder.empty(jars, inUse));
+    changes.addAll(folder.empty(Immutable.list(), jars(), WindowsSetup::isOpen));
     return changes;
   }
 

@@ -1,5 +1,7 @@
 package proxyagent.it.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -95,6 +97,16 @@ final class Home {
       for (Path file : files.toList()) {
         all.put(path.relativize(file).toString(), describe(file));
       }
+    }
+    return all;
+  }
+
+  /** As {@link #contents}, less the stub that {@code --undo} leaves, and the folders above it. */
+  Map<String, String> besideTheStub() throws IOException {
+    assertThat(Files.size(jar())).isLessThan(4096);
+    Map<String, String> all = contents();
+    for (Path up = jar(); !up.equals(path); up = up.getParent()) {
+      all.remove(path.relativize(up).toString());
     }
     return all;
   }

@@ -74,7 +74,7 @@ class SetupFilesIT {
     assertThat(Files.getLastModifiedTime(home.jar())).isEqualTo(written);
 
     home.setup(Jvm.create(), home.jar(), "--undo", "--yes").run().succeededQuietly();
-    assertThat(home.contents()).isEqualTo(before);
+    assertThat(home.besideTheStub()).isEqualTo(before);
     assertThat(home.setup("--undo", "--yes").run().succeededQuietly()).contains("nothing to undo");
   }
 
@@ -98,7 +98,7 @@ class SetupFilesIT {
     assertThat(home.read(".bashrc")).isEqualTo("Z=0\nA=1\nB=2\n");
     assertThat(home.read(".profile")).isEqualTo("C=3\n");
     assertThat(home.contents())
-        .containsOnlyKeys("", ".bashrc", ".profile", "my data", "my data/theirs");
+        .containsOnlyKeys("", ".bashrc", ".profile", "my data", "my data/theirs", "my data/deep", "my data/deep/proxyagent", "my data/deep/proxyagent/proxyagent.jar");
   }
 
   @Test
@@ -179,7 +179,7 @@ class SetupFilesIT {
     assertThat(home.setup("--yes").run().succeeded()).contains(kill ? "Changes" : "set up already");
     assertThat(home.read(".profile")).containsOnlyOnce(MARK);
     home.setup("--undo", "--yes").run().succeeded();
-    assertThat(home.contents()).isEqualTo(before);
+    assertThat(home.besideTheStub()).isEqualTo(before);
   }
 
   @Test

@@ -70,7 +70,7 @@ class SetupProxyIT {
     squid.awaitEntry("GET", url);
 
     home.setup(Jvm.on(jdk), Jvm.agentJar(), "--undo", "--yes").run().succeededQuietly();
-    assertThat(home.contents()).isEqualTo(before);
+    assertThat(home.besideTheStub()).isEqualTo(before);
     assertThat(home.shell(shell + " -l", fetch(jdk, "", url)).run().stderr())
         .contains("UnknownHostException");
   }

@@ -135,11 +135,10 @@ class SetupShellsIT {
     Home home = new Home("ann");
     home.setup("--yes").run().succeededQuietly();
     String undo = JAVA + " -jar " + home.jar() + " setup --undo --yes";
-    assertThat(home.shell("bash -l", undo + " && " + JAVA + " -version").run().succeeded())
-        .contains("The jar stays");
+    home.shell("bash -l", undo + " && " + JAVA + " -version").run().succeeded();
     assertThat(home.exported("bash -l", OPTIONS)).isEmpty();
     home.shell("bash -l", undo).run().succeededQuietly();
-    assertThat(home.path).isEmptyDirectory();
+    assertThat(home.besideTheStub()).containsOnlyKeys("");
   }
 
   @Test

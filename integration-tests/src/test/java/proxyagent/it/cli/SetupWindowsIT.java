@@ -3,6 +3,7 @@ package proxyagent.it.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
@@ -66,11 +67,31 @@ class SetupWindowsIT {
       assertThat(Wine.reg("query", USER)).contains("SZ    " + flag(beside) + " -Dos=%OS%");
       assertThat(setup(newer, "--yes").succeeded()).contains("It is set up already.");
 
-      assertThat(setup(newer, "--undo --yes").succeeded()).contains("The jar stays");
+      setup(newer, "--undo --yes").succeeded();
+      assertLoadsNothing(jar);
+      assertLoadsNothing(beside);
+      // The agent has yet to load the classes for this from its jar.
+      assertThat(running.call(() -> InetAddress.getByName("127.0.0.1").isLoopbackAddress())).isTrue();
+      assertThat(running.stderr()).doesNotContain("proxyagent:", "proxyagent warn");
     }
     assertThat(Wine.reg("query", USER)).isEqualTo(before);
     setup(newer, "--undo --yes").succeeded();
-    assertThat(data).isEmptyDirectory();
+    assertThat(Files.size(jar)).isLessThan(4096);
+    assertThat(beside).hasSameBinaryContentAs(jar);
+    assertLoadsNothing(jar);
+    assertThat(setup(newer, "--undo --yes").succeeded()).contains("nothing to undo");
+
+    setup(newer, "--yes").succeeded();
+    assertThat(jar).hasSameBinaryContentAs(newer);
+  }
+
+  /** The real agent would stop at this option. */
+  private static void assertLoadsNothing(Path jar) {
+    Jvm.on(Wine.jdk())
+        .withoutAgent()
+        .flags("-javaagent:" + Wine.path(jar) + "=porxy=p:1")
+        .run(Api.class)
+        .succeededQuietly();
   }
 
   @Test
