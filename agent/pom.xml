@@ -171,6 +171,7 @@
               <Main-Class>proxyagent.start.Agent</Main-Class>
               <Premain-Class>proxyagent.start.Agent</Premain-Class>
               <Agent-Class>proxyagent.start.Agent</Agent-Class>
+              <Automatic-Module-Name>proxyagent</Automatic-Module-Name>
               <Can-Retransform-Classes>true</Can-Retransform-Classes>
               <!-- Counts for the commands alone, not for an app with the agent. -->
               <Add-Opens>java.base/java.lang</Add-Opens>

@@ -37,6 +37,13 @@
               <type>tar.gz</type>
               <outputDirectory>${folder}/maven</outputDirectory>
             </item>
+            <item>
+              <groupId>org.elasticsearch.distribution.integ-test-zip</groupId>
+              <artifactId>elasticsearch</artifactId>
+              <version>8.19.4</version>
+              <type>zip</type>
+              <outputDirectory>${folder}/elasticsearch</outputDirectory>
+            </item>
           </artifactItems>
         </configuration>
       </plugin>

@@ -31,14 +31,19 @@ public final class Agent {
    * Called for {@code -javaagent}. A second load does nothing, unless it is the first with options:
    * those on the command line must not be lost to a bare flag in {@code JAVA_TOOL_OPTIONS}.
    */
-  public static synchronized void premain(@Nullable String options, Instrumentation jvm)
-      throws Exception {
+  public static synchronized void premain(@Nullable String options, Instrumentation jvm) {
     try {
       start(options, jvm);
     } catch (SecurityException e) {
       System.err.println(
           "proxyagent: the security manager stops the agent, so connections are NOT proxied; grant"
               + " its jar java.security.AllPermission in the policy file");
+    } catch (Exception | Error e) {
+      // The JVM aborts on anything that leaves this method.
+      System.err.println(
+          "proxyagent: cannot start on this JVM ("
+              + e
+              + "), so connections are NOT proxied; use a newer proxyagent, or an OpenJDK build");
     }
   }
 

@@ -7,6 +7,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
+import java.lang.invoke.MethodHandle;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
 import java.net.URL;
 import java.net.URLConnection;
 import java.net.URLStreamHandler;
@@ -23,12 +26,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Loads the agent and its libraries from the inner jars. It sees the JDK and nothing of the app.
  */
-final class AgentLoader extends ClassLoader {
+final class AgentLoader extends ClassLoader implements InvocationHandler {
+  private static final String WEAVERS = "proxyagent.instrument.weave.";
+
   static {
     registerAsParallelCapable();
   }
 
   private final boolean java8 = "1.8".equals(System.getProperty("java.specification.version"));
+  private final boolean inModule = isInModule();
   private final NestedJar core;
   private final NestedJar libraries;
   private final ProtectionDomain domain;
@@ -53,6 +59,27 @@ final class AgentLoader extends ClassLoader {
       loader = loader.getParent();
     }
     return loader;
+  }
+
+  /** Whether the jar is on the module path. The properties spare most JVMs the reflection. */
+  private static boolean isInModule() {
+    if (System.getProperty("jdk.module.path") == null
+        && System.getProperty("jdk.module.upgrade.path") == null) {
+      return false;
+    }
+    try {
+      Object module = Class.class.getMethod("getModule").invoke(AgentLoader.class);
+      return (Boolean) module.getClass().getMethod("isNamed").invoke(module);
+    } catch (ReflectiveOperationException java8) {
+      return false;
+    }
+  }
+
+  /** Makes a call from this class's module, for {@code ModuleCalls}. */
+  @Override
+  public @Nullable Object invoke(Object call, @Nullable Method unused, Object[] arguments)
+      throws Throwable {
+    return (Object) ((MethodHandle) call).invokeExact(arguments);
   }
 
   @Override
@@ -83,20 +110,23 @@ final class AgentLoader extends ClassLoader {
       throw new ClassNotFoundException(name);
     }
     if (name.startsWith("org.mozilla.")) {
-      bytes = metered(bytes);
+      bytes = weave("RhinoWeaver", bytes);
+    } else if (inModule
+        && name.startsWith("proxyagent.")
+        && !name.startsWith(WEAVERS + "ModuleCalls")) {
+      bytes = weave("ModuleCalls", bytes);
     }
     return defineClass(name, bytes, 0, bytes.length, domain);
   }
 
-  /** Rhino gets its limit on memory as it loads. */
   @SuppressWarnings("unchecked")
-  private byte[] metered(byte[] rhino) throws ClassNotFoundException {
+  private byte[] weave(String weaverName, byte[] bytes) throws ClassNotFoundException {
     try {
       Object weaver =
-          loadClass("proxyagent.instrument.weave.RhinoWeaver").getConstructor().newInstance();
-      return ((UnaryOperator<byte[]>) weaver).apply(rhino);
+          loadClass(WEAVERS + weaverName).getConstructor().newInstance();
+      return ((UnaryOperator<byte[]>) weaver).apply(bytes);
     } catch (ReflectiveOperationException e) {
-      throw new ClassNotFoundException("the weaver for Rhino", e);
+      throw new ClassNotFoundException(weaverName, e);
     }
   }
 

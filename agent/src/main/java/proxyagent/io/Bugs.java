@@ -3,13 +3,19 @@ package proxyagent.io;
 import java.io.IOException;
 import java.net.SocketException;
 import org.jspecify.annotations.Nullable;
+import proxyagent.log.Denials;
 import proxyagent.log.Log;
+import proxyagent.names.AgentThreads;
 
 /** Turns a fault in the agent itself into the failure of one connection, never a direct one. */
 public final class Bugs {
   private Bugs() {}
 
   public static IOException report(Throwable cause) {
+    if (cause instanceof SecurityException
+        || (!(cause instanceof VirtualMachineError) && AgentThreads.areForbidden())) {
+      return new SocketException("proxyagent: " + Denials.report(cause));
+    }
     String message = "proxyagent: internal error (" + cause + "); the connection was dropped";
     Log.warnOnce(cause.getClass().getName(), "{}; log=debug shows where", message);
     Log.debug("internal error", cause);

@@ -2,8 +2,6 @@ package proxyagent.log;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.FileDescriptor;
-import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintWriter;
@@ -23,14 +21,13 @@ import proxyagent.jdk.Processes;
 final class LineLogger extends LegacyAbstractLogger {
   private static final long serialVersionUID = 1;
 
-  /** Not System.err: an app may point that at a logger that itself opens connections. */
-  private static final OutputStream STDERR = new FileOutputStream(FileDescriptor.err);
-
   private final transient @Nullable OutputStream file;
+  private final transient OutputStream stderr;
 
-  LineLogger(@Nullable OutputStream file) {
+  LineLogger(@Nullable OutputStream file, OutputStream stderr) {
     this.name = "proxyagent";
     this.file = file;
+    this.stderr = stderr;
   }
 
   /** Returns this, for a caller that must return something. */
@@ -60,9 +57,6 @@ final class LineLogger extends LegacyAbstractLogger {
       @Nullable Throwable cause) {
     StringWriter text = new StringWriter();
     PrintWriter line = new PrintWriter(text);
-    if (file != null) {
-      line.print(Instant.now() + " " + Processes.CURRENT.self() + " ");
-    }
     line.print(name + " " + level.name().toLowerCase(Locale.ROOT) + ": ");
     // Host names and proxy replies are quoted, and must not forge a line or steer a terminal.
     line.println(
@@ -70,10 +64,28 @@ final class LineLogger extends LegacyAbstractLogger {
     if (cause != null) {
       cause.printStackTrace(line);
     }
+    if (file == null) {
+      toStderr(text.toString());
+      return;
+    }
     try {
-      (file != null ? file : STDERR).write(text.toString().getBytes(UTF_8));
+      file.write((Instant.now() + " " + Processes.CURRENT.self() + " " + text).getBytes(UTF_8));
     } catch (IOException e) {
-      // A full disk or a closed stderr must not fail the app's connection.
+      // A warning may be the only sign that a connection went direct.
+      if (Log.isNew("log-file")) {
+        toStderr(name + " warn: " + Log.cannotWrite(e) + System.lineSeparator());
+      }
+      if (level == org.slf4j.event.Level.WARN) {
+        toStderr(text.toString());
+      }
+    }
+  }
+
+  private void toStderr(String text) {
+    try {
+      stderr.write(text.getBytes(UTF_8));
+    } catch (IOException closed) {
+      // There is nowhere left to say it.
     }
   }
 

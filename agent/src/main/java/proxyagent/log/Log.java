@@ -1,5 +1,6 @@
 package proxyagent.log;
 
+import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -10,11 +11,17 @@ import proxyagent.jvm.Privileged;
 
 /**
  * The agent's log. It checks the level itself, so that SLF4J is loaded only when there is something
- * to say. Messages use SLF4J's {@code {}} marks, and never hold a secret.
+ * to say. Messages use SLF4J's {@code {}} marks, and never hold a secret. Logging never throws.
  */
 public final class Log {
   /** Past this many distinct one-time warnings, more would be chatter. */
   private static final int MAX_ONE_TIME_WARNINGS = 64;
+
+  /**
+   * Not System.err: an app may point that at a logger that itself opens connections. It is opened
+   * at start, since a host may forbid that later.
+   */
+  private static final OutputStream STDERR = openStderr();
 
   private static final Set<String> warned = new HashSet<>();
   private static volatile Level level = Level.WARN;
@@ -44,8 +51,12 @@ public final class Log {
 
   /** Warns only the first time that {@code key} comes up. */
   public static void warnOnce(String key, String format, @Nullable Object... arguments) {
-    if (isNew(key)) {
-      warn(format, arguments);
+    try {
+      if (isNew(key) && !say(Level.WARN, format, arguments)) {
+        forget(key);
+      }
+    } catch (Error noMemory) {
+      forget(key);
     }
   }
 
@@ -57,13 +68,38 @@ public final class Log {
     say(Level.DEBUG, format, arguments);
   }
 
-  private static synchronized boolean isNew(String key) {
+  /** The warning for a log file that takes no more. */
+  public static String cannotWrite(IOException cause) {
+    return "log-file: cannot write ("
+        + cause.getMessage()
+        + "), so warnings go to stderr; make room on its disk";
+  }
+
+  static synchronized boolean isNew(String key) {
     return warned.size() < MAX_ONE_TIME_WARNINGS && warned.add(key);
   }
 
-  private static void say(Level at, String format, @Nullable Object[] arguments) {
-    if (enabled(at)) {
-      Privileged.call(() -> new LineLogger(file).log(at, format, arguments));
+  private static synchronized void forget(String key) {
+    warned.remove(key);
+  }
+
+  /** Returns false if the line was lost, as with a full heap. */
+  private static boolean say(Level at, String format, @Nullable Object[] arguments) {
+    try {
+      if (enabled(at)) {
+        Privileged.call(() -> new LineLogger(file, STDERR).log(at, format, arguments));
+      }
+      return true;
+    } catch (RuntimeException | Error e) {
+      return false;
+    }
+  }
+
+  private static OutputStream openStderr() {
+    try {
+      return new FileOutputStream(FileDescriptor.err);
+    } catch (RuntimeException | Error denied) {
+      return System.err;
     }
   }
 }

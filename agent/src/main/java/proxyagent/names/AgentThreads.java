@@ -3,12 +3,15 @@ package proxyagent.names;
 import java.util.concurrent.ThreadFactory;
 import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Privileged;
+import proxyagent.log.Denials;
 
 /**
  * Makes the agent's daemon threads. They take nothing from the app thread that happens to start
  * them: not its group, class loader or inheritable thread-locals, which would then never be freed.
  */
 public final class AgentThreads implements ThreadFactory {
+  private static volatile boolean forbidden;
+
   private final String name;
   private final long stackBytes;
 
@@ -19,6 +22,14 @@ public final class AgentThreads implements ThreadFactory {
   public AgentThreads(String job, long stackBytes) {
     this.stackBytes = stackBytes;
     this.name = "proxyagent-" + job;
+  }
+
+  /** Whether the host forbids the agent its threads, and so its engine. Warns if so. */
+  public static boolean areForbidden() {
+    if (!forbidden && !Denials.allows(() -> new AgentThreads("probe").newThread(() -> {}))) {
+      forbidden = true;
+    }
+    return forbidden;
   }
 
   @Override

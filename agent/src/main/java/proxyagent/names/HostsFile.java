@@ -29,6 +29,8 @@ public final class HostsFile {
       return bytes.length == MAX_BYTES || lists(new String(bytes, ISO_8859_1), name);
     } catch (IOException none) {
       return false;
+    } catch (RuntimeException | Error denied) {
+      return true;
     }
   }
 

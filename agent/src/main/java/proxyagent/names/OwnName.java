@@ -30,7 +30,7 @@ public final class OwnName implements Predicate<String> {
   private static String read() {
     try (InputStream in = new FileInputStream("/proc/sys/kernel/hostname")) {
       return new String(Bytes.read(in, 256), StandardCharsets.UTF_8).trim();
-    } catch (IOException notLinux) {
+    } catch (IOException | RuntimeException | Error notLinuxOrDenied) {
       return fromJdk();
     }
   }

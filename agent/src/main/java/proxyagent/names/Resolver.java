@@ -62,7 +62,7 @@ public final class Resolver implements AutoCloseable {
     Query query = new Query(name, placeholders.expect(name));
     try {
       pool().execute(query);
-    } catch (RejectedExecutionException | OutOfMemoryError noThread) {
+    } catch (RuntimeException | Error noThread) {
       query.run();
     }
     return query.lookup;

@@ -75,7 +75,7 @@ public final class Control implements BiConsumer<String, Instrumentation> {
       }
     } catch (ConfigException e) {
       return error(String.valueOf(e.getMessage()));
-    } catch (RuntimeException | LinkageError e) {
+    } catch (RuntimeException | Error e) {
       return error("the agent cannot run (" + e + "); use a newer proxyagent, or an OpenJDK build");
     }
   }

@@ -22,7 +22,6 @@ import proxyagent.instrument.weave.Patcher;
 import proxyagent.jvm.Immutable;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
-import proxyagent.names.AgentThreads;
 
 /**
  * The agent's state in this JVM, shared by {@code -javaagent} and attach. Patches are added as
@@ -63,15 +62,12 @@ public final class Installation {
   /** As {@link #apply}, for a JVM that is starting: also gets a first connection ready. */
   static synchronized void launch(Settings settings, String argument, Instrumentation jvm, File jar)
       throws ConfigException {
-    boolean spareCore = Runtime.getRuntime().availableProcessors() > 1;
-    if (settings.hasProxy() && spareCore) {
-      new AgentThreads("start").newThread(new WarmUp()).start();
-    }
+    boolean warming = settings.hasProxy() && WarmUp.start();
     apply(settings, jvm, jar);
     if (routes) {
       ChildPatches.followBuilds(new BuildSettings(settings, argument, jvm, jar));
     }
-    if (settings.hasProxy() && patcher != null && !spareCore) {
+    if (settings.hasProxy() && patcher != null && !warming) {
       WarmUp.proveSockets(patcher);
     }
   }

@@ -30,11 +30,6 @@ public final class Launch implements BiConsumer<String, Instrumentation> {
       // An exception from premain would bury this line under the JVM's own fatal report.
       System.err.println("proxyagent: " + e.getMessage());
       System.exit(WRONG_USE);
-    } catch (RuntimeException | LinkageError e) {
-      System.err.println(
-          "proxyagent: cannot start on this JVM ("
-              + e
-              + "), so connections are NOT proxied; use a newer proxyagent, or an OpenJDK build");
     }
   }
 }

@@ -1,9 +1,11 @@
 package proxyagent.start;
 
+import java.io.File;
 import java.io.IOException;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
+import proxyagent.log.Level;
 import proxyagent.log.Log;
 import proxyagent.tls.TlsFiles;
 
@@ -22,11 +24,26 @@ public final class Preflight {
   }
 
   static void openLog(Settings settings) throws ConfigException {
+    String path = settings.get(Option.LOG_FILE);
     try {
-      Log.configure(settings.logLevel(), settings.get(Option.LOG_FILE));
+      try {
+        Log.configure(settings.logLevel(), path);
+      } catch (IOException e) {
+        if (path == null || !mayCreate(new File(path).getAbsoluteFile())) {
+          throw e;
+        }
+        // The setting is right, and a full disk must not stop every JVM.
+        Log.configure(settings.logLevel() == Level.OFF ? Level.OFF : Level.WARN, null);
+        Log.warn("{}", Log.cannotWrite(e));
+      }
     } catch (IOException e) {
       throw new ConfigException(
           "log-file: cannot write " + e.getMessage() + "; name a file in a writable folder");
     }
+  }
+
+  private static boolean mayCreate(File file) {
+    File folder = file.getParentFile();
+    return !file.exists() && folder != null && folder.isDirectory() && folder.canWrite();
   }
 }

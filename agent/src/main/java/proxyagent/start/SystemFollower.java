@@ -52,6 +52,10 @@ final class SystemFollower implements Consumer<String> {
   public void accept(String host) {
     Moment at = readAt;
     if ((at == null || at.ageMillis() >= RENEW_MILLIS) && !isLocal(host)) {
+      if (AgentThreads.areForbidden()) {
+        Log.warnOnce("system", "the system's proxy settings are not read, so connections go direct");
+        return;
+      }
       CountDownLatch done = renew();
       if (done != null) {
         await(done);

@@ -32,8 +32,8 @@ final class TlsWarmUp implements Runnable {
       try {
         Objects.requireNonNull(
             Class.forName("sun.security.ssl." + name, false, null).getDeclaredClasses());
-      } catch (ClassNotFoundException | RuntimeException | LinkageError otherJdk) {
-        // Then nobody needs it.
+      } catch (ClassNotFoundException | RuntimeException | Error e) {
+        // This JDK lacks it, or the handshake will load it.
       }
     }
   }

@@ -38,6 +38,19 @@ final class WarmUp implements Runnable {
           + " engine.connect.TunnelHandshake$Progress names.Placeholders$Entry auth.PasswordTry"
           + " io.Wire engine.connect.Health";
 
+  /** Returns false if there is no spare core, or no thread to be had. */
+  static boolean start() {
+    try {
+      boolean spareCore = Runtime.getRuntime().availableProcessors() > 1;
+      if (spareCore) {
+        new AgentThreads("start").newThread(new WarmUp()).start();
+      }
+      return spareCore;
+    } catch (RuntimeException | Error noThread) {
+      return false;
+    }
+  }
+
   @Override
   public void run() {
     try {
@@ -57,7 +70,7 @@ final class WarmUp implements Runnable {
         load("proxyagent.", LATE);
         load("java.util.concurrent.", CONCURRENT);
       }
-    } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
+    } catch (ReflectiveOperationException | RuntimeException | Error e) {
       // A connection that needs the class will fail, and say why.
       Log.debug("warming up failed: {}", e.toString());
     }

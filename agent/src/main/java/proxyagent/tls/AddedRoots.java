@@ -55,9 +55,16 @@ final class AddedRoots {
     if (Privileged.isNeeded()) {
       return Privileged.call(this::current);
     }
-    FileStamp files = sources.stamp();
-    Loaded last = loaded;
-    return last != null && last.files.equals(files) ? last : reload(files);
+    try {
+      FileStamp files = sources.stamp();
+      Loaded last = loaded;
+      return last != null && last.files.equals(files) ? last : reload(files);
+    } catch (RuntimeException | Error e) {
+      // The app may only be listing its roots. The next check tries again.
+      Log.warnOnce("roots", "cannot read the added roots ({}), so only the JVM's count", e.toString());
+      TrustHooks.forgetSessions();
+      return new Loaded(FileStamp.of(), new TrustList(), null);
+    }
   }
 
   private synchronized Loaded reload(FileStamp files) {

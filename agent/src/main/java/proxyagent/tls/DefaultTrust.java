@@ -161,7 +161,7 @@ public final class DefaultTrust implements TrustHooks.Handler {
       return System.getProperty("javax.net.ssl.trustStore") == null
           && !jvm.isEmpty()
           && new HashSet<Object>(jvm).equals(new HashSet<Object>((Collection<?>) roots));
-    } catch (GeneralSecurityException e) {
+    } catch (GeneralSecurityException | RuntimeException e) {
       Log.debug("the JVM's trust store is unreadable: {}", e.toString());
       return false;
     }

@@ -4,15 +4,23 @@ import java.io.File;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
+import proxyagent.log.Denials;
 
 /** Where added roots come from: {@code cacert}, {@code SSL_CERT_DIR} and the system. */
 final class RootSources {
   private static final String FOLDERS = "SSL_CERT_DIR";
+
+  private static final String SYSTEM = "";
+
+  /** Sources that the host forbids. It is not asked again, since it may log each denial. */
+  private static final Set<String> denied = ConcurrentHashMap.newKeySet();
 
   private final Settings settings;
 
@@ -23,16 +31,16 @@ final class RootSources {
   /** Differs from an earlier one if {@link #read} may. */
   FileStamp stamp(@Nullable String... morePaths) {
     List<@Nullable String> paths = new ArrayList<>(Arrays.asList(morePaths));
-    paths.add(settings.get(Option.CACERT));
-    paths.addAll(settings.rootFolders());
-    paths.add(settings.system() ? SystemRoots.bundle() : null);
+    paths.add(file());
+    paths.addAll(folders());
+    paths.add(system() ? SystemRoots.bundle() : null);
     return FileStamp.of(paths.toArray(new String[0]));
   }
 
   /** A source that has gone bad adds nothing: to empty or delete it is to withdraw its roots. */
   TrustList read() {
     TrustList roots = new TrustList();
-    String path = settings.get(Option.CACERT);
+    String path = file();
     try {
       if (path != null) {
         roots.add(Roots.read(path, TlsFiles.cacertName(settings)));
@@ -40,7 +48,7 @@ final class RootSources {
     } catch (ConfigException e) {
       TlsFiles.warnUnusable(e);
     }
-    for (String folder : settings.rootFolders()) {
+    for (String folder : folders()) {
       try {
         roots.add(
             Roots.parse(
@@ -49,10 +57,34 @@ final class RootSources {
         TlsFiles.warnUnusable(e);
       }
     }
-    if (settings.system()) {
+    if (system()) {
       roots.add(SystemRoots.readOrWarn());
     }
     return roots;
+  }
+
+  private @Nullable String file() {
+    String path = settings.get(Option.CACERT);
+    return path != null && mayRead(path) ? path : null;
+  }
+
+  private List<String> folders() {
+    return settings.rootFolders().stream().filter(RootSources::mayRead).collect(Collectors.toList());
+  }
+
+  private boolean system() {
+    return settings.system() && allows(SYSTEM, SystemRoots::bundle);
+  }
+
+  private static boolean mayRead(String path) {
+    return allows(path, () -> new File(path).canRead());
+  }
+
+  private static boolean allows(String source, Runnable look) {
+    if (!denied.contains(source) && !Denials.allows(look)) {
+      denied.add(source);
+    }
+    return !denied.contains(source);
   }
 
   /**

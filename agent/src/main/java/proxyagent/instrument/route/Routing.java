@@ -137,9 +137,11 @@ public final class Routing {
           route.reason());
     }
     ProxyUrl dialled = route.dialled();
+    boolean mayHelp =
+        (dialled != null && !AppsAccount.isAnotherThanOurs(dialled))
+            || (route.fallback() != null && !engine.directHistory().hasWorked(to));
     if (route.kind() != Route.Kind.DIRECT
-        || (dialled != null && !AppsAccount.isAnotherThanOurs(dialled))
-        || (route.fallback() != null && !engine.directHistory().hasWorked(to))
+        || (mayHelp && !AgentThreads.areForbidden())
         || PLACEHOLDERS.contains(remote.getAddress())) {
       Call call = engine.call(to, route, timeoutNanos);
       if (!PLACEHOLDERS.contains(remote.getAddress())) {
