@@ -131,6 +131,10 @@ public final class RhinoWeaver implements UnaryOperator<byte[]> {
         super.visitInsn(Opcodes.POP2);
         super.visitInsn(Opcodes.ICONST_1);
         return;
+      } else if (name.equals("loadDefaults")) {
+        // It would read the app's rhino.config in a static initialiser, which a host may forbid.
+        super.visitInsn(Opcodes.POP);
+        return;
       }
       boolean jdk = owner.startsWith("java/");
       if (jdk) {

@@ -3,6 +3,7 @@ package proxyagent.it.tools;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -103,6 +104,21 @@ class ElasticsearchProgram {
   }
 
   @Test
+  void theRecipeRunsAPacScript() throws Exception {
+    String proxy = proxies.use(Form.BASIC);
+    URI url = URI.create(proxy);
+    String script = "function FindProxyForURL(url, host) { return 'PROXY localhost:%d'; }";
+    Path pac = Files.writeString(home.resolve("config/proxy.pac"), script.formatted(url.getPort()));
+    Map<String, String> settings =
+        Map.of("PROXYAGENT_PAC", pac.toString(), "PROXYAGENT_PROXY_USER", url.getUserInfo());
+    try (Child node = start(recipe(), Network.REMOTE, settings)) {
+      assertThat(remoteClusters()).contains("\"connected\":true");
+      assertThat(node.stdout()).doesNotContain("Not entitled");
+    }
+    proxies.assertTunnelled(Form.BASIC, Network.REMOTE + ":" + port, 1);
+  }
+
+  @Test
   void thePolicyStillDecidesForTheModule() throws Exception {
     String script = recipe().replace("- manage_threads", "");
     try (Child node = start(script, Network.REMOTE, Map.of("all_proxy", proxies.use(Form.BASIC)))) {
@@ -147,7 +163,9 @@ class ElasticsearchProgram {
     return node;
   }
 
+  /** A node cannot reach itself while it starts; a search makes it try again. */
   private String remoteClusters() throws Exception {
+    Api.HTTP_CLIENT.get("http://127.0.0.1:" + httpPort + "/far:*/_search");
     return Api.HTTP_CLIENT.get("http://127.0.0.1:" + httpPort + "/_remote/info");
   }
 
