@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedSet;
 import java.util.TreeSet;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -81,14 +80,18 @@ final class OwnFolder {
   }
 
   /** The last steps of an undo: the jars that are there become stubs, and the rest goes. */
-  Changes empty(List<Path> scripts, List<Path> jars, Predicate<Path> isLocked) throws IOException {
+  Changes empty(List<Path> scripts, List<Path> jars) throws IOException {
     Changes changes = new Changes();
     for (Path script : scripts) {
       put(changes, script, null);
     }
     List<Path> stubs = jars.stream().filter(Files::exists).collect(Collectors.toList());
+    byte[] stub = StubJar.bytes();
     for (Path jar : stubs) {
-      stub(changes, jar, isLocked.test(jar));
+      byte[] before = Files.readAllBytes(jar);
+      if (!Arrays.equals(before, stub)) {
+        changes.add(new StubChange(jar, before, stub));
+      }
     }
     put(changes, record, null);
     remember(FOLDER, path);
@@ -108,23 +111,6 @@ final class OwnFolder {
               + ".");
     }
     return changes;
-  }
-
-  /**
-   * A jar that cannot be replaced gets the stub added to its end. A zip file is read from there, so
-   * new JVMs see only the stub, and running ones find their classes where they were.
-   */
-  private static void stub(Changes changes, Path jar, boolean locked) throws IOException {
-    byte[] stub = StubJar.bytes();
-    byte[] before = Files.readAllBytes(jar);
-    byte[] end = Arrays.copyOfRange(before, Math.max(0, before.length - stub.length), before.length);
-    if (!Arrays.equals(locked ? end : before, stub)) {
-      String description = "make " + jar + " a jar that does nothing";
-      changes.add(
-          locked
-              ? new AppendChange(description, jar, before, stub)
-              : new FileChange(description, jar, before, stub));
-    }
   }
 
   private byte[] recordBytes() {

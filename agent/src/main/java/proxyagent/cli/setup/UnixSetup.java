@@ -83,7 +83,7 @@ final class UnixSetup implements Setup {
     for (Dialect dialect : Dialect.values()) {
       scripts.add(folder.path().resolve(dialect.scriptName));
     }
-    changes.addAll(folder.empty(scripts, Immutable.list(jar), any -> false));
+    changes.addAll(folder.empty(scripts, Immutable.list(jar)));
     return changes;
   }
 

@@ -14,7 +14,7 @@ import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Objects;
-import java.util.UUID;
+import java.util.Random;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a file so that no reader sees half of it, and so that it keeps its mode and links. */
@@ -92,7 +92,8 @@ final class WholeFile {
 
   /** A JVM that has the old jar open keeps it. */
   private static void writeBeside(Path file, byte[] bytes) throws IOException {
-    Path draft = file.resolveSibling(DRAFT + UUID.randomUUID());
+    // A UUID's provider searches the class path. That opens the jar, which Windows then locks.
+    Path draft = file.resolveSibling(DRAFT + Long.toHexString(new Random().nextLong()));
     try {
       if (POSIX && Files.exists(file)) {
         Files.copy(file, draft, StandardCopyOption.COPY_ATTRIBUTES);

@@ -92,7 +92,7 @@ final class WindowsSetup implements Setup {
           RegistryVariable.change(
               "delete your variable " + AgentFlag.SYSTEM, AgentFlag.SYSTEM, system, null));
     }
-    changes.addAll(folder.empty(Immutable.list(), jars(), WindowsSetup::isOpen));
+    changes.addAll(folder.empty(Immutable.list(), jars()));
     return changes;
   }
 

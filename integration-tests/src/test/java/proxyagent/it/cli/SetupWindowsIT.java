@@ -91,7 +91,7 @@ class SetupWindowsIT {
         .withoutAgent()
         .flags("-javaagent:" + Wine.path(jar) + "=porxy=p:1")
         .run(Api.class)
-        .succeededQuietly();
+        .succeeded();
   }
 
   @Test

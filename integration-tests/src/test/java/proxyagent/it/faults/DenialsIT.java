@@ -10,6 +10,7 @@ import java.security.AccessController;
 import java.security.KeyStore;
 import java.security.Permission;
 import java.util.concurrent.Callable;
+import java.util.concurrent.ThreadPoolExecutor;
 import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509TrustManager;
 import org.junit.jupiter.api.BeforeAll;
@@ -161,7 +162,8 @@ class DenialsIT extends ThroughSquid {
     private void check(String call) {
       for (Class<?> caller : getClassContext()) {
         ClassLoader loader = caller.getClassLoader();
-        if (caller == AccessController.class) {
+        if (caller == AccessController.class || caller == ThreadPoolExecutor.class) {
+          // The JDK does this for itself.
           return;
         } else if (loader != null && caller != Host.class) {
           if (loader.getClass().getName().equals("proxyagent.start.AgentLoader")) {

@@ -70,7 +70,7 @@ class ElasticsearchProgram {
   @ValueSource(strings = {"PROXYAGENT_CACERT", "SSL_CERT_FILE"})
   void rootsThatItMayNotReadGiveOneWarning(String variable) throws Exception {
     try (Child node = start(PLAIN, Network.address(), Map.of(variable, ca()))) {
-      assertThat(remoteClusters()).contains("\"connected\":true");
+      awaitConnected(node);
       assertWarnedOnce(node);
     }
   }
@@ -87,7 +87,7 @@ class ElasticsearchProgram {
   void withoutTheRecipeADirectClusterWorks() throws Exception {
     try (Child node =
         start(PLAIN, Network.address(), Map.of("https_proxy", proxies.use(Form.BASIC)))) {
-      assertThat(remoteClusters()).contains("\"connected\":true");
+      awaitConnected(node);
       assertWarnedOnce(node);
     }
   }
@@ -97,7 +97,7 @@ class ElasticsearchProgram {
   void theRecipeProxiesARemoteCluster(Form form) throws Exception {
     Map<String, String> settings = Map.of("all_proxy", proxies.use(form), "SSL_CERT_FILE", ca());
     try (Child node = start(recipe(), Network.REMOTE, settings)) {
-      assertThat(remoteClusters()).contains("\"connected\":true");
+      awaitConnected(node);
       assertThat(node.stdout() + node.stderr()).doesNotContain("Not entitled", "proxyagent warn");
     }
     proxies.assertTunnelled(form, Network.REMOTE + ":" + port, 1);
@@ -112,7 +112,7 @@ class ElasticsearchProgram {
     Map<String, String> settings =
         Map.of("PROXYAGENT_PAC", pac.toString(), "PROXYAGENT_PROXY_USER", url.getUserInfo());
     try (Child node = start(recipe(), Network.REMOTE, settings)) {
-      assertThat(remoteClusters()).contains("\"connected\":true");
+      awaitConnected(node);
       assertThat(node.stdout()).doesNotContain("Not entitled");
     }
     proxies.assertTunnelled(Form.BASIC, Network.REMOTE + ":" + port, 1);
@@ -157,7 +157,7 @@ class ElasticsearchProgram {
             .env("ES_JAVA_OPTS", "-Xms256m -Xmx256m -XX:TieredStopAtLevel=1")
             .env("ES_TMPDIR", home.resolve("logs").toString())
             .in(home)
-            .timeout(Duration.ofMinutes(3))
+            .timeout(Duration.ofSeconds(90))
             .start();
     node.awaitOutput("] started {");
     return node;
@@ -167,6 +167,10 @@ class ElasticsearchProgram {
   private String remoteClusters() throws Exception {
     Api.HTTP_CLIENT.get("http://127.0.0.1:" + httpPort + "/far:*/_search");
     return Api.HTTP_CLIENT.get("http://127.0.0.1:" + httpPort + "/_remote/info");
+  }
+
+  private void awaitConnected(Child node) {
+    node.awaitThat("connect", () -> remoteClusters().contains("\"connected\":true"));
   }
 
   private static void assertWarnedOnce(Child node) {
