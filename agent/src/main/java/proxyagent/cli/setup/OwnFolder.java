@@ -79,26 +79,36 @@ final class OwnFolder {
     return changes;
   }
 
-  /** The last steps of an undo. Jars that are {@code inUse} stay, for a later undo to remove. */
-  Changes empty(List<Path> files, List<Path> inUse) throws IOException {
+  /** The last steps of an undo: the jars that are there become stubs, and the rest goes. */
+  Changes empty(List<Path> scripts, List<Path> jars) throws IOException {
     Changes changes = new Changes();
-    for (Path file : files) {
-      if (!inUse.contains(file)) {
-        put(changes, file, null);
-      }
+    for (Path script : scripts) {
+      put(changes, script, null);
     }
-    if (!inUse.isEmpty()) {
-      entries.removeIf(entry -> !entry.startsWith(FOLDER + " "));
-      put(changes, record, recordBytes());
-      return changes;
+    List<Path> stubs = jars.stream().filter(Files::exists).collect(Collectors.toList());
+    byte[] stub = StubJar.bytes();
+    for (Path jar : stubs) {
+      byte[] before = Files.readAllBytes(jar);
+      if (!Arrays.equals(before, stub)) {
+        changes.add(new StubChange(jar, before, stub));
+      }
     }
     put(changes, record, null);
     remember(FOLDER, path);
     List<String> folders = recall(FOLDER);
     for (int i = folders.size() - 1; i >= 0; i--) {
-      if (Files.isDirectory(Paths.get(folders.get(i)), LinkOption.NOFOLLOW_LINKS)) {
-        changes.add(new FolderChange(Paths.get(folders.get(i)), false));
+      Path made = Paths.get(folders.get(i));
+      if (Files.isDirectory(made, LinkOption.NOFOLLOW_LINKS)
+          && stubs.stream().noneMatch(jar -> jar.startsWith(made))) {
+        changes.add(new FolderChange(made, false));
       }
+    }
+    if (!stubs.isEmpty()) {
+      changes.note(
+          "A jar that does nothing stays, so that JVMs start in terminals that are still open."
+              + " After your next login you may delete "
+              + path
+              + ".");
     }
     return changes;
   }

@@ -14,7 +14,7 @@ import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Objects;
-import java.util.UUID;
+import java.util.Random;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a file so that no reader sees half of it, and so that it keeps its mode and links. */
@@ -83,14 +83,17 @@ final class WholeFile {
     return Objects.requireNonNull(file.getParent());
   }
 
+  /** Never the jar, which running JVMs read, and whose other link may be the user's download. */
   private static boolean needsItsInode(Path file) throws IOException {
-    return (Integer) Files.getAttribute(file, "unix:nlink") > 1
-        || !Files.isWritable(folderOf(file));
+    return !file.endsWith(OwnFolder.JAR)
+        && ((Integer) Files.getAttribute(file, "unix:nlink") > 1
+            || !Files.isWritable(folderOf(file)));
   }
 
   /** A JVM that has the old jar open keeps it. */
   private static void writeBeside(Path file, byte[] bytes) throws IOException {
-    Path draft = file.resolveSibling(DRAFT + UUID.randomUUID());
+    // A UUID's provider searches the class path. That opens the jar, which Windows then locks.
+    Path draft = file.resolveSibling(DRAFT + Long.toHexString(new Random().nextLong()));
     try {
       if (POSIX && Files.exists(file)) {
         Files.copy(file, draft, StandardCopyOption.COPY_ATTRIBUTES);
@@ -105,7 +108,7 @@ final class WholeFile {
   }
 
   /** Writes from the first difference only, which for a profile is as a rule its last line. */
-  private static void writeInPlace(Path file, byte[] bytes) throws IOException {
+  static void writeInPlace(Path file, byte[] bytes) throws IOException {
     byte[] old = Files.readAllBytes(file);
     int same = 0;
     while (same < old.length && same < bytes.length && old[same] == bytes[same]) {
