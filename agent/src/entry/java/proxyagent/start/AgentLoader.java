@@ -122,8 +122,7 @@ final class AgentLoader extends ClassLoader implements InvocationHandler {
   @SuppressWarnings("unchecked")
   private byte[] weave(String weaverName, byte[] bytes) throws ClassNotFoundException {
     try {
-      Object weaver =
-          loadClass(WEAVERS + weaverName).getConstructor().newInstance();
+      Object weaver = loadClass(WEAVERS + weaverName).getConstructor().newInstance();
       return ((UnaryOperator<byte[]>) weaver).apply(bytes);
     } catch (ReflectiveOperationException e) {
       throw new ClassNotFoundException(weaverName, e);

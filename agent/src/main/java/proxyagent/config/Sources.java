@@ -59,7 +59,10 @@ final class Sources {
 
   Sources(Map<String, String> given) throws ConfigException {
     exported = Environment.byAnyName(given);
-    env = exported.containsKey(InheritedSettings.VARIABLE) ? InheritedSettings.resolve(exported) : exported;
+    env =
+        exported.containsKey(InheritedSettings.VARIABLE)
+            ? InheritedSettings.resolve(exported)
+            : exported;
     hasLowerHttpProxy = (Jdk.WINDOWS ? given : env).containsKey("http_proxy");
   }
 
@@ -196,7 +199,8 @@ final class Sources {
     List<String> ignored = new ArrayList<>();
     for (Map.Entry<String, String> variable : env.entrySet()) {
       String name = Environment.canonical(variable.getKey());
-      String value = name.startsWith(Option.VARIABLE_PREFIX) ? Setting.clean(variable.getValue()) : "";
+      String value =
+          name.startsWith(Option.VARIABLE_PREFIX) ? Setting.clean(variable.getValue()) : "";
       if (value.isEmpty()) {
         continue;
       }

@@ -131,7 +131,7 @@ public final class SystemProxy {
     return content().equals(other.content());
   }
 
-  private List<String> content() {
+  public List<String> content() {
     List<String> content = new ArrayList<>(warnings);
     content.add(owner);
     for (Setting setting : parts.values()) {

@@ -19,6 +19,7 @@ import proxyagent.engine.connect.Trace.Step;
 import proxyagent.engine.connect.Upstreams;
 import proxyagent.io.Machine;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Deadline;
 import proxyagent.rules.Hop;
 import proxyagent.rules.Route;
 
@@ -32,7 +33,7 @@ final class ConnectTask implements Machine {
   private final Supplier<Dispatcher> dispatcher;
   private final AppSocket app;
   private final @Nullable Consumer<@Nullable IOException> done;
-  private final long deadline;
+  private final Deadline deadline;
   private @Nullable Failover failover;
   private @Nullable Link unclaimed;
 
@@ -53,7 +54,7 @@ final class ConnectTask implements Machine {
     this.dispatcher = dispatcher;
     this.app = app;
     this.done = done;
-    this.deadline = System.nanoTime() + call.timeoutNanos;
+    this.deadline = new Deadline(call.timeoutNanos);
   }
 
   @Override

@@ -23,6 +23,7 @@ import proxyagent.io.CallingThread;
 import proxyagent.io.EventLoop;
 import proxyagent.io.Machine;
 import proxyagent.io.Workers;
+import proxyagent.jvm.Deadline;
 import proxyagent.log.Statistics;
 import proxyagent.names.Placeholders;
 import proxyagent.pac.PacScript;
@@ -84,7 +85,10 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
   public Runnable connectLater(
       Call call, AppSocket app, @Nullable Trace trace, Consumer<@Nullable IOException> done)
       throws IOException {
-    return loop.start(task(call, app, trace, done));
+    return loop.start(
+        call instanceof Deferred
+            ? ((Deferred) call).task(workers.of(Workers.Kind.SETTINGS), app, done)
+            : task(call, app, trace, done));
   }
 
   /** The hops of a route that is not broken. May block, to run the PAC script. */
@@ -140,7 +144,7 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
     loop.retire();
   }
 
-  private Machine task(
+  Machine task(
       Call planned,
       AppSocket app,
       @Nullable Trace trace,
@@ -160,7 +164,7 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
               statistics,
               settings.connectTimeoutNanos());
       List<Hop> proxies = router.standIns(dialled);
-      long deadline = System.nanoTime() + call.timeoutNanos;
+      Deadline deadline = new Deadline(call.timeoutNanos);
       Failover check =
           proxies.isEmpty()
               ? null

@@ -41,8 +41,13 @@ public final class BlockingStep<T> implements Runnable {
   public T result() throws IOException {
     if (failure instanceof IOException) {
       throw (IOException) failure;
+    } else if (failure instanceof Error) {
+      // Unchecked, so that no step on the way takes it for a peer's fault.
+      throw (Error) failure;
     } else if (failure != null) {
-      throw Bugs.report(failure);
+      throw failure instanceof RuntimeException
+          ? (RuntimeException) failure
+          : new IllegalStateException(failure);
     }
     return Objects.requireNonNull(result);
   }

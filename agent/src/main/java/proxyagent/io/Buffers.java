@@ -9,7 +9,7 @@ public final class Buffers {
   public static final int SIZE = 64 * 1024;
 
   private static final int MAX_FREE = 16;
-  private static final ArrayDeque<ByteBuffer> FREE = new ArrayDeque<>();
+  private static final ArrayDeque<ByteBuffer> FREE = new ArrayDeque<>(2 * MAX_FREE);
 
   private Buffers() {}
 

@@ -3,22 +3,41 @@ package proxyagent.io;
 import java.io.IOException;
 import java.net.SocketException;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Shortage;
 import proxyagent.log.Denials;
 import proxyagent.log.Log;
 import proxyagent.names.AgentThreads;
 
-/** Turns a fault in the agent itself into the failure of one connection, never a direct one. */
+/** Turns a fault in the agent or its JVM into the failure of one connection, never a direct one. */
 public final class Bugs {
   private Bugs() {}
 
   public static IOException report(Throwable cause) {
     if (cause instanceof SecurityException
-        || (!(cause instanceof VirtualMachineError) && AgentThreads.areForbidden())) {
+        || (Shortage.behind(cause) == null && AgentThreads.areForbidden())) {
       return new SocketException("proxyagent: " + Denials.report(cause));
     }
-    String message = "proxyagent: internal error (" + cause + "); the connection was dropped";
-    Log.warnOnce(cause.getClass().getName(), "{}; log=debug shows where", message);
-    Log.debug("internal error", cause);
+    IOException failure = describe(cause);
+    try {
+      Log.warnOnce(cause.getClass().getName(), "{}; log=debug shows where", failure.getMessage());
+      Log.debug("internal error", cause);
+    } catch (VirtualMachineError | LinkageError again) {
+      // The failure itself matters more.
+    }
+    return failure;
+  }
+
+  /** The same without the log, whose first line takes much memory. */
+  static IOException describe(Throwable cause) {
+    Shortage shortage = Shortage.behind(cause);
+    String message;
+    if (shortage != null) {
+      message = "proxyagent: " + shortage.getMessage() + "; the connection was dropped";
+    } else if (String.valueOf(cause.getMessage()).startsWith("Could not initialize class")) {
+      message = "proxyagent: an earlier error has broken a class (" + cause + "); restart the JVM";
+    } else {
+      message = "proxyagent: internal error (" + cause + "); the connection was dropped";
+    }
     SocketException failure = new SocketException(message);
     failure.initCause(ifPortable(cause));
     return failure;

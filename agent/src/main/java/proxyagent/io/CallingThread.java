@@ -35,8 +35,9 @@ public abstract class CallingThread implements Runnable {
       failure = e;
     } catch (RuntimeException | Error e) {
       failure = Bugs.report(e);
+    } finally {
+      machine.end(failure);
     }
-    machine.end(failure);
     if (failure != null) {
       throw failure;
     }

@@ -1,36 +1,58 @@
 package proxyagent.io;
 
 import java.io.IOException;
+import java.net.SocketException;
+import java.nio.ByteBuffer;
 import java.nio.channels.CancelledKeyException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Queue;
+import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jdk.Jdk;
-import proxyagent.log.Log;
+import proxyagent.jvm.Shortage;
 import proxyagent.names.AgentThreads;
 
 /**
  * One thread that runs many {@link Machine}s. It starts with the first, and ends once the loop is
  * retired and the last has finished.
+ *
+ * <p>It outlasts a full heap: its machines then fail, and later ones run as ever. Waking a machine
+ * takes no memory.
  */
 public final class EventLoop {
+  private static final long RETRY_MILLIS = 50;
+
+  /** An app's callback may throw at each end, for want of a thread. */
+  private static final int MAX_ENDS = 20;
+
+  /** The loops that have a thread. */
+  private static final List<EventLoop> LIVE = new CopyOnWriteArrayList<>();
+
   private static volatile boolean exiting;
 
   private final String name;
-  private final Queue<Job> woken = new ArrayDeque<>();
+  private final Set<Job> jobs = new HashSet<>();
+
+  /** The ends of the chain of jobs that are due. */
+  private @Nullable Job first;
+
+  private @Nullable Job last;
+
   private @Nullable Turns turns;
   private long started;
-  private int running;
   private boolean retired;
   private boolean nudged;
+
+  /** What all machines are to fail with, since some loop has found the heap full. */
+  private volatile @Nullable OutOfMemoryError starved;
 
   public EventLoop(String name) {
     this.name = name;
@@ -44,14 +66,50 @@ public final class EventLoop {
   /** Runs a machine; the result wakes it, from any thread. */
   public synchronized Runnable start(Machine machine) throws IOException {
     if (turns == null) {
-      Turns fresh = new Turns(Selector.open());
-      new AgentThreads(name).newThread(fresh).start();
-      turns = fresh;
+      Selector selector = openSelector();
+      try {
+        Turns fresh = new Turns(selector);
+        starved = null;
+        LIVE.add(this);
+        new AgentThreads(name).newThread(fresh).start();
+        turns = fresh;
+      } finally {
+        if (turns == null) {
+          selector.close();
+          LIVE.remove(this);
+        }
+      }
     }
-    running++;
+    Reserve.keep();
     Job job = new Job(machine, started++);
-    wake(job);
+    try {
+      jobs.add(job);
+      wake(job);
+    } catch (Error e) {
+      jobs.remove(job);
+      job.machine = null;
+      throw e;
+    }
     return job;
+  }
+
+  /** A JDK class that gets no descriptor as it is initialised is lost for good, to the app too. */
+  private static Selector openSelector() throws IOException {
+    try {
+      Shortage.checkDescriptors();
+    } catch (Shortage e) {
+      throw new SocketException("proxyagent: " + e.getMessage());
+    }
+    return Selector.open();
+  }
+
+  /** For a machine that a connection can do without. Returns null if it cannot be started. */
+  public @Nullable Runnable offer(Machine machine) {
+    try {
+      return start(machine);
+    } catch (IOException | VirtualMachineError shortage) {
+      return null;
+    }
   }
 
   public synchronized void retire() {
@@ -72,19 +130,52 @@ public final class EventLoop {
   @SuppressWarnings("WaitNotInLoop") // A spurious wakeup costs one empty turn.
   private synchronized void rest(long millis) {
     try {
-      if (!nudged) {
+      if (!nudged && first == null) {
         wait(millis);
       }
-    } catch (InterruptedException e) {
+    } catch (InterruptedException | OutOfMemoryError interrupted) {
       // The next turn comes early.
     }
   }
 
+  private synchronized void starve(OutOfMemoryError full) {
+    starved = full;
+    nudge();
+  }
+
   private synchronized void wake(Job job) {
     if (turns != null) {
-      woken.add(job);
+      makeDue(job);
       nudge();
     }
+  }
+
+  private synchronized void makeDue(Job job) {
+    if (!job.due) {
+      job.due = true;
+      job.next = null;
+      if (last == null) {
+        first = job;
+      } else {
+        last.next = job;
+      }
+      last = job;
+    }
+  }
+
+  private synchronized @Nullable Job takeDue() {
+    Job chain = first;
+    first = null;
+    last = null;
+    return chain;
+  }
+
+  /** Takes a job off its chain, and returns the one after it. */
+  private synchronized @Nullable Job unchain(Job job) {
+    Job next = job.next;
+    job.next = null;
+    job.due = false;
+    return next;
   }
 
   private final class Job implements Runnable, Comparable<Job> {
@@ -94,6 +185,13 @@ public final class EventLoop {
     boolean timed;
     long deadline;
     boolean due;
+    @Nullable Job next;
+
+    /** Set once the machine has only to be ended, with what it threw. */
+    boolean over;
+
+    @Nullable Throwable failure;
+    int failedEnds;
 
     Job(Machine machine, long number) {
       this.machine = machine;
@@ -112,12 +210,11 @@ public final class EventLoop {
     }
   }
 
-  /** The thread's side. Nothing else touches these fields, or a job's. */
+  /** The thread's side. Others touch only the selector and the chain, under the loop's lock. */
   private final class Turns implements Runnable, Consumer<SelectionKey> {
-    final Selector selector;
-    private final Waits waits;
+    Selector selector;
+    private Waits waits;
     private final TreeSet<Job> timers = new TreeSet<>();
-    private final Queue<Job> due = new ArrayDeque<>();
 
     /** How many keys the jobs wait on. */
     private int watched;
@@ -129,26 +226,86 @@ public final class EventLoop {
 
     @Override
     public void run() {
+      Throwable trouble = null;
+      boolean pause = false;
       while (true) {
         try {
-          if (!turn()) {
-            Wire.closeQuietly(selector);
-            return;
+          if (pause) {
+            Thread.sleep(RETRY_MILLIS);
           }
+          if (trouble != null || starved != null) {
+            startAfresh();
+          }
+          if (!turn()) {
+            break;
+          } else if (trouble != null) {
+            AgentThreads.survive(trouble);
+          }
+          trouble = null;
+          pause = false;
         } catch (Throwable e) {
-          // Out of memory, most likely. The connections on this loop must outlive that.
-          Log.warnOnce("loop", "the {} thread met {}, and goes on", name, e.toString());
+          pause = trouble != null;
+          trouble = e;
         }
+      }
+      Wire.closeQuietly(selector);
+      LIVE.remove(EventLoop.this);
+    }
+
+    /** If the heap is full, frees the reserve for all loops to end their machines with. */
+    private void checkMemory() {
+      try {
+        Buffers.keepIfUnread(ByteBuffer.allocate(2 * Buffers.SIZE));
+      } catch (OutOfMemoryError full) {
+        starved = full;
+        Reserve.release();
+        for (EventLoop loop : LIVE) {
+          loop.starve(full);
+        }
+        // A close that fails halfway cannot be repeated, so this throws until there is room.
+        Buffers.keepIfUnread(ByteBuffer.allocate(2 * Buffers.SIZE));
+      }
+    }
+
+    /**
+     * A selector that has met an error may have lost a registration, or a close. So each job says
+     * anew what it waits for, to a new one.
+     */
+    private void startAfresh() throws IOException {
+      checkMemory();
+      Selector old = selector;
+      Selector fresh;
+      try {
+        fresh = Selector.open();
+      } catch (IOException noDescriptor) {
+        old.close();
+        fresh = Selector.open();
+      }
+      synchronized (EventLoop.this) {
+        selector = fresh;
+      }
+      old.close();
+      waits = new Waits(fresh);
+      synchronized (EventLoop.this) {
+        takeDue();
+        for (Job job : jobs) {
+          if (starved != null && !job.over) {
+            job.over = true;
+            job.failure = starved;
+          }
+          job.due = false;
+          makeDue(job);
+        }
+        starved = null;
       }
     }
 
     private boolean turn() throws IOException {
+      boolean woken;
       synchronized (EventLoop.this) {
         nudged = false;
-        for (Job job; (job = woken.poll()) != null; ) {
-          makeDue(job);
-        }
-        if (retired && running == 0) {
+        woken = first != null || starved != null;
+        if (retired && jobs.isEmpty()) {
           turns = null;
           return false;
         }
@@ -156,20 +313,20 @@ public final class EventLoop {
       // An app may interrupt every thread that it finds; select would then never wait again.
       Thread.interrupted();
       long nanos = timers.isEmpty() ? 0 : timers.first().deadline - System.nanoTime();
-      boolean busy = !due.isEmpty() || (!timers.isEmpty() && nanos <= 0);
+      boolean busy = woken || (!timers.isEmpty() && nanos <= 0);
       long millis = (nanos + 999_999) / 1_000_000;
       // The JVM's exit waits 300 ms for a thread that is in native code, as one in select is.
       boolean rests = watched == 0 || exiting;
       Jdk.CURRENT.select(selector, this, busy || rests ? -1 : millis);
-      if (!busy && rests && due.isEmpty()) {
+      if (!busy && rests) {
         rest(watched == 0 ? millis : 1);
       }
       while (!timers.isEmpty() && timers.first().deadline - System.nanoTime() <= 0) {
         makeDue(timers.first());
         setTimer(timers.first(), false, 0);
       }
-      for (Job job; (job = due.poll()) != null; ) {
-        job.due = false;
+      for (Job job = takeDue(), next; job != null; job = next) {
+        next = unchain(job);
         step(job);
       }
       return true;
@@ -189,38 +346,50 @@ public final class EventLoop {
       }
     }
 
-    private void makeDue(Job job) {
-      if (!job.due) {
-        job.due = true;
-        due.add(job);
-      }
-    }
-
     private void step(Job job) {
       Machine machine = job.machine;
       if (machine == null) {
         return;
-      }
-      IOException failure = null;
-      try {
-        waits.clear();
-        if (!machine.advance(waits)) {
-          await(job);
-          return;
+      } else if (!job.over) {
+        try {
+          waits.clear();
+          if (!machine.advance(waits)) {
+            await(job);
+            return;
+          }
+        } catch (Throwable e) {
+          job.failure = e;
         }
-      } catch (IOException e) {
-        failure = e;
-      } catch (Throwable e) {
-        failure = Bugs.report(e);
+        job.over = true;
+        if (job.failure instanceof OutOfMemoryError) {
+          // It may have come from the selector. The job is ended once there is memory for that.
+          throw (OutOfMemoryError) job.failure;
+        }
       }
       waits.clear();
       detach(job);
       setTimer(job, false, 0);
+      end(job, machine);
       job.machine = null;
       synchronized (EventLoop.this) {
-        running--;
+        jobs.remove(job);
       }
-      machine.end(failure);
+    }
+
+    /** If memory runs out here, the job stays, and gets another turn. */
+    private void end(Job job, Machine machine) {
+      Throwable thrown = job.failure;
+      try {
+        machine.end(
+            thrown == null || thrown instanceof IOException
+                ? (IOException) thrown
+                : thrown instanceof OutOfMemoryError ? Bugs.describe(thrown) : Bugs.report(thrown));
+      } catch (Throwable e) {
+        if (e instanceof OutOfMemoryError && ++job.failedEnds < MAX_ENDS) {
+          throw e;
+        }
+        AgentThreads.survive(e);
+      }
     }
 
     private void await(Job job) {
@@ -245,7 +414,8 @@ public final class EventLoop {
     }
 
     private void detach(Job job) {
-      for (SelectionKey key : job.keys) {
+      for (int i = 0; i < job.keys.size(); i++) {
+        SelectionKey key = job.keys.get(i);
         if (key.attachment() == job) {
           key.attach(null);
         }

@@ -11,6 +11,6 @@ public interface Machine {
   /** Returns true when the work is done; otherwise {@code waits} says when to call again. */
   boolean advance(Waits waits) throws IOException;
 
-  /** Called once, last of all: frees what the machine holds. */
+  /** Called last of all: frees what the machine holds. If memory runs out, it is called again. */
   void end(@Nullable IOException failure);
 }

@@ -6,6 +6,7 @@ import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Deadline;
 
 /** What a {@link Machine} waits for. Any one of them wakes it, and it may also wake for nothing. */
 public final class Waits {
@@ -79,13 +80,27 @@ public final class Waits {
     }
   }
 
-  /** Whether that time has come. If not, wakes then. */
+  /** For an age, which grows while the JVM stands still: whether that time has come. */
   public boolean hasReached(long time) {
     boolean reached = System.nanoTime() - time >= 0;
     if (!reached) {
       until(time);
     }
     return reached;
+  }
+
+  /** Whether its time is up. If not, wakes in time to look again. */
+  public boolean hasReached(Deadline limit) {
+    return isWithin(limit, 0);
+  }
+
+  /** The same for the moment when only so much of it is left. */
+  public boolean isWithin(Deadline limit, long nanos) {
+    long more = limit.left() - nanos;
+    if (more > 0) {
+      until(System.nanoTime() + Math.min(more, Deadline.TICK_NANOS));
+    }
+    return more <= 0;
   }
 
   /** There is more to do at once, but other connections get their turn first. */

@@ -1,13 +1,10 @@
 package proxyagent.io;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
-
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import org.jspecify.annotations.Nullable;
 import proxyagent.names.AgentThreads;
 
@@ -23,7 +20,9 @@ public final class Workers {
     /** Asking Windows for an NTLM message. */
     SIGN_ON(4),
     /** Reading key files, and checking a proxy's certificate. */
-    TLS(4);
+    TLS(4),
+    /** Waiting for the system's settings. */
+    SETTINGS(1);
 
     private final int threads;
 
@@ -32,15 +31,16 @@ public final class Workers {
     }
   }
 
+  private static final long IDLE_MILLIS = 10_000;
+
   private final Map<Kind, Crew> crews = new HashMap<>();
-  private boolean retired;
+  private volatile boolean retired;
 
   public synchronized Executor of(Kind kind) {
     Crew crew = crews.get(kind);
     if (crew == null) {
       crew = new Crew(kind.threads);
       crews.put(kind, crew);
-      crew.setKeepAliveTime(retired ? 1 : 10_000, MILLISECONDS);
     }
     return crew;
   }
@@ -49,32 +49,68 @@ public final class Workers {
   public synchronized void retire() {
     retired = true;
     for (Crew crew : crews.values()) {
-      crew.setKeepAliveTime(1, MILLISECONDS);
+      crew.wakeAll();
     }
   }
 
-  /** Starts a thread only while all are busy. The JDK's pool would start one for each task. */
-  private static final class Crew extends ThreadPoolExecutor {
+  /**
+   * Starts a thread only while all are busy. The JDK's pool would start one for each task, and its
+   * threads need memory to wait, so a full heap ends them and strands the queue.
+   */
+  private final class Crew implements Executor, Runnable {
+    private final int most;
+    private final List<Runnable> queue = new ArrayList<>();
+    private int threads;
     private int unfinished;
 
-    Crew(int threads) {
-      super(0, threads, 10, SECONDS, new LinkedBlockingQueue<>(), new AgentThreads("work"));
+    Crew(int most) {
+      this.most = most;
     }
 
     @Override
-    public void execute(Runnable work) {
-      resize(1);
-      super.execute(work);
+    public synchronized void execute(Runnable work) {
+      if (unfinished >= threads && threads < most) {
+        new AgentThreads("work").newThread(this).start();
+        threads++;
+      }
+      queue.add(work);
+      unfinished++;
+      notify();
+    }
+
+    synchronized void wakeAll() {
+      notifyAll();
     }
 
     @Override
-    protected void afterExecute(Runnable work, @Nullable Throwable e) {
-      resize(-1);
+    public void run() {
+      for (Runnable work; (work = next()) != null; ) {
+        try {
+          work.run();
+        } catch (Throwable e) {
+          AgentThreads.survive(e);
+        }
+        synchronized (this) {
+          unfinished--;
+        }
+      }
     }
 
-    private synchronized void resize(int change) {
-      unfinished += change;
-      setCorePoolSize(Math.min(unfinished, getMaximumPoolSize()));
+    /** Null if this thread is to end. */
+    @SuppressWarnings("WaitNotInLoop") // After a spurious wakeup, a thread ends early.
+    private synchronized @Nullable Runnable next() {
+      try {
+        if (queue.isEmpty() && !retired) {
+          wait(IDLE_MILLIS);
+        }
+      } catch (InterruptedException | OutOfMemoryError interrupted) {
+        // The same.
+      }
+      if (queue.isEmpty()) {
+        threads--;
+        return null;
+      }
+      return queue.remove(0);
     }
   }
 }

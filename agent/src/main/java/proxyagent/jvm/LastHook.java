@@ -1,6 +1,5 @@
 package proxyagent.jvm;
 
-import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 
 /** Runs work at the JVM's exit, after the app's shutdown hooks, which may still use the network. */

@@ -3,13 +3,15 @@ package proxyagent.names;
 import java.util.concurrent.ThreadFactory;
 import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Privileged;
+import proxyagent.jvm.Shortage;
 import proxyagent.log.Denials;
+import proxyagent.log.Log;
 
 /**
  * Makes the agent's daemon threads. They take nothing from the app thread that happens to start
  * them: not its group, class loader or inheritable thread-locals, which would then never be freed.
  */
-public final class AgentThreads implements ThreadFactory {
+public final class AgentThreads implements ThreadFactory, Thread.UncaughtExceptionHandler {
   private static volatile boolean forbidden;
 
   private final String name;
@@ -44,6 +46,23 @@ public final class AgentThreads implements ThreadFactory {
         });
   }
 
+  /** Some apps end the JVM if their own handler hears of an error. */
+  @Override
+  public void uncaughtException(Thread thread, Throwable e) {
+    survive(e);
+  }
+
+  /** Tells of what one of these threads has met, if there is memory for that. It never throws. */
+  public static void survive(Throwable e) {
+    try {
+      Shortage shortage = Shortage.behind(e);
+      String what = shortage != null ? shortage.getMessage() : "internal error (" + e + ")";
+      Log.warnOnce(e.getClass().getName(), "{}; open connections may have been dropped", what);
+    } catch (Throwable again) {
+      // Connections that it has cost fail by themselves.
+    }
+  }
+
   private Thread make(Runnable work) {
     ThreadGroup group = Thread.currentThread().getThreadGroup();
     while (group.getParent() != null) {
@@ -51,6 +70,7 @@ public final class AgentThreads implements ThreadFactory {
     }
     Thread thread = Jdk.CURRENT.newThread(group, work, name, stackBytes);
     thread.setDaemon(true);
+    thread.setUncaughtExceptionHandler(this);
     // The JDK finds the app's own name resolver through this, on the first lookup.
     thread.setContextClassLoader(ClassLoader.getSystemClassLoader());
     return thread;

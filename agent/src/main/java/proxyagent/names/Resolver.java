@@ -1,9 +1,5 @@
 package proxyagent.names;
 
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
-import proxyagent.jvm.LastHook;
-
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.net.InetAddress;
@@ -12,9 +8,12 @@ import java.util.List;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 import proxyagent.jvm.Immutable;
+import proxyagent.jvm.LastHook;
 
 /** Makes the app's lookup on another thread, so that the app need not wait for its end. */
 public final class Resolver implements AutoCloseable {

@@ -1,5 +1,7 @@
 package proxyagent.pac;
 
+import proxyagent.jvm.Deadline;
+
 /** The time and memory that one run has left. It ends the run when either is used up. */
 final class Allowance {
   private static final int STEPS_BETWEEN_CHECKS = 256;
@@ -15,7 +17,7 @@ final class Allowance {
 
   private final Limits limits;
   private final HeapShare heap;
-  private long start = System.nanoTime();
+  private Deadline own;
   private long lookupNanos;
   private boolean scriptRuns;
   private int steps;
@@ -23,18 +25,28 @@ final class Allowance {
   Allowance(Limits limits, HeapShare heap) {
     this.limits = limits;
     this.heap = heap;
+    this.own = new Deadline(limits.totalNanos);
     heap.startRun();
   }
 
   /** Leaves the time that Rhino takes to load out of the script's own. */
   void startClock() {
-    start = System.nanoTime();
+    own = new Deadline(limits.scriptNanos);
     lookupNanos = 0;
     scriptRuns = true;
   }
 
   void lookedUpFor(long nanos) {
+    own.skip();
     lookupNanos += nanos;
+  }
+
+  /** Only before a lookup: an answer that has come is used, however late it is read. */
+  void checkTimeForLookup() {
+    checkTime();
+    if (limits.scriptNanos - own.left() + lookupNanos > limits.totalNanos) {
+      stop("did not finish in " + Limits.seconds(limits.totalNanos));
+    }
   }
 
   void step() {
@@ -44,11 +56,10 @@ final class Allowance {
   }
 
   void checkTime() {
-    long elapsed = System.nanoTime() - start;
-    if (elapsed > limits.totalNanos) {
-      stop("did not finish in " + Limits.seconds(limits.totalNanos));
-    } else if (scriptRuns && elapsed - lookupNanos > limits.scriptNanos) {
-      stop("did not finish in " + Limits.seconds(limits.scriptNanos));
+    if (own.hasPassed()) {
+      stop(
+          "did not finish in "
+              + Limits.seconds(scriptRuns ? limits.scriptNanos : limits.totalNanos));
     }
   }
 

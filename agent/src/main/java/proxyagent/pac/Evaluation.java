@@ -3,6 +3,7 @@ package proxyagent.pac;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import proxyagent.jvm.Shortage;
 import proxyagent.rules.Hop;
 
 /** The script's answer for one destination, on its way. All who ask meanwhile share it. */
@@ -31,7 +32,8 @@ public final class Evaluation {
     try {
       return PacThreads.await(answer, limitNanos);
     } catch (PacFailure e) {
-      throw new IOException(script.explain(e), e.getCause());
+      Shortage shortage = Shortage.behind(e);
+      throw shortage != null ? shortage : new IOException(script.explain(e), e.getCause());
     }
   }
 }

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntConsumer;
+import proxyagent.names.OwnTraffic;
 import proxyagent.rules.Hop;
 
 /**
@@ -109,29 +110,35 @@ final class Lanes {
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored")
   private void start(Job job) {
     try {
-      threads.start(() -> run(job), () -> {});
+      threads.start(() -> run(job));
     } catch (RuntimeException | Error noThread) {
       leave(job, false);
       job.evaluation.answer.completeExceptionally(noThread);
     }
   }
 
-  private Job run(Job job) {
-    try {
-      List<Hop> hops = work.run(job.evaluation, places -> moveToSlow(job, places));
-      leave(job, false);
-      job.evaluation.answer.complete(hops);
-    } catch (LaneFull e) {
-      leave(job, true);
-    } catch (Exception | Error e) {
-      leave(job, false);
-      job.evaluation.answer.completeExceptionally(e);
+  @SuppressWarnings("try")
+  private void run(Job job) {
+    List<Hop> hops = null;
+    Throwable failure = null;
+    try (OwnTraffic own = OwnTraffic.enter()) {
+      hops = work.run(job.evaluation, places -> moveToSlow(job, places));
+    } catch (Throwable e) {
+      failure = e;
     }
-    dispatch();
-    return job;
+    // Before anything that takes memory, or the place would be lost for good.
+    leave(job, failure instanceof LaneFull);
+    try {
+      if (failure == null) {
+        job.evaluation.answer.complete(hops);
+      } else if (!(failure instanceof LaneFull)) {
+        job.evaluation.answer.completeExceptionally(failure);
+      }
+    } finally {
+      dispatch();
+    }
   }
 
   private void moveToSlow(Job job, int places) {

@@ -105,7 +105,9 @@ final class LatestScript {
       try {
         PacThreads.await(pending, patience);
       } catch (PacFailure slowOrReported) {
-        giveUpOnFirstFetch(patience);
+        if (!slowOrReported.isShortage()) {
+          giveUpOnFirstFetch(patience);
+        }
       }
       synchronized (this) {
         if (good != null || absence != null) {
@@ -126,10 +128,10 @@ final class LatestScript {
   }
 
   private Future<?> startLoad(@Nullable Program old) {
-    loading = true;
-    fetching = true;
     long version = versions++;
     load = threads.start(() -> refresh(old, version), this::loaded);
+    loading = true;
+    fetching = true;
     return load;
   }
 
@@ -154,8 +156,13 @@ final class LatestScript {
       }
       next = interval;
       return program;
+    } catch (VirtualMachineError e) {
+      next = 0;
+      throw e;
     } catch (PacFailure e) {
-      if (old != null && !isStopped()) {
+      if (e.isShortage()) {
+        next = 0;
+      } else if (old != null && !isStopped()) {
         Log.warnOnce(
             "pac " + old.version(),
             "the PAC script {} {}; the last good copy stays in use",
@@ -176,9 +183,10 @@ final class LatestScript {
     String text = null;
     String fault = "does not exist";
     try {
+      PacFailure.checkDescriptors();
       text = source.read(limits.totalNanos);
     } catch (PacFailure e) {
-      if (hasCopy || !noScript.isAllowed()) {
+      if (hasCopy || !noScript.isAllowed() || e.isShortage()) {
         throw e;
       }
       fault = String.valueOf(e.getMessage());

@@ -1,6 +1,7 @@
 package proxyagent.pac;
 
 import org.jspecify.annotations.Nullable;
+import proxyagent.jvm.Shortage;
 
 /** What is wrong with a script. The message follows the script's name: "did not finish in 5 s". */
 final class PacFailure extends Exception {
@@ -22,6 +23,20 @@ final class PacFailure extends Exception {
     PacFailure failure = new PacFailure(predicate, cause);
     failure.missing = true;
     return failure;
+  }
+
+  /** Whether the fault is this JVM's, and says nothing of the script or its server. */
+  boolean isShortage() {
+    return Shortage.behind(this) != null;
+  }
+
+  /** For a call that cannot tell "not there" from "no descriptor". */
+  static void checkDescriptors() throws PacFailure {
+    try {
+      Shortage.checkDescriptors();
+    } catch (Shortage e) {
+      throw new PacFailure("cannot be read: " + e.getMessage(), e);
+    }
   }
 
   boolean isMissing() {

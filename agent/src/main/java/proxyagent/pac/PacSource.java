@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Urls;
 import proxyagent.config.UserFile;
+import proxyagent.jvm.Deadline;
 import proxyagent.jvm.Immutable;
 
 /** Where the script comes from: a path, a file: URL, or an http(s) URL that is fetched direct. */
@@ -43,8 +44,15 @@ final class PacSource implements ScriptSource {
 
   @Override
   public String read(long timeoutNanos) throws PacFailure {
-    String text =
-        UserFile.decode(isRemote() ? download(timeoutNanos) : Compression.unpack(readFile(), null));
+    String text;
+    try {
+      text =
+          UserFile.decode(
+              isRemote() ? download(timeoutNanos) : Compression.unpack(readFile(), null));
+    } catch (PacFailure e) {
+      PacFailure.checkDescriptors();
+      throw e;
+    }
     // DOS editors end a file with Ctrl-Z, and some servers with NUL; trim() drops both.
     String content = text.trim();
     if (content.isEmpty()) {
@@ -96,7 +104,7 @@ final class PacSource implements ScriptSource {
   }
 
   private byte[] download(long timeoutNanos) throws PacFailure {
-    long deadline = System.nanoTime() + timeoutNanos;
+    Deadline deadline = new Deadline(timeoutNanos, timeoutNanos / 2);
     String url = Urls.withoutLogin(location);
     URI uri = uri(url);
     try {
@@ -141,11 +149,11 @@ final class PacSource implements ScriptSource {
     }
   }
 
-  private HttpURLConnection open(URI uri, long deadline) throws IOException {
+  private HttpURLConnection open(URI uri, Deadline deadline) throws IOException {
     HttpURLConnection http = (HttpURLConnection) uri.toURL().openConnection(Proxy.NO_PROXY);
     connection = http;
     checkGoingOn(deadline);
-    int millis = (int) TimeUnit.NANOSECONDS.toMillis(deadline - System.nanoTime()) / 2 + 1;
+    int millis = (int) TimeUnit.NANOSECONDS.toMillis(deadline.left()) / 2 + 1;
     http.setConnectTimeout(millis);
     http.setReadTimeout(millis);
     http.setUseCaches(false);
@@ -175,7 +183,7 @@ final class PacSource implements ScriptSource {
     return to;
   }
 
-  private byte[] body(HttpURLConnection http, long deadline) throws IOException, PacFailure {
+  private byte[] body(HttpURLConnection http, Deadline deadline) throws IOException, PacFailure {
     ByteArrayOutputStream body = new ByteArrayOutputStream();
     InputStream in = http.getInputStream();
     byte[] buffer = new byte[8192];
@@ -193,8 +201,8 @@ final class PacSource implements ScriptSource {
     return body.toByteArray();
   }
 
-  private void checkGoingOn(long deadline) throws IOException {
-    if (aborted || System.nanoTime() - deadline >= 0) {
+  private void checkGoingOn(Deadline deadline) throws IOException {
+    if (aborted || deadline.hasPassed()) {
       throw new IOException(aborted ? "stopped" : "timed out");
     }
   }

@@ -9,6 +9,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import proxyagent.jvm.Deadline;
 import proxyagent.names.AgentThreads;
 import proxyagent.names.OwnTraffic;
 
@@ -28,22 +29,27 @@ final class PacThreads {
 
   private final Set<Thread> started = ConcurrentHashMap.newKeySet();
 
-  /** Runs {@code afterwards} once the work has ended, or could not be started. */
+  /** Runs {@code afterwards} once the work has ended, however. If this throws, neither runs. */
   <T> Future<T> start(Callable<T> work, Runnable afterwards) {
     FutureTask<T> task = new FutureTask<>(() -> direct(work, afterwards));
-    boolean running = false;
+    start(task);
+    return task;
+  }
+
+  void start(Runnable task) {
+    Thread thread = new AgentThreads("pac", STACK_BYTES).newThread(task);
+    started.removeIf(PacThreads::hasEnded);
     try {
-      Thread thread = new AgentThreads("pac", STACK_BYTES).newThread(task);
-      thread.start();
-      running = true;
-      started.removeIf(old -> !old.isAlive());
       started.add(thread);
-      return task;
-    } finally {
-      if (!running) {
-        afterwards.run();
-      }
+      thread.start();
+    } catch (RuntimeException | Error e) {
+      started.remove(thread);
+      throw e;
     }
+  }
+
+  private static boolean hasEnded(Thread thread) {
+    return thread.getState() == Thread.State.TERMINATED;
   }
 
   @SuppressWarnings("try")
@@ -76,11 +82,17 @@ final class PacThreads {
 
   static <T> T await(Future<T> result, long nanos) throws InterruptedIOException, PacFailure {
     try {
-      return result.get(nanos, TimeUnit.NANOSECONDS);
+      for (Deadline deadline = new Deadline(nanos); ; ) {
+        try {
+          return result.get(deadline.nextWait(), TimeUnit.NANOSECONDS);
+        } catch (TimeoutException e) {
+          if (deadline.hasPassed() && !result.isDone()) {
+            throw new PacFailure("gave no answer in " + Limits.seconds(nanos), e);
+          }
+        }
+      }
     } catch (InterruptedException e) {
       throw interrupted();
-    } catch (TimeoutException e) {
-      throw new PacFailure("gave no answer in " + Limits.seconds(nanos), e);
     } catch (ExecutionException e) {
       throw e.getCause() instanceof PacFailure
           ? (PacFailure) e.getCause()
@@ -102,7 +114,7 @@ final class PacThreads {
         for (Thread thread : started) {
           TimeUnit.NANOSECONDS.timedJoin(thread, deadline - System.nanoTime());
         }
-        started.removeIf(old -> !old.isAlive());
+        started.removeIf(PacThreads::hasEnded);
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

@@ -86,6 +86,7 @@ final class Sandbox extends Context {
   List<InetAddress> resolve(String name) {
     List<InetAddress> addresses = lookups.get(name);
     if (addresses == null) {
+      allowance.checkTimeForLookup();
       long before = System.nanoTime();
       if (Hosts.parseAddress(name) == null) {
         beforeLookup.run();

@@ -1,6 +1,7 @@
 package proxyagent.pac;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
@@ -19,6 +20,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import proxyagent.jvm.Immutable;
+import proxyagent.jvm.Shortage;
 
 /** All that a script can learn about the machine. */
 final class Surroundings {
@@ -43,9 +45,20 @@ final class Surroundings {
   @SuppressWarnings("try")
   static List<InetAddress> systemLookup(String name) {
     try (ContextLoader apps = new ContextLoader(ClassLoader.getSystemClassLoader())) {
+      checkDescriptors();
       return Immutable.list(InetAddress.getAllByName(name));
     } catch (UnknownHostException e) {
+      checkDescriptors();
       return Immutable.list();
+    }
+  }
+
+  /** Ends the run. Told that there is no such name or address, a script may well say DIRECT. */
+  private static void checkDescriptors() {
+    try {
+      Shortage.checkDescriptors();
+    } catch (Shortage e) {
+      throw new UncheckedIOException(e);
     }
   }
 
@@ -73,6 +86,7 @@ final class Surroundings {
       return Stream.of(((InetSocketAddress) channel.getLocalAddress()).getAddress())
           .filter(source -> !source.isAnyLocalAddress() && !source.isLoopbackAddress());
     } catch (IOException | UnsupportedOperationException noRoute) {
+      checkDescriptors();
       return Stream.empty();
     }
   }
@@ -89,6 +103,7 @@ final class Surroundings {
           .filter(address -> !address.isLoopbackAddress() && !address.isLinkLocalAddress())
           .collect(Collectors.toList());
     } catch (SocketException noInterfaces) {
+      checkDescriptors();
       return Immutable.list();
     }
   }

@@ -47,6 +47,7 @@ final class Wpad implements ScriptSource {
     if (!current.equals(domains)) {
       domains = current;
       foundAt = null;
+      due = clock.getAsLong();
     } else if (clock.getAsLong() - due < 0) {
       return script;
     }
@@ -54,9 +55,11 @@ final class Wpad implements ScriptSource {
     try {
       script = search(Math.min(timeoutNanos, HOST_NANOS));
       next = script == null ? next : LatestScript.URL_REFRESH_NANOS;
-      return script;
-    } finally {
       due = clock.getAsLong() + next;
+      return script;
+    } catch (PacFailure e) {
+      due = clock.getAsLong() + (e.isShortage() ? 0 : next);
+      throw e;
     }
   }
 
@@ -77,7 +80,9 @@ final class Wpad implements ScriptSource {
         foundAt = url;
         return found;
       } catch (PacFailure e) {
-        if (e.isMissing()) {
+        if (e.isShortage()) {
+          throw e;
+        } else if (e.isMissing()) {
           Log.debug("WPAD: {} {}", url, e.getMessage());
         } else if (url.equals(foundAt)) {
           // A server's passing trouble must not send everything direct.

@@ -97,7 +97,7 @@ public final class Installation {
       following = follower;
     }
     if (following != null) {
-      following.accept("");
+      Routing.current();
     }
     synchronized (Installation.class) {
       return withSystem == null ? Immutable.list() : withSystem.shownFromSystem();

@@ -1,14 +1,20 @@
 package proxyagent.start;
 
 import java.io.IOException;
+import java.net.SocketException;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Settings;
 import proxyagent.config.SystemProxy;
+import proxyagent.instrument.route.Follower;
 import proxyagent.instrument.route.Hints;
+import proxyagent.jvm.Deadline;
 import proxyagent.jvm.Privileged;
+import proxyagent.jvm.Shortage;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
 import proxyagent.names.AgentThreads;
@@ -18,13 +24,16 @@ import proxyagent.rules.Router;
 import proxyagent.system.SystemSettings;
 
 /**
- * Keeps the routing in step with the system's settings. They are read only when a connection or
- * lookup asks, so an idle JVM does nothing. In a busy one they are renewed behind the app's back;
- * after a rest, the app waits for them.
+ * Keeps the routing in step with the system's settings. Their stamp is looked at only when a
+ * connection or lookup asks, so an idle JVM does nothing, and they are read only if it has changed.
+ * In a busy JVM that is done behind the app's back; after a rest, the connection waits.
  */
-final class SystemFollower implements Consumer<String> {
+final class SystemFollower implements Follower {
   private static final long RENEW_MILLIS = 4000;
   private static final long EXPIRE_MILLIS = 8000;
+
+  /** The longest pause before a reading that has failed is tried again with the same stamp. */
+  private static final long LAST_RETRY_MILLIS = 300_000;
 
   /** Longer than a tool of the system's is given, or JNA takes to load. */
   private static final long WAIT_SECONDS = 10;
@@ -35,11 +44,19 @@ final class SystemFollower implements Consumer<String> {
   private final Settings given;
   private final Router rules;
 
-  /** Of the last reading; null before the first. */
-  private volatile @Nullable Moment readAt;
+  /** When the routing was last known to be right; null before the first reading. */
+  private volatile @Nullable Moment checkedAt;
+
+  /** From just before the last reading; null if that has to be repeated. */
+  private volatile @Nullable List<Object> stamp;
+
+  /** What kept the last reading from being made. */
+  private volatile @Nullable Throwable shortage;
 
   private @Nullable CountDownLatch reading;
   private boolean hangs;
+  private @Nullable Moment failedAt;
+  private long retryMillis;
   private @Nullable SystemProxy last;
 
   SystemFollower(Settings given) {
@@ -47,20 +64,45 @@ final class SystemFollower implements Consumer<String> {
     this.rules = new Router(given, new Hints(), new OwnName());
   }
 
-  /** Returns once the routing is recent enough to use for this host, or with "" for any. */
   @Override
-  public void accept(String host) {
-    Moment at = readAt;
-    if ((at == null || at.ageMillis() >= RENEW_MILLIS) && !isLocal(host)) {
-      if (AgentThreads.areForbidden()) {
-        Log.warnOnce("system", "the system's proxy settings are not read, so connections go direct");
-        return;
-      }
+  public Settings given() {
+    return given;
+  }
+
+  @Override
+  public boolean isReady(String host) {
+    return !isDue(host) || (renew() == null && checkedAt != null) || isGivenUp();
+  }
+
+  @Override
+  public void await(String host) throws IOException {
+    if (isDue(host)) {
       CountDownLatch done = renew();
       if (done != null) {
-        await(done);
+        waitFor(done);
+      }
+      Throwable cause = shortage;
+      if (checkedAt == null && cause != null) {
+        throw new SocketException(
+            "proxyagent: cannot read the system's proxy settings: "
+                + Objects.requireNonNull(Shortage.behind(cause)).getMessage());
       }
     }
+  }
+
+  private boolean isDue(String host) {
+    Moment at = checkedAt;
+    if ((at != null && at.ageMillis() < RENEW_MILLIS) || isLocal(host)) {
+      return false;
+    } else if (AgentThreads.areForbidden()) {
+      Log.warnOnce("system", "the system's proxy settings are not read, so connections go direct");
+      return false;
+    }
+    return true;
+  }
+
+  private synchronized boolean isGivenUp() {
+    return hangs;
   }
 
   /** Many programs that never connect look up their own name. */
@@ -72,10 +114,30 @@ final class SystemFollower implements Consumer<String> {
   }
 
   /** Returns what to wait for, if anything. */
-  private synchronized @Nullable CountDownLatch renew() {
-    Moment at = readAt;
-    long age = at == null ? Long.MAX_VALUE : at.ageMillis();
-    if (reading == null && age >= RENEW_MILLIS) {
+  private @Nullable CountDownLatch renew() {
+    if (Privileged.isNeeded()) {
+      return Privileged.call(() -> Optional.ofNullable(renew())).orElse(null);
+    }
+    Moment now = new Moment();
+    List<Object> known = stamp;
+    boolean unchanged = known != null && known.equals(stampOrNone());
+    synchronized (this) {
+      if (reading == null && unchanged) {
+        checkedAt = now;
+      }
+      Moment at = checkedAt;
+      long age = at == null ? Long.MAX_VALUE : at.ageMillis();
+      boolean retry = failedAt != null && failedAt.ageMillis() >= retryMillis;
+      if (reading == null && (age >= RENEW_MILLIS || retry)) {
+        startReading();
+      }
+      // A tool that hangs costs the app its wait once, and not after each rest.
+      return age >= EXPIRE_MILLIS && !hangs ? reading : null;
+    }
+  }
+
+  private void startReading() {
+    try {
       CountDownLatch done = new CountDownLatch(1);
       new AgentThreads("system")
           .newThread(
@@ -87,32 +149,62 @@ final class SystemFollower implements Consumer<String> {
               })
           .start();
       reading = done;
+    } catch (OutOfMemoryError noThread) {
+      shortage = noThread;
     }
-    // A tool that hangs costs the app its wait once, and not after each rest.
-    return age >= EXPIRE_MILLIS && !hangs ? reading : null;
   }
 
   @SuppressWarnings("try")
   private void read(CountDownLatch done) {
-    Moment start = new Moment();
-    boolean failed = false;
     try (OwnTraffic own = OwnTraffic.enter()) {
+      stamp = null;
+      Moment start = new Moment();
+      Shortage.checkDescriptors();
+      List<Object> before = stampOrNone();
+      boolean worked = readAndUse();
+      synchronized (this) {
+        hangs = !worked && start.ageMillis() >= HANG_MILLIS;
+        failedAt = worked ? null : start;
+        retryMillis = worked ? 0 : Math.min(2 * retryMillis + RENEW_MILLIS, LAST_RETRY_MILLIS);
+        checkedAt = start;
+        stamp = before;
+        shortage = null;
+      }
+    } catch (Shortage | OutOfMemoryError | StackOverflowError e) {
+      // Nothing is known of the settings by this, so the next connection asks again.
+      shortage = e;
+    } finally {
+      synchronized (this) {
+        reading = null;
+      }
+      done.countDown();
+    }
+  }
+
+  private @Nullable List<Object> stampOrNone() {
+    try {
+      return SystemSettings.stamp(given);
+    } catch (RuntimeException | LinkageError theReadingWillSayWhy) {
+      return null;
+    }
+  }
+
+  private boolean readAndUse() throws Shortage {
+    try {
       use(SystemSettings.read(given));
+      return true;
     } catch (IOException | RuntimeException | LinkageError e) {
-      failed = true;
+      Shortage behind = Shortage.behind(e);
+      if (behind != null) {
+        throw behind;
+      }
       String why = e instanceof IOException ? String.valueOf(e.getMessage()) : e.toString();
       if (last == null || !last.isSet()) {
         use(SystemProxy.unknown(why));
       } else {
         Log.warnOnce(why, "{}; the last ones stay in use", SystemProxy.cannotReadAny(why));
       }
-    } finally {
-      synchronized (this) {
-        hangs = failed && start.ageMillis() >= HANG_MILLIS;
-        readAt = start;
-        reading = null;
-      }
-      done.countDown();
+      return false;
     }
   }
 
@@ -136,14 +228,15 @@ final class SystemFollower implements Consumer<String> {
   }
 
   /** Like the JDK's own lookup, this is not cut short by an interrupt. */
-  private void await(CountDownLatch done) {
-    long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(WAIT_SECONDS);
+  private void waitFor(CountDownLatch done) {
+    Deadline deadline = new Deadline(TimeUnit.SECONDS.toNanos(WAIT_SECONDS));
     boolean interrupted = false;
-    while (done.getCount() > 0 && deadline - System.nanoTime() > 0) {
+    while (true) {
       try {
-        if (!done.await(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
+        if (!deadline.await(done)) {
           giveUp();
         }
+        break;
       } catch (InterruptedException e) {
         interrupted = true;
       }

@@ -36,7 +36,19 @@ final class WarmUp implements Runnable {
           + " auth.BasicHandshake http.Request http.Head engine.connect.ReplyReader"
           + " http.HeadParser io.Inbox io.Buffers http.Reply"
           + " engine.connect.TunnelHandshake$Progress names.Placeholders$Entry auth.PasswordTry"
-          + " io.Wire engine.connect.Health";
+          + " jvm.Deadline io.Wire engine.connect.Health";
+
+  /**
+   * The others of the engine's that have a static initialiser. One that first runs on a full heap
+   * or stack fails, and the JVM never tries it again.
+   */
+  static final String FRAGILE =
+      "io.Workers$Kind io.TlsWire io.Reserve engine.connect.RouteFailure$Kind engine.connect.Failures$1"
+          + " engine.relay.ExitWait http.FirstBytes http.Body$State engine.forward.Upload$State"
+          + " engine.forward.Exchange$State engine.forward.Exchange$Progress"
+          + " engine.forward.Exchange$Expect engine.forward.Resend$Sent engine.forward.Resend$Cause"
+          + " engine.connect.Socks4 engine.connect.Socks5 engine.connect.Socks5$Awaiting"
+          + " engine.connect.Socks5$1 instrument.socket.HeldConnect instrument.socket.InPlaceStreams";
 
   /** Returns false if there is no spare core, or no thread to be had. */
   static boolean start() {
@@ -69,6 +81,7 @@ final class WarmUp implements Runnable {
             "java/net/Proxy");
         load("proxyagent.", LATE);
         load("java.util.concurrent.", CONCURRENT);
+        load("proxyagent.", FRAGILE);
       }
     } catch (ReflectiveOperationException | RuntimeException | Error e) {
       // A connection that needs the class will fail, and say why.

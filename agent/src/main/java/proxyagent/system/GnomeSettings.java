@@ -43,6 +43,21 @@ final class GnomeSettings {
     return settings.into;
   }
 
+  /** The stores of each back end, and the administrator's defaults and locks. */
+  static void stamp(Map<String, String> env, List<Object> marks) {
+    File config = SystemSettings.configFolder(env);
+    Stamp.add(
+        marks,
+        new File(config, "dconf"),
+        new File(config, "dconf/user"),
+        new File(config, "glib-2.0/settings/keyfile"),
+        new File("/etc/dconf/db"),
+        new File("/etc/dconf/profile/user"),
+        new File("/etc/glib-2.0/settings/defaults"),
+        new File("/etc/glib-2.0/settings/locks"),
+        new File("/usr/share/glib-2.0/schemas/gschemas.compiled"));
+  }
+
   /** Spares a machine without a desktop the tool's run, and the folders that it would make. */
   private static boolean hasStore(Map<String, String> env) {
     File config = SystemSettings.configFolder(env);

@@ -23,14 +23,23 @@ final class KdeSettings {
 
   static SystemProxy read(Map<String, String> env) throws IOException {
     KdeSettings settings = new KdeSettings(env);
-    // From the weakest to the strongest.
-    String[] shared = settings.variable("XDG_CONFIG_DIRS", "/etc/xdg").split(":", -1);
-    for (int i = shared.length - 1; i >= 0; i--) {
-      settings.group.add(new File(shared[i], FILE));
+    for (File file : files(env)) {
+      settings.group.add(file);
     }
-    settings.group.add(new File(SystemSettings.configFolder(env), FILE));
     settings.interpret();
     return settings.into;
+  }
+
+  /** From the weakest to the strongest. */
+  static File[] files(Map<String, String> env) {
+    String folders = env.getOrDefault("XDG_CONFIG_DIRS", "");
+    String[] shared = (folders.isEmpty() ? "/etc/xdg" : folders).split(":", -1);
+    File[] files = new File[shared.length + 1];
+    for (int i = 0; i < shared.length; i++) {
+      files[shared.length - 1 - i] = new File(shared[i], FILE);
+    }
+    files[shared.length] = new File(SystemSettings.configFolder(env), FILE);
+    return files;
   }
 
   private void interpret() {

@@ -32,6 +32,15 @@ final class MacSettings {
     return parse(output.text);
   }
 
+  /** A VPN can change the settings and neither file, so the minute is a mark too. */
+  static void stamp(List<Object> marks) {
+    Stamp.add(
+        marks,
+        new File("/Library/Preferences/SystemConfiguration/preferences.plist"),
+        new File("/var/run/resolv.conf"));
+    marks.add(System.currentTimeMillis() / 60_000);
+  }
+
   static SystemProxy parse(String text) throws IOException {
     MacSettings settings = new MacSettings();
     // What is nested deeper belongs to single interfaces or domains.

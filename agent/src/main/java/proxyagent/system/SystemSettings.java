@@ -2,6 +2,7 @@ package proxyagent.system;
 
 import java.io.File;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
@@ -49,16 +50,43 @@ public final class SystemSettings {
    * @throws IOException if none can be read; its message names what was tried
    */
   public static SystemProxy read(Settings settings) throws IOException {
-    // A child or an attached JVM may have been told of variables that it lacks.
-    Map<String, String> env = new HashMap<>(settings.desktopVariables());
-    env.putAll(System.getenv());
+    Map<String, String> env = variables(settings);
     if (Jdk.WINDOWS) {
       Jna.load();
       return InternetSettings.read(new Registry());
-    } else if (System.getProperty("os.name", "").startsWith("Mac")) {
+    } else if (isMac()) {
       return MacSettings.read(env);
     }
     return readDesktop(env);
+  }
+
+  /**
+   * A value that stays equal while the settings do. It starts no process, and only the first call
+   * is slow.
+   */
+  public static List<Object> stamp(Settings settings) {
+    List<Object> marks = new ArrayList<>();
+    if (Jdk.WINDOWS) {
+      marks.add(readOrWarn(settings).content());
+    } else if (isMac()) {
+      MacSettings.stamp(marks);
+    } else {
+      Map<String, String> env = variables(settings);
+      GnomeSettings.stamp(env, marks);
+      Stamp.add(marks, KdeSettings.files(env));
+    }
+    return marks;
+  }
+
+  private static boolean isMac() {
+    return System.getProperty("os.name", "").startsWith("Mac");
+  }
+
+  /** A child or an attached JVM may have been told of variables that it lacks. */
+  private static Map<String, String> variables(Settings settings) {
+    Map<String, String> env = new HashMap<>(settings.desktopVariables());
+    env.putAll(System.getenv());
+    return env;
   }
 
   static SystemProxy readDesktop(Map<String, String> env) throws IOException {

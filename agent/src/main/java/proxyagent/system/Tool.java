@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.Bytes;
+import proxyagent.jvm.Deadline;
 
 /** A program of the system's that prints settings. */
 final class Tool {
@@ -73,10 +74,10 @@ final class Tool {
   /** A read from a pipe has no timeout, so only what is there is read. */
   private static Output finish(Process process, File program)
       throws IOException, InterruptedException {
-    long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(TIMEOUT_SECONDS);
+    Deadline deadline = new Deadline(TimeUnit.SECONDS.toNanos(TIMEOUT_SECONDS));
     InputStream in = process.getInputStream();
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    while (deadline - System.nanoTime() > 0) {
+    while (!deadline.hasPassed() || !process.isAlive()) {
       boolean ended = process.waitFor(20, TimeUnit.MILLISECONDS);
       Bytes.append(bytes, Bytes.read(in, in.available()));
       if (bytes.size() > MAX_BYTES) {

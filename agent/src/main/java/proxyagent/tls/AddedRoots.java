@@ -61,7 +61,8 @@ final class AddedRoots {
       return last != null && last.files.equals(files) ? last : reload(files);
     } catch (RuntimeException | Error e) {
       // The app may only be listing its roots. The next check tries again.
-      Log.warnOnce("roots", "cannot read the added roots ({}), so only the JVM's count", e.toString());
+      Log.warnOnce(
+          "roots", "cannot read the added roots ({}), so only the JVM's count", e.toString());
       TrustHooks.forgetSessions();
       return new Loaded(FileStamp.of(), new TrustList(), null);
     }

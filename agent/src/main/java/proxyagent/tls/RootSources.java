@@ -69,7 +69,9 @@ final class RootSources {
   }
 
   private List<String> folders() {
-    return settings.rootFolders().stream().filter(RootSources::mayRead).collect(Collectors.toList());
+    return settings.rootFolders().stream()
+        .filter(RootSources::mayRead)
+        .collect(Collectors.toList());
   }
 
   private boolean system() {

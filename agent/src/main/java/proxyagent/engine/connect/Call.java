@@ -15,7 +15,7 @@ import proxyagent.rules.Destination;
 import proxyagent.rules.Route;
 
 /** One connect of the app's: where to, from where, by which route and in what time. */
-public final class Call {
+public class Call {
   public final Destination destination;
   public final Route route;
   public final long timeoutNanos;

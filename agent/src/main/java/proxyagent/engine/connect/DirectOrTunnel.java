@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.engine.connect.RouteFailure.Kind;
 import proxyagent.engine.connect.Trace.Step;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Deadline;
 import proxyagent.log.Log;
 import proxyagent.pac.PacScript;
 import proxyagent.rules.Hop;
@@ -34,14 +35,15 @@ public final class DirectOrTunnel {
   private final DirectHistory history;
   private final AppSocket app;
   private final long began = System.nanoTime();
-  private final long bothFrom;
+  private final Deadline headStart;
+  private final Deadline timeout;
 
   private @Nullable HopAttempt direct;
   private @Nullable IOException directFailure;
 
-  private long failedAt;
+  private @Nullable Deadline afterFailure;
   private @Nullable Call tunnelCall;
-  private long tunnelDeadline;
+  private @Nullable Deadline tunnelDeadline;
   private @Nullable PacQuery query;
   private @Nullable Failover tunnel;
   private @Nullable IOException tunnelFailure;
@@ -62,9 +64,10 @@ public final class DirectOrTunnel {
     this.script = script;
     this.history = history;
     this.app = app;
-    long headStart = history.wasSilent(call.destination) ? SHORT_START_NANOS : HEAD_START_NANOS;
-    this.bothFrom =
-        began + (call.appSetTimeout ? Math.min(headStart, call.timeoutNanos / 2) : headStart);
+    long nanos = history.wasSilent(call.destination) ? SHORT_START_NANOS : HEAD_START_NANOS;
+    this.headStart =
+        new Deadline(call.appSetTimeout ? Math.min(nanos, call.timeoutNanos / 2) : nanos);
+    this.timeout = new Deadline(call.timeoutNanos);
   }
 
   /** Returns the link, which the caller then owns, or null while it waits. */
@@ -74,7 +77,7 @@ public final class DirectOrTunnel {
       history.worked(call.destination);
       return link;
     }
-    if (!tunnelOver && (directFailure != null || waits.hasReached(bothFrom))) {
+    if (!tunnelOver && (directFailure != null || waits.hasReached(headStart))) {
       link = tryTunnel(waits);
     }
     if (link != null) {
@@ -123,8 +126,7 @@ public final class DirectOrTunnel {
       return null;
     }
     // With no timeout of the app's, it has as long as the system gives it, as without the agent.
-    if ((call.appSetTimeout || reporter.isTraced())
-        && waits.hasReached(began + call.timeoutNanos)) {
+    if ((call.appSetTimeout || reporter.isTraced()) && waits.hasReached(timeout)) {
       endDirect(Failures.timedOut(call, null, Step.TCP, call.timeoutNanos), waits);
     }
     return null;
@@ -138,7 +140,7 @@ public final class DirectOrTunnel {
     }
     direct = null;
     directFailure = failure;
-    failedAt = System.nanoTime();
+    afterFailure = new Deadline(AFTER_FAILURE_NANOS);
     reporter.stepFailed(Failures.of(call, null, Step.TCP, failure));
   }
 
@@ -146,10 +148,7 @@ public final class DirectOrTunnel {
     try {
       tunnel = tunnel != null ? tunnel : openTunnel(waits);
       Link link = tunnel == null ? null : tunnel.advance(waits);
-      if (link == null
-          && directFailure != null
-          && !tunnelOver
-          && waits.hasReached(failedAt + AFTER_FAILURE_NANOS)) {
+      if (link == null && afterFailure != null && !tunnelOver && waits.hasReached(afterFailure)) {
         throw new SocketTimeoutException("the proxy opened no tunnel in time");
       }
       return link;
@@ -165,13 +164,12 @@ public final class DirectOrTunnel {
 
   /** Returns null while the script runs, or if that names no proxy. */
   private @Nullable Failover openTunnel(Waits waits) throws IOException {
-    if (tunnelCall == null) {
-      long now = System.nanoTime();
-      long nanos = call.timeoutNanos - (call.appSetTimeout ? now - began : 0);
+    if (tunnelCall == null || tunnelDeadline == null) {
+      long nanos = call.appSetTimeout ? timeout.left() : call.timeoutNanos;
       nanos = directFailure != null ? Math.min(nanos, AFTER_FAILURE_NANOS) : nanos;
       tunnelCall =
           new Call(call.destination, fallback, nanos, call.appSetTimeout, call.localAddress);
-      tunnelDeadline = now + nanos;
+      tunnelDeadline = new Deadline(nanos);
       query = script != null ? new PacQuery(tunnelCall, reporter, script) : null;
     }
     if (fallback.kind() == Route.Kind.BROKEN) {

@@ -8,6 +8,7 @@ import proxyagent.config.ProxyUrl;
 import proxyagent.engine.connect.RouteFailure.Kind;
 import proxyagent.engine.connect.Trace.Step;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Deadline;
 import proxyagent.jvm.Immutable;
 import proxyagent.rules.Hop;
 
@@ -31,15 +32,20 @@ public final class Failover {
 
   private final @Nullable IdleLinks pooled;
   private final @Nullable AppSocket app;
-  private final long deadline;
+  private final Deadline deadline;
   private final List<RouteFailure> failures = new ArrayList<>();
   private List<Hop> hops;
   private @Nullable RouteFailure refusal;
   private boolean rerouted;
   private @Nullable HopAttempt attempt;
   private long attemptNanos;
-  private long attemptDeadline;
+
+  /** What is left of the deadline when the attempt's time is up. */
+  private long kept;
+
   private boolean probed;
+  private int standstills;
+  private boolean redialled;
 
   /**
    * With {@code pooled} the link is for absolute-form. It is opened on the app's socket if it can
@@ -52,7 +58,7 @@ public final class Failover {
       List<Hop> listed,
       @Nullable IdleLinks pooled,
       @Nullable AppSocket app,
-      long deadline) {
+      Deadline deadline) {
     this.call = call;
     this.reporter = reporter;
     this.upstreams = upstreams;
@@ -126,16 +132,19 @@ public final class Failover {
         if (idle != null) {
           return idle;
         }
-        long now = System.nanoTime();
-        attemptNanos = left == 1 ? deadline - now : Math.min((deadline - now) / left, HOP_NANOS);
-        attemptDeadline = now + attemptNanos;
+        long nanos = deadline.left();
+        attemptNanos = left == 1 ? nanos : Math.min(nanos / left, HOP_NANOS);
+        kept = nanos - attemptNanos;
+        standstills = deadline.standstills();
         probed = hops.size() == 1 || reporter.isTraced();
         attempt = new HopAttempt(call, reporter, upstreams.workers, proxy, pooled != null, app);
       }
       RouteFailure failure;
       try {
-        if (System.nanoTime() - attemptDeadline < 0) {
-          return tryHop(attempt, waits);
+        // First, since an answer that is waiting came in time.
+        Link link = tryHop(attempt, waits);
+        if (link != null || !waits.isWithin(deadline, kept)) {
+          return link;
         }
         failure =
             Failures.timedOut(
@@ -159,14 +168,11 @@ public final class Failover {
     Link link = current.advance(waits);
     if (link == null) {
       Upstream proxy = current.proxy;
-      if (!probed && proxy != null && waits.hasReached(attemptDeadline - attemptNanos / 2)) {
+      if (!probed && proxy != null && waits.isWithin(deadline, kept + attemptNanos / 2)) {
         probed = true;
-        if (proxy.health.beginProbe()) {
-          HopAttempt own = new HopAttempt(call, reporter, upstreams.workers, proxy, true, null);
-          upstreams.loop.start(new HealthProbe(proxy, own, Math.max(attemptNanos / 2, FAIR_NANOS)));
-        }
+        HopAttempt own = new HopAttempt(call, reporter, upstreams.workers, proxy, true, null);
+        new HealthProbe(proxy, own, Math.max(attemptNanos / 2, FAIR_NANOS)).start(upstreams.loop);
       }
-      waits.until(attemptDeadline);
       return null;
     }
     attempt = null;
@@ -178,14 +184,23 @@ public final class Failover {
 
   private void failed(HopAttempt current, RouteFailure failure, boolean last, Waits waits)
       throws IOException {
-    attempt = null;
     current.abandon(waits);
+    attempt = null;
     if (app != null && !app.isOpen()) {
       // The app closed its socket under us, which says nothing about the proxy.
       throw failure;
     }
+    if (current.proxy != null
+        && failure.kind == Kind.DEAD
+        && !redialled
+        && deadline.standstills() != standstills) {
+      // A proxy drops a client that stands still, and a laptop wakes on another network.
+      redialled = true;
+      return;
+    }
     reporter.stepFailed(failure);
-    boolean refused = failure.kind == Kind.REFUSED && current.proxy != null;
+    boolean refused =
+        (failure.kind == Kind.REFUSED || failure.kind == Kind.LOCAL) && current.proxy != null;
     if (current.proxy != null && !refused && isProxysFault(failure)) {
       current.proxy.died();
     } else if (current.proxy != null && !refused) {

@@ -18,6 +18,7 @@ import proxyagent.engine.connect.RouteFailure.Kind;
 import proxyagent.engine.connect.Trace.Step;
 import proxyagent.http.Reply;
 import proxyagent.io.Bugs;
+import proxyagent.jvm.Shortage;
 import proxyagent.tls.ProxyTls;
 
 /** Words each failure: destination, proxy, cause, and the setting that helps. */
@@ -62,6 +63,10 @@ public final class Failures {
               ? cause.substring(PREFIX.length())
               : unknown ? "the name does not resolve" : cause;
       return at(call, null, unknown ? Kind.REFUSED : Kind.DEAD, step, 0, why, e);
+    }
+    Shortage shortage = Shortage.behind(e);
+    if (shortage != null) {
+      return at(call, proxy, Kind.LOCAL, step, 0, shortage.getMessage(), shortage.getCause());
     } else if (e instanceof LoginFailure) {
       return at(call, proxy, Kind.REFUSED, Step.LOGIN, 407, cause, null);
     } else if (e instanceof SSLException) {

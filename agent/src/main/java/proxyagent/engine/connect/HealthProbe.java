@@ -6,8 +6,10 @@ import java.nio.charset.StandardCharsets;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 import proxyagent.config.ProxyUrl;
+import proxyagent.io.EventLoop;
 import proxyagent.io.Machine;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Deadline;
 
 /**
  * Tells a proxy that hangs from one that waits for a silent origin, by asking it something that it
@@ -17,13 +19,20 @@ final class HealthProbe implements Machine {
   private final Upstream proxy;
   private final HopAttempt attempt;
   private final ByteBuffer question;
-  private final long deadline;
+  private final Deadline deadline;
 
   HealthProbe(Upstream proxy, HopAttempt attempt, long nanos) {
     this.proxy = proxy;
     this.attempt = attempt;
     this.question = ByteBuffer.wrap(question(proxy.url));
-    this.deadline = System.nanoTime() + nanos;
+    this.deadline = new Deadline(nanos);
+  }
+
+  /** Does nothing if another is under way, or the loop cannot be had. */
+  void start(EventLoop loop) {
+    if (proxy.health.beginProbe() && loop.offer(this) == null) {
+      proxy.health.endProbe();
+    }
   }
 
   private static byte[] question(ProxyUrl url) {

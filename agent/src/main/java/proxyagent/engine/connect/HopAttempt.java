@@ -10,6 +10,7 @@ import proxyagent.io.TlsWire;
 import proxyagent.io.Waits;
 import proxyagent.io.Wire;
 import proxyagent.io.Workers;
+import proxyagent.jvm.Shortage;
 import proxyagent.log.Log;
 
 /** Tries one hop of a route, in named steps: TCP, TLS, tunnel. */
@@ -71,7 +72,11 @@ final class HopAttempt {
       channel = call.takeConnectionTo(proxy != null ? proxy.url : call.route.dialled());
       boolean tunnels = channel == null && !forwards && !tcpOnly;
       if (proxy != null && tunnels && call.localAddress == null && !reporter.isTraced()) {
-        useSpare(proxy);
+        try {
+          useSpare(proxy);
+        } catch (IOException e) {
+          throw new Shortage(e);
+        }
       }
     }
     while (true) {

@@ -13,6 +13,8 @@ import proxyagent.auth.Tokens;
 import proxyagent.io.BlockingStep;
 import proxyagent.io.Waits;
 import proxyagent.io.Workers;
+import proxyagent.jvm.Deadline;
+import proxyagent.jvm.Shortage;
 
 /**
  * Makes one proxy's Kerberos tokens in turn, so that a silent KDC holds one worker however many
@@ -55,6 +57,7 @@ final class KerberosQueue implements Executor {
   }
 
   private byte[] make(Callable<byte[]> maker) throws Exception {
+    Shortage.checkDescriptors();
     byte[] token = maker.call();
     stalled = false;
     return token;
@@ -76,12 +79,12 @@ final class KerberosQueue implements Executor {
   final class Order {
     private final Tokens tokens;
     private final BlockingStep<byte[]> step;
-    private final long deadline;
+    private final Deadline deadline;
 
     private Order(Tokens tokens, BlockingStep<byte[]> step, long patience) {
       this.tokens = tokens;
       this.step = step;
-      deadline = System.nanoTime() + patience;
+      deadline = new Deadline(patience);
     }
 
     /** Returns true once the attempt has its token, or has been told why there is none. */

@@ -17,6 +17,7 @@ public final class LoginRounds {
   private Link link;
   private KerberosQueue.@Nullable Order token;
   private @Nullable String header;
+  private @Nullable LoginDelay pause;
   private boolean reused;
 
   public LoginRounds(
@@ -47,11 +48,15 @@ public final class LoginRounds {
       attempt.reconnected(next.wire.peerCertificate());
     }
     while (true) {
+      if (pause != null && !pause.isOver(waits)) {
+        return false;
+      }
+      pause = null;
       if (token == null) {
         long delay = attempt.delayNanos(longestWait(call));
         if (delay > 0) {
-          waits.until(System.nanoTime() + delay);
-          return false;
+          pause = new LoginDelay(delay);
+          continue;
         } else if (!attempt.needsToken()) {
           header = attempt.authorization(method);
           reused = link.mayBeStale();

@@ -7,6 +7,7 @@ import proxyagent.engine.connect.RouteFailure.Kind;
 import proxyagent.engine.connect.Trace.Step;
 import proxyagent.io.BlockingStep;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Deadline;
 import proxyagent.pac.Evaluation;
 import proxyagent.pac.PacScript;
 import proxyagent.rules.Destination;
@@ -26,7 +27,7 @@ public final class PacQuery {
   }
 
   /** Returns null while it waits. */
-  public @Nullable List<Hop> advance(long deadline, Waits waits) throws RouteFailure {
+  public @Nullable List<Hop> advance(Deadline deadline, Waits waits) throws RouteFailure {
     Destination to = call.route.asKnown(call.destination);
     List<Hop> hops = step == null ? script.cached(to) : null;
     try {

@@ -14,7 +14,9 @@ public final class RouteFailure extends IOException {
     DEAD,
     TIMED_OUT,
     /** It answered, or the fault is in the settings. Another route would only hide that. */
-    REFUSED
+    REFUSED,
+    /** Nothing: this JVM or its machine has failed. */
+    LOCAL
   }
 
   final Kind kind;

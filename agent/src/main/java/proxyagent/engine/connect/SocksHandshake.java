@@ -19,6 +19,7 @@ abstract class SocksHandshake implements TunnelHandshake {
   final ProxyUrl proxy;
   private @Nullable ByteBuffer request;
   private @Nullable ByteBuffer answer;
+  private @Nullable LoginDelay pause;
   private boolean heard;
 
   SocksHandshake(Call call, Reporter reporter, ProxyUrl proxy) {
@@ -63,10 +64,13 @@ abstract class SocksHandshake implements TunnelHandshake {
         begin();
         continue;
       }
+      if (pause != null && !pause.isOver(waits)) {
+        return Progress.WAITING;
+      }
+      pause = null;
       long delay = delayNanos();
       if (delay > 0) {
-        waits.until(System.nanoTime() + delay);
-        return Progress.WAITING;
+        pause = new LoginDelay(delay);
       } else if (!link.wire.write(request)) {
         waits.toWrite(link.wire);
         return Progress.WAITING;

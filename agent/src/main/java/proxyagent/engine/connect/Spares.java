@@ -49,7 +49,7 @@ final class Spares {
   }
 
   /** For a new tunnel: gives a connection if one is ready, and has one made for the next tunnel. */
-  @Nullable Link take(Call call, Reporter reporter) throws IOException {
+  @Nullable Link take(Call call, Reporter reporter) {
     Link link = takeReady();
     while (link != null && !link.isQuiet()) {
       link.wire.close();
@@ -58,8 +58,10 @@ final class Spares {
     synchronized (this) {
       if (spares.size() < MAX && quickest >= FAR_NANOS) {
         Spare spare = new Spare(new HopAttempt(call, reporter, proxy.workers, proxy, false, null));
-        spare.wake = loop.start(spare);
-        spares.add(spare);
+        spare.wake = loop.offer(spare);
+        if (spare.wake != null) {
+          spares.add(spare);
+        }
       }
     }
     return link;

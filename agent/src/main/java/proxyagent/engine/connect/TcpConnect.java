@@ -1,11 +1,14 @@
 package proxyagent.engine.connect;
 
 import java.io.IOException;
+import java.net.BindException;
 import java.net.ConnectException;
+import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketException;
 import java.net.StandardSocketOptions;
+import java.net.UnknownHostException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
@@ -20,7 +23,9 @@ import proxyagent.io.Waits;
 import proxyagent.io.Workers;
 import proxyagent.io.Workers.Kind;
 import proxyagent.jdk.Jdk;
+import proxyagent.jvm.Deadline;
 import proxyagent.jvm.Immutable;
+import proxyagent.jvm.Shortage;
 import proxyagent.names.OwnTraffic;
 import proxyagent.names.Resolver;
 
@@ -42,7 +47,8 @@ final class TcpConnect {
   private @Nullable List<InetAddress> addresses;
   private int tried;
   private @Nullable SocketChannel channel;
-  private long moveOnAt;
+  private @Nullable Deadline moveOn;
+  private @Nullable IOException failure;
 
   /** With a lender, the connection is made on the app's own socket. */
   TcpConnect(
@@ -78,16 +84,25 @@ final class TcpConnect {
     }
     while (true) {
       boolean last = tried == addresses.size() - 1;
+      InetAddress address = addresses.get(tried);
       try {
-        SocketChannel made = connect(addresses.get(tried), last, waits);
+        SocketChannel made = connect(address, last, waits);
         if (made != null) {
           succeeded(addresses);
         }
         return made;
       } catch (IOException e) {
         close(waits);
-        if (last) {
+        boolean local = proxy != null && Shortage.behind(e) != null;
+        // Where IPv6 is switched off there is no address to connect from, and the others decide.
+        boolean noSource = e instanceof BindException && address instanceof Inet6Address;
+        if (local && !noSource) {
           throw e;
+        }
+        IOException telling = local && failure != null ? failure : e;
+        failure = telling;
+        if (last) {
+          throw telling;
         }
         tried++;
       }
@@ -116,11 +131,18 @@ final class TcpConnect {
   }
 
   private List<InetAddress> lookUp() throws IOException {
-    List<InetAddress> found = Immutable.list(Resolver.real(host));
-    if (proxy != null) {
-      proxy.remember(found);
+    if (proxy == null) {
+      return Immutable.list(Resolver.real(host));
     }
-    return found;
+    Shortage.checkDescriptors();
+    try {
+      List<InetAddress> found = Immutable.list(Resolver.real(host));
+      proxy.remember(found);
+      return found;
+    } catch (UnknownHostException e) {
+      Shortage.checkDescriptors();
+      throw e;
+    }
   }
 
   private @Nullable List<InetAddress> destinationAddress() {
@@ -134,13 +156,8 @@ final class TcpConnect {
     SocketChannel made = channel;
     try (OwnTraffic own = OwnTraffic.enter()) {
       if (made == null) {
-        made = open();
-        channel = made;
-        if (lender == null) {
-          configure(made, address);
-        }
-        moveOnAt = System.nanoTime() + ADDRESS_NANOS;
-        made.connect(new InetSocketAddress(address, port));
+        made = begin(address);
+        moveOn = last ? null : new Deadline(ADDRESS_NANOS);
       }
       if (made.finishConnect()) {
         channel = null;
@@ -149,11 +166,34 @@ final class TcpConnect {
     } catch (UnsupportedAddressTypeException e) {
       throw new SocketException("its address is IPv6, and the socket is IPv4 only");
     }
-    if (!last && waits.hasReached(moveOnAt)) {
+    if (moveOn != null && waits.hasReached(moveOn)) {
       throw new ConnectException("timed out");
     }
     waits.on(made, SelectionKey.OP_CONNECT);
     return null;
+  }
+
+  /** Tells this machine's failures from the network's. */
+  private SocketChannel begin(InetAddress address) throws IOException {
+    SocketChannel made;
+    try {
+      made = open();
+      channel = made;
+      if (lender == null) {
+        configure(made, address);
+      }
+    } catch (IOException e) {
+      throw proxy == null || (lender != null && !lender.isOpen()) ? e : new Shortage(e);
+    }
+    try {
+      made.connect(new InetSocketAddress(address, port));
+      return made;
+    } catch (SocketException e) {
+      // No packet has left yet, so it is this machine that forbids it.
+      String text = String.valueOf(e.getMessage());
+      boolean denied = text.startsWith("Permission denied") || text.contains("not permitted");
+      throw proxy != null && denied ? new Shortage(e) : e;
+    }
   }
 
   private SocketChannel open() throws IOException {

@@ -9,6 +9,7 @@ import proxyagent.io.BlockingStep;
 import proxyagent.io.TlsWire;
 import proxyagent.io.Waits;
 import proxyagent.io.Workers.Kind;
+import proxyagent.jvm.Shortage;
 import proxyagent.tls.ProxyTls;
 
 /** Turns a TCP connection to an {@code https://} proxy into a verified TLS one. */
@@ -42,11 +43,18 @@ final class TlsConnect {
         if (tls.ready()) {
           return tls.newEngine(proxy.url);
         }
-        loading = new BlockingStep<>(proxy.workers.of(Kind.TLS), () -> tls.newEngine(proxy.url));
+        loading = new BlockingStep<>(proxy.workers.of(Kind.TLS), this::load);
       }
       return loading.isDone(waits) ? loading.result() : null;
     } catch (IOException e) {
-      throw Failures.refused(call, proxy.url, Step.TLS, e.getMessage());
+      throw Shortage.behind(e) != null
+          ? Failures.of(call, proxy.url, Step.TLS, e)
+          : Failures.refused(call, proxy.url, Step.TLS, e.getMessage());
     }
+  }
+
+  private SSLEngine load() throws IOException {
+    Shortage.checkDescriptors();
+    return tls.newEngine(proxy.url);
   }
 }

@@ -25,6 +25,8 @@ import proxyagent.http.Reply;
 import proxyagent.http.Request;
 import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Deadline;
+import proxyagent.jvm.Shortage;
 import proxyagent.log.Log;
 
 /**
@@ -85,8 +87,10 @@ final class Exchange {
   private State state = State.PREPARING;
   private Expect expect = Expect.NOT_ADDED;
 
-  /** When the latest head went to the proxy or, once there is a reply, when that came. */
-  private long since;
+  private long repliedAt;
+
+  /** For a 100, or for the rest of the body after an early success. */
+  private @Nullable Deadline patience;
 
   private @Nullable Upstream proxy;
   private @Nullable LoginRounds login;
@@ -137,7 +141,7 @@ final class Exchange {
 
   /** Whether a reply has come since the request's last byte went, so that the proxy has it all. */
   boolean isConfirmed() {
-    return reply != null && upload.isSent() && since - upload.sentAt() >= 0;
+    return reply != null && upload.isSent() && repliedAt - upload.sentAt() >= 0;
   }
 
   /** Whether the app has written bytes that are still to go, for the first time or again. */
@@ -204,7 +208,7 @@ final class Exchange {
               && expect != Expect.REFUSED;
       state = hold ? State.EXPECTING : State.SENDING;
       expect = hold && !request.expectsContinue() ? Expect.ADDED : expect;
-      since = System.nanoTime();
+      patience = hold ? new Deadline(CONTINUE_NANOS) : null;
       upload.start(request.toProxy(authority, login.header(), expect == Expect.ADDED), hold);
     }
     replies = new ReplyReader(link.wire, false);
@@ -220,7 +224,7 @@ final class Exchange {
   private @Nullable Progress awaitReply(Link link, Upstream to, Waits waits) throws IOException {
     ReplyReader reader = requireNonNull(replies);
     if (state == State.EXPECTING
-        && (expect == Expect.MET || waits.hasReached(since + CONTINUE_NANOS))) {
+        && (expect == Expect.MET || waits.hasReached(requireNonNull(patience)))) {
       state = State.SENDING;
       upload.letGo();
     }
@@ -233,7 +237,7 @@ final class Exchange {
     try {
       next = doubted != null ? doubted : reader.next(waits);
     } catch (IOException e) {
-      if (reader.heardFrom() || !triesAgainAfterSilence(link, to)) {
+      if (reader.heardFrom() || Shortage.behind(e) != null || !triesAgainAfterSilence(link, to)) {
         throw Failures.of(call, to.url, Step.FORWARD, e);
       }
       return replace(link);
@@ -377,14 +381,15 @@ final class Exchange {
     Log.debug("{} for {}: {}", request.method(), authority, next.status());
     download = new Download(next.toApp(request, appStaysOpen), body, reader.inbox, app.wire);
     reply = next;
-    since = System.nanoTime();
+    repliedAt = System.nanoTime();
+    patience = upload.isRead() ? null : new Deadline(EARLY_REPLY_NANOS);
     state = success && !unsure ? State.ACCEPTED_EARLY : State.ANSWERING;
   }
 
   private Progress deliver(Link link, Waits waits) throws IOException {
     upload.pump(link.wire, waits);
     if (state == State.ACCEPTED_EARLY) {
-      if (!upload.isRead() && !upload.isOver() && !waits.hasReached(since + EARLY_REPLY_NANOS)) {
+      if (!upload.isRead() && !upload.isOver() && !waits.hasReached(requireNonNull(patience))) {
         return Progress.WAITING;
       }
       state = State.ANSWERING;

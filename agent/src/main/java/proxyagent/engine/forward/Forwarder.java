@@ -30,6 +30,7 @@ import proxyagent.http.Request;
 import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
 import proxyagent.jvm.Bytes;
+import proxyagent.jvm.Deadline;
 import proxyagent.jvm.Immutable;
 import proxyagent.rules.Hop;
 
@@ -210,7 +211,7 @@ public final class Forwarder implements RelayService {
   }
 
   private Failover open(List<Hop> by, Failover.@Nullable IdleLinks pooled) {
-    long deadline = System.nanoTime() + call.timeoutNanos;
+    Deadline deadline = new Deadline(call.timeoutNanos);
     return new Failover(call, reporter, upstreams, by, pooled, null, deadline);
   }
 

@@ -55,7 +55,7 @@ public final class InPlace implements Machine {
   private boolean watched;
   private int stalls;
   private boolean finished;
-  private @Nullable IOException failure;
+  private @Nullable Throwable failure;
 
   public InPlace(MemoryWire wire, Forwarder forwarder, RelayedSocket service, Host app) {
     this.wire = wire;
@@ -141,7 +141,7 @@ public final class InPlace implements Machine {
     }
     try {
       if (failure != null) {
-        throw failure;
+        throw failure instanceof IOException ? (IOException) failure : Bugs.report(failure);
       }
       watched = false;
       return finished || (!staysInPlace(loop) && service.advance(loop));
@@ -194,10 +194,9 @@ public final class InPlace implements Machine {
     waits.clear();
     try {
       finished = service.advance(waits);
-    } catch (IOException e) {
+    } catch (IOException | RuntimeException | Error e) {
+      // The loop reports it: this thread may have no stack or memory left for that.
       failure = e;
-    } catch (RuntimeException | Error e) {
-      failure = Bugs.report(e);
     }
     finished |= failure != null;
     if (finished || !waits.isOnlyFor(wire.channel)) {

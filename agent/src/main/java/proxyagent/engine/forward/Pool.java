@@ -33,7 +33,7 @@ public final class Pool {
   private static final long FRESH_NANOS = 1_000_000_000L;
 
   private final EventLoop loop;
-  private final ArrayDeque<Link> idle = new ArrayDeque<>();
+  private final ArrayDeque<Link> idle = new ArrayDeque<>(2 * MAX_IDLE);
   private @Nullable Runnable sweeper;
   private boolean retired;
 
@@ -141,6 +141,15 @@ public final class Pool {
     }
 
     @Override
-    public void end(@Nullable IOException failure) {}
+    public void end(@Nullable IOException failure) {
+      if (failure != null) {
+        synchronized (Pool.this) {
+          for (Link link; (link = idle.poll()) != null; ) {
+            link.wire.close();
+          }
+          sweeper = null;
+        }
+      }
+    }
   }
 }

@@ -14,6 +14,7 @@ import proxyagent.engine.forward.Forwarder;
 import proxyagent.engine.relay.AppWire;
 import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Deadline;
 import proxyagent.pac.PacScript;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Hop;
@@ -24,7 +25,7 @@ final class Target {
   final Reporter reporter;
   private final Call call;
   private final Planner planner;
-  private final long deadline;
+  private final Deadline deadline;
   private final @Nullable PacQuery script;
   private @Nullable List<Hop> hops;
 
@@ -32,7 +33,7 @@ final class Target {
     this.call = call;
     this.planner = planner;
     this.reporter = new Reporter(call, planner.statistics, null);
-    this.deadline = System.nanoTime() + call.timeoutNanos;
+    this.deadline = new Deadline(call.timeoutNanos);
     PacScript pac = call.route.kind() == Route.Kind.PAC ? planner.pac : null;
     this.script = pac != null ? new PacQuery(call, reporter, pac) : null;
   }

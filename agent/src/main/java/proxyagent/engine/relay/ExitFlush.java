@@ -4,12 +4,18 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import proxyagent.io.Buffers;
 import proxyagent.io.Waits;
+import proxyagent.jvm.Deadline;
 import proxyagent.log.Log;
 import proxyagent.rules.Destination;
 
 /** One connection's part in the {@link ExitWait}: when it is done, and when it is given up. */
 final class ExitFlush {
   private static final long POLL_NANOS = 10_000_000;
+
+  /** How long a connection may make no progress, and how long it may take in all. */
+  private static final long STALL_NANOS = 10_000_000_000L;
+
+  private static final long TOTAL_NANOS = 60_000_000_000L;
 
   /** More than two sockets hold, so anything beyond is from a thread that would write for ever. */
   private static final long MAX_BYTES = 16 << 20;
@@ -20,7 +26,8 @@ final class ExitFlush {
   private final long start = System.nanoTime();
   private final long limit;
   private long received;
-  private long lastProgress = start;
+  private final Deadline total = new Deadline(TOTAL_NANOS);
+  private Deadline stall = new Deadline(STALL_NANOS);
   private boolean done;
 
   ExitFlush(Destination destination, AppWire app, RelayService service) {
@@ -34,12 +41,13 @@ final class ExitFlush {
   /** Call after each step of the service. Throws to give up, since the stream must not end well. */
   boolean isDone(Waits waits) throws IOException {
     long now = System.nanoTime();
-    lastProgress = app.received() != received ? now : lastProgress;
+    ExitWait.goesOn();
+    stall = app.received() != received ? new Deadline(STALL_NANOS) : stall;
     received = app.received();
     done = done || received > limit || !(service.hasUnsent() || app.mayLag(start));
     if (done) {
       return true;
-    } else if (now - lastProgress < ExitWait.STALL_NANOS && now - start < ExitWait.TOTAL_NANOS) {
+    } else if (!stall.hasPassed() && !total.hasPassed()) {
       waits.until(now + POLL_NANOS);
       return false;
     }

@@ -9,23 +9,24 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import proxyagent.io.EventLoop;
+import proxyagent.jvm.Deadline;
 import proxyagent.jvm.LastHook;
+import proxyagent.log.Log;
 
 /**
  * Keeps the JVM from ending while a relay still has bytes of the app's to send. For a direct socket
  * the kernel would go on sending them.
  */
 public final class ExitWait implements Runnable {
-  /** How long a connection may make no progress, and how long it may take in all. */
-  static final long STALL_NANOS = SECONDS.toNanos(10);
-
-  static final long TOTAL_NANOS = SECONDS.toNanos(60);
+  /** Each connection keeps its own time. This is for a loop that is stuck, as on a full heap. */
+  private static final long SILENCE_NANOS = SECONDS.toNanos(3);
 
   /** What wakes each connection, if it has started yet. Also the lock. */
   private static final Map<Object, @Nullable Runnable> OPEN = new HashMap<>();
 
   private static boolean hooked;
   private static volatile boolean begun;
+  private static volatile boolean heard;
 
   private ExitWait() {}
 
@@ -38,8 +39,8 @@ public final class ExitWait implements Runnable {
     synchronized (OPEN) {
       OPEN.put(connection, null);
       if (!hooked) {
-        hooked = true;
         LastHook.add(new ExitWait());
+        hooked = true;
       }
     }
   }
@@ -48,6 +49,11 @@ public final class ExitWait implements Runnable {
     synchronized (OPEN) {
       OPEN.replace(connection, wake);
     }
+  }
+
+  /** A connection has had its turn during the exit. */
+  static void goesOn() {
+    heard = true;
   }
 
   /** The connection has ended or, once the exit has begun, has nothing left to send. */
@@ -62,18 +68,24 @@ public final class ExitWait implements Runnable {
 
   @Override
   public void run() {
-    // Each connection keeps its own time. This limit is for a loop that is stuck.
-    long deadline = System.nanoTime() + TOTAL_NANOS + SECONDS.toNanos(2);
+    Deadline silence = new Deadline(SILENCE_NANOS);
     synchronized (OPEN) {
       begun = true;
       List<@Nullable Runnable> wakes = new ArrayList<>(OPEN.values());
       wake(wakes);
-      while (!OPEN.isEmpty() && deadline - System.nanoTime() > 0) {
+      while (!OPEN.isEmpty() && (heard || !silence.hasPassed())) {
+        silence = heard ? new Deadline(SILENCE_NANOS) : silence;
+        heard = false;
         try {
-          NANOSECONDS.timedWait(OPEN, deadline - System.nanoTime());
+          NANOSECONDS.timedWait(OPEN, silence.nextWait());
         } catch (InterruptedException e) {
           // The JVM's own wait for shutdown hooks is not cut short either.
         }
+      }
+      if (!OPEN.isEmpty()) {
+        Log.warn(
+            "the JVM is ending while the agent's relay cannot run, so the app's last bytes may be"
+                + " lost; check that the JVM has not run out of memory");
       }
       EventLoop.prepareForExit();
       wake(wakes);

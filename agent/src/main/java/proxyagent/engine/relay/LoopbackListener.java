@@ -14,6 +14,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import proxyagent.engine.connect.AppSocket;
 import proxyagent.io.Wire;
+import proxyagent.jvm.Deadline;
 
 /**
  * Connects an app's socket to the agent over loopback.
@@ -89,8 +90,8 @@ public final class LoopbackListener {
 
   private static SocketChannel accept(ServerSocketChannel listener, InetSocketAddress expected)
       throws IOException {
-    long deadline = System.nanoTime() + PATIENCE_NANOS;
-    while (System.nanoTime() - deadline < 0) {
+    Deadline deadline = new Deadline(PATIENCE_NANOS);
+    while (!deadline.hasPassed()) {
       SocketChannel channel = listener.accept();
       if (channel == null) {
         LockSupport.parkNanos(POLL_NANOS);

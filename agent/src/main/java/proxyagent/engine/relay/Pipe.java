@@ -7,6 +7,7 @@ import proxyagent.io.Inbox;
 import proxyagent.io.TlsWire;
 import proxyagent.io.Waits;
 import proxyagent.io.Wire;
+import proxyagent.jvm.Deadline;
 
 /** Copies bytes both ways between the app and a tunnel. It reads only as fast as it can write. */
 public final class Pipe implements RelayService {
@@ -26,7 +27,7 @@ public final class Pipe implements RelayService {
   private final Flow up;
   private final Flow down;
 
-  private final long start = System.nanoTime();
+  private final Deadline replyPatience = new Deadline(REPLY_NANOS);
   private boolean replyUnread;
 
   /** Set once the remote side takes no more. */
@@ -68,13 +69,12 @@ public final class Pipe implements RelayService {
   /** Some clients, the JDK's too, drop what they read along with the reply, such as a greeting. */
   private boolean awaitsReader(Waits waits) throws IOException {
     if (replyUnread) {
-      long now = System.nanoTime();
       replyUnread =
           app.write(down.first, down.from.bytes())
               && app.app.unread() > 0
-              && now - start < REPLY_NANOS;
+              && !replyPatience.hasPassed();
       if (replyUnread) {
-        waits.until(now + POLL_NANOS);
+        waits.until(System.nanoTime() + POLL_NANOS);
       }
     }
     return replyUnread;

@@ -1,5 +1,7 @@
 package proxyagent.engine.relay;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +37,7 @@ public final class RelayedSocket implements Machine {
   private final RelayService service;
   private @Nullable ExitFlush flush;
   private @Nullable IOException failure;
+  private boolean serviceEnded;
   private int lastUnread = Integer.MAX_VALUE;
   private long lastProgress;
   private long pause = FIRST_PAUSE_NANOS;
@@ -87,14 +90,14 @@ public final class RelayedSocket implements Machine {
       if (failure == null && late == null) {
         service.end(null);
         wire.close();
-      } else if (failure == null && late != null) {
-        fail(late);
+      } else if (!serviceEnded) {
+        fail(failure != null ? failure : requireNonNull(late));
       }
     } finally {
+      ExitWait.leave(this);
       if (wire.channel.isOpen()) {
         wire.abort();
       }
-      ExitWait.leave(this);
     }
   }
 
@@ -103,6 +106,7 @@ public final class RelayedSocket implements Machine {
     // An app that has closed its socket can hear of lost bytes only from the log.
     boolean matters = !wire.isClosed() || service.hasUnsent();
     service.end(cause);
+    serviceEnded = true;
     if (matters && !(cause instanceof HangUp)) {
       report(cause);
     }

@@ -9,7 +9,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.SettingsFile;
 import proxyagent.instrument.route.Entry;
-import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.log.Log;
 
@@ -68,7 +68,7 @@ public final class BuildServers implements ChildHooks.BuildHandler {
    */
   @Override
   public @Nullable String bazelProxy(@Nullable String url) {
-    return url != null && Hints.wanted() && BAZEL_PROXIES.contains(url) ? null : url;
+    return url != null && Routing.current() != null && BAZEL_PROXIES.contains(url) ? null : url;
   }
 
   private static boolean handle(String program, Object build) {

@@ -49,7 +49,7 @@ final class JavaProxies {
 
   /** The proxy's host, if {@code name} is the value of a host property that holds more. */
   static String hostIn(String name) {
-    if (Routing.ofApp() == null || HostProperties.isBare(name)) {
+    if (HostProperties.isBare(name) || Routing.ofApp() == null) {
       return name;
     }
     return Entry.callOr(

@@ -191,7 +191,7 @@ public final class NameHandler extends NameHooks {
 
   @Override
   protected List<?> onSelect(List<?> proxies, URI uri) {
-    Hints.schemeOfNextLookup(uri.getScheme(), uri.getHost(), uri.getPort());
+    Hints.schemeOnly(uri.getScheme(), uri.getHost(), uri.getPort());
     return proxies.isEmpty() || ((Proxy) proxies.get(0)).address() == null
         ? proxies
         : JavaProxies.select(proxies, uri);

@@ -122,8 +122,17 @@ final class SocketHandler extends SocketHooks {
         new Work<Integer, IOException>() {
           @Override
           public Integer run() throws IOException {
+            // Up to Java 11, the socket adaptor makes its channel non-blocking for a timed connect.
+            boolean waits =
+                closeLock != null
+                    && (!(owner instanceof SocketChannel)
+                        || timeoutNanos != 0
+                        || ((SocketChannel) owner).isBlocking());
+            String host = remote.getHostString();
             Routing routing =
-                Internals.isDatagram(owner) ? null : Routing.ofApp(remote.getHostString());
+                Internals.isDatagram(owner)
+                    ? null
+                    : waits ? Routing.forConnect(host) : Routing.atOnce(host);
             Call call = routing == null ? null : routing.plan(remote, timeoutNanos);
             if (routing == null || call == null) {
               // After a detach the app may still hold a placeholder, which must never be dialled.
@@ -131,13 +140,7 @@ final class SocketHandler extends SocketHooks {
               return placeholder
                   ? Internals.NIO.connect(family, fd, Routing.real(remote))
                   : PROCEED;
-            } else if (closeLock == null
-                // Up to Java 11, the socket adaptor makes its channel non-blocking for a timed
-                // connect.
-
-                || (owner instanceof SocketChannel
-                    && timeoutNanos == 0
-                    && !((SocketChannel) owner).isBlocking())) {
+            } else if (closeLock == null || !waits) {
               HeldConnect held = new HeldConnect((Channel) owner, routing.engine);
               held.start(
                   call,
@@ -154,7 +157,10 @@ final class SocketHandler extends SocketHooks {
   private static boolean defer(
       Runnable task, AsynchronousSocketChannel channel, InetSocketAddress remote)
       throws IOException {
-    Routing routing = HeldConnect.of(channel) != null || !channel.isOpen() ? null : Routing.ofApp();
+    Routing routing =
+        HeldConnect.of(channel) != null || !channel.isOpen()
+            ? null
+            : Routing.atOnce(remote.getHostString());
     Call call = routing == null ? null : routing.plan(remote, 0);
     if (routing != null && call != null) {
       OverlappedConnect connect = new OverlappedConnect(channel, routing.engine, task);

@@ -22,7 +22,7 @@ final class ClientHandler extends ClientHooks {
   @Override
   protected void onUrl(@Nullable String scheme, @Nullable String host, int port) {
     // An attach that disables the hook cannot tell which loaded classes have it.
-    Routing routing = Routing.current();
+    Routing routing = Routing.atOnce("");
     if (routing != null && !routing.settings.disabled().contains(Disabled.URL_READERS)) {
       Hints.scheme(scheme, host, port);
     }

@@ -6,6 +6,7 @@ import java.net.UnknownHostException;
 import java.proxyagent.LibraryHooks;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.log.Log;
 
@@ -103,12 +104,14 @@ public final class LibraryHandler implements LibraryHooks.Handler {
 
   @Override
   public @Nullable Object awsVariable() {
-    return Hints.wanted() ? AwsHook.variable() : null;
+    return Routing.current() != null ? AwsHook.variable() : null;
   }
 
   @Override
   public @Nullable String proxyVariable(@Nullable String value, String name) {
-    return value != null && Hints.wanted() ? ProxyVariableHook.readablePart(name, value) : value;
+    return value != null && Routing.current() != null
+        ? ProxyVariableHook.readablePart(name, value)
+        : value;
   }
 
   @Override

@@ -43,8 +43,11 @@ final class NettyLookup {
 
   /** Returns true if the agent answers, and the resolver is not to be asked. */
   boolean skip() {
-    Routing routing = Routing.current();
-    if (routing == null || routing.settings.dns() != DnsMode.PROXY || !routing.takesUnknown(name)) {
+    Routing known = Routing.atOnce(name);
+    // The resolver must not be asked then, so there is nothing to do while the settings are read.
+    Routing routing =
+        known != null && known.settings.dns() == DnsMode.PROXY ? Routing.current() : null;
+    if (routing == null || !routing.takesUnknown(name)) {
       return false;
     }
     NextLookup told = NextLookup.take(name);
@@ -64,9 +67,49 @@ final class NettyLookup {
   }
 
   /** Returns the promise for the resolver to complete: ours, if it may end in a placeholder. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The resolver gets it.
   Object watch(Object resolver, String title) {
     NextLookup told = NextLookup.take(name);
-    Routing routing = Routing.current();
+    Routing routing = Routing.atOnce(name);
+    if (routing == null || !routing.isInterim) {
+      return watch(routing, told, resolver, null, title);
+    }
+    try {
+      Future<?> nettys = newPromise(resolver);
+      Runnable later =
+          () -> {
+            if (watch(Routing.current(), told, resolver, nettys, title) == promise) {
+              NettyFutures.whenDone(nettys, () -> passOn(nettys));
+            }
+          };
+      routing.engine.workers.of(Workers.Kind.SETTINGS).execute(later);
+      return nettys;
+    } catch (Misfit e) {
+      LibraryHandler.warnOfMisfit(title, e);
+      return promise;
+    }
+  }
+
+  private void passOn(Future<?> nettys) {
+    Object cause = Members.call(nettys, "cause");
+    if (cause != null) {
+      Members.call(promise, "tryFailure", cause);
+    } else {
+      Members.call(promise, "trySuccess", Members.ask(Object.class, nettys, "getNow"));
+    }
+  }
+
+  private static Future<?> newPromise(Object resolver) {
+    return Members.ask(Future.class, Members.ask(Object.class, resolver, "executor"), "newPromise");
+  }
+
+  /** {@code asked} is the promise that the resolver has already, if any. */
+  private Object watch(
+      @Nullable Routing routing,
+      @Nullable NextLookup told,
+      Object resolver,
+      @Nullable Future<?> asked,
+      String title) {
     if (routing == null) {
       return promise;
     }
@@ -78,7 +121,11 @@ final class NettyLookup {
             .orElse(null);
     try {
       return proxied != null || routing.takesUnknown(name)
-          ? standIn(resolver, proxied, routing.settings.dns() == DnsMode.AUTO)
+          ? standIn(
+              resolver,
+              asked != null ? asked : newPromise(resolver),
+              proxied,
+              routing.settings.dns() == DnsMode.AUTO)
           : promise;
     } catch (Misfit e) {
       LibraryHandler.warnOfMisfit(title, e);
@@ -86,10 +133,10 @@ final class NettyLookup {
     }
   }
 
-  private Future<?> standIn(Object resolver, @Nullable ProxiedLookup proxied, boolean everyServer) {
+  private Future<?> standIn(
+      Object resolver, Future<?> nettys, @Nullable ProxiedLookup proxied, boolean everyServer) {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
-    Future<?> nettys = Members.ask(Future.class, loop, "newPromise");
     Lookup lookup = Routing.PLACEHOLDERS.expect(name);
     Patience patience;
     synchronized (RESOLVERS) {
@@ -104,7 +151,9 @@ final class NettyLookup {
           };
       // The wait begins once the loop has sent the query, which can take long in a cold JVM.
       loop.execute(
-          () -> timer = lookup.isDone() ? null : loop.schedule(waitOn, patience.nanos(), NANOSECONDS));
+          () ->
+              timer =
+                  lookup.isDone() ? null : loop.schedule(waitOn, patience.nanos(), NANOSECONDS));
     }
     NettyFutures.whenDone(nettys, () -> answered(nettys, lookup, patience));
     NettyFutures.whenDone(

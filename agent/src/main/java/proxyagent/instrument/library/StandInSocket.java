@@ -87,7 +87,7 @@ public final class StandInSocket extends OwnSocket {
       long timeoutNanos,
       BooleanSupplier isOpen)
       throws IOException {
-    Routing routing = Routing.ofApp();
+    Routing routing = Routing.atOnce(remote.getHostString());
     Call call = routing == null ? null : routing.plan(remote, timeoutNanos);
     return routing == null || call == null
         ? null

@@ -29,9 +29,11 @@ public final class Hints implements Predicate<Destination> {
     {"socksProxyHost", "socksProxyPort", "1080"}
   };
 
-  /** Whether the agent is routing connections; a hook may skip its work if not. */
+  /**
+   * Whether the agent is routing connections, or may be about to; a hook may skip its work if not.
+   */
   public static boolean wanted() {
-    return Routing.current() != null;
+    return Routing.inForce() != null || Routing.atOnce("") != null;
   }
 
   /** A client is about to speak this URL scheme there. A negative port is the scheme's own. */

@@ -1,7 +1,5 @@
 package proxyagent.instrument.route;
 
-import java.util.Collections;
-
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.File;
@@ -9,6 +7,7 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;

@@ -4,10 +4,11 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Hosts;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
+import proxyagent.engine.Deferred;
 import proxyagent.engine.Engine;
 import proxyagent.engine.connect.Call;
 import proxyagent.engine.connect.LateAnswer;
@@ -35,18 +36,25 @@ public final class Routing {
   private static volatile @Nullable Routing current;
 
   /** Brings {@link #current} up to date, where the settings can change by themselves. */
-  private static volatile @Nullable Consumer<String> refresh;
+  private static volatile @Nullable Follower refresh;
+
+  /** Takes the connects that cannot wait for the follower, and has them routed once it is ready. */
+  private static @Nullable Routing interim;
 
   public final Settings settings;
   public final Engine engine;
   public final Router router;
   public final Resolver resolver;
 
+  /** Whether it only stands in for settings that are still being read; see {@link #atOnce}. */
+  public final boolean isInterim;
+
   static {
     Resolver.atExit(new HungLookups());
   }
 
-  private Routing(Settings settings) {
+  private Routing(Settings settings, boolean isInterim) {
+    this.isInterim = isInterim;
     this.settings = settings;
 
     this.router = new Router(settings, new Hints(), new OwnName());
@@ -57,7 +65,7 @@ public final class Routing {
   /** Routes new connections by these settings; with null, they go direct. */
   public static synchronized void use(@Nullable Settings settings) {
     Routing old = current;
-    current = settings == null ? null : new Routing(settings);
+    current = settings == null ? null : new Routing(settings, false);
 
     if (old != null && refresh != null) {
       // A connection may be waiting, and closing waits for a script's download from the old
@@ -73,21 +81,72 @@ public final class Routing {
     resolver.close();
   }
 
-  /** Sets who is told the host, or "", before each use. It may block, and call {@link #use}. */
-  public static void refreshBy(@Nullable Consumer<String> newRefresh) {
-    refresh = newRefresh;
+  /** Sets who is asked before each use. */
+  public static synchronized void refreshBy(@Nullable Follower follower) {
+    refresh = follower;
+    if (interim != null) {
+      interim.close();
+      interim = null;
+    }
   }
 
+  /** May wait for the system's settings. */
   public static @Nullable Routing current() {
     refreshFor("");
     return current;
   }
 
   private static void refreshFor(String host) {
-    Consumer<String> first = refresh;
-    if (first != null && !OwnTraffic.isEntered()) {
-      first.accept(host);
+    try {
+      awaitFollower(host);
+    } catch (IOException theConnectWillSayWhy) {
+      // Until then there are no settings.
     }
+  }
+
+  private static void awaitFollower(String host) throws IOException {
+    Follower follower = refresh;
+    if (follower != null && !OwnTraffic.isEntered()) {
+      follower.await(host);
+    }
+  }
+
+  /** For a blocking connect: as {@link #ofApp()}, but it fails if the route is unknown. */
+  public static @Nullable Routing forConnect(String host) throws IOException {
+    awaitFollower(host);
+    return OwnTraffic.isEntered() ? null : current;
+  }
+
+  /** The same for a thread that must not wait. It may get one that {@link #isInterim}. */
+  public static @Nullable Routing atOnce(String host) {
+    Follower follower = refresh;
+    if (OwnTraffic.isEntered()) {
+      return null;
+    }
+    return follower == null || follower.isReady(host) ? current : interim(follower);
+  }
+
+  private static synchronized @Nullable Routing interim(Follower follower) {
+    if (follower != refresh) {
+      return current;
+    } else if (interim == null) {
+      interim = new Routing(follower.given(), true);
+    }
+    return interim;
+  }
+
+  /** Blocks. The engine has the socket by now, so it makes a direct connection too. */
+  private Deferred.Decision decide(InetSocketAddress remote, long timeoutNanos, Call direct)
+      throws IOException {
+    Follower follower = refresh;
+    if (follower != null) {
+      follower.await(remote.getHostString());
+    }
+    Routing routing = current;
+    Call call = routing == null ? null : routing.plan(remote, timeoutNanos);
+    return routing == null || call == null
+        ? new Deferred.Decision(engine, direct)
+        : new Deferred.Decision(routing.engine, call);
   }
 
   /** As {@link #current}, but it never waits. */
@@ -100,9 +159,11 @@ public final class Routing {
     return OwnTraffic.isEntered() ? null : current();
   }
 
-  /** As {@link #ofApp()}, but a local host does not wait for the system's settings. */
+  /** For a lookup: as {@link #ofApp()}, but a number or a local host waits for no settings. */
   public static @Nullable Routing ofApp(String host) {
-    refreshFor(host);
+    if (refresh != null && Hosts.parseAddress(Hosts.canonical(host)) == null) {
+      refreshFor(host);
+    }
     return OwnTraffic.isEntered() ? null : current;
   }
 
@@ -131,7 +192,11 @@ public final class Routing {
       throws UnknownHostException {
     Destination to = destination(remote);
     Route route = router.route(to);
-    if (route.rule() == Rule.NOTHING_APPLIES
+    if (isInterim) {
+      Call plain = engine.call(to, route, timeoutNanos);
+      Call direct = PLACEHOLDERS.contains(remote.getAddress()) ? plain.forPlaceholder() : plain;
+      return new Deferred(direct, () -> decide(remote, timeoutNanos, direct));
+    } else if (route.rule() == Rule.NOTHING_APPLIES
         && to.scheme() == null
         && Hints.mayHaveDropped(to.port())) {
       Log.warnOnce(
@@ -166,7 +231,7 @@ public final class Routing {
 
   /** Says, once, why a connection that has failed did not take the proxy. */
   public static void explainFailure(InetSocketAddress remote) {
-    Routing routing = ofApp();
+    Routing routing = OwnTraffic.isEntered() ? null : current;
     if (routing != null && !remote.isUnresolved()) {
       Entry.callOr(false, () -> routing.explain(destination(remote)));
     }

@@ -98,7 +98,15 @@ class SetupFilesIT {
     assertThat(home.read(".bashrc")).isEqualTo("Z=0\nA=1\nB=2\n");
     assertThat(home.read(".profile")).isEqualTo("C=3\n");
     assertThat(home.contents())
-        .containsOnlyKeys("", ".bashrc", ".profile", "my data", "my data/theirs", "my data/deep", "my data/deep/proxyagent", "my data/deep/proxyagent/proxyagent.jar");
+        .containsOnlyKeys(
+            "",
+            ".bashrc",
+            ".profile",
+            "my data",
+            "my data/theirs",
+            "my data/deep",
+            "my data/deep/proxyagent",
+            "my data/deep/proxyagent/proxyagent.jar");
   }
 
   @Test

@@ -30,7 +30,9 @@ class SetupUndoIT extends ThroughSquid {
   }
 
   private Jvm inOpenTerminal(Jvm jvm) {
-    return jvm.proxy(squid.url()).env("JAVA_TOOL_OPTIONS", options).env("PROXYAGENT_SYSTEM", "true");
+    return jvm.proxy(squid.url())
+        .env("JAVA_TOOL_OPTIONS", options)
+        .env("PROXYAGENT_SYSTEM", "true");
   }
 
   private String undo() {

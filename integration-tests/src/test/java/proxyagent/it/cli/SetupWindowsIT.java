@@ -71,7 +71,8 @@ class SetupWindowsIT {
       assertLoadsNothing(jar);
       assertLoadsNothing(beside);
       // The agent has yet to load the classes for this from its jar.
-      assertThat(running.call(() -> InetAddress.getByName("127.0.0.1").isLoopbackAddress())).isTrue();
+      assertThat(running.call(() -> InetAddress.getByName("127.0.0.1").isLoopbackAddress()))
+          .isTrue();
       assertThat(running.stderr()).doesNotContain("proxyagent:", "proxyagent warn");
     }
     assertThat(Wine.reg("query", USER)).isEqualTo(before);

@@ -74,8 +74,8 @@ class NettyResolverIT {
                       .queryTimeoutMillis(3_600_000)
                       .build()) {
                 InetSocketAddress site = InetSocketAddress.createUnresolved("dropped.test", 443);
- InetSocketAddress found = resolver.asAddressResolver().resolve(site).get();
- return found.getAddress().getAddress()[0] & 0xff;
+                InetSocketAddress found = resolver.asAddressResolver().resolve(site).get();
+                return found.getAddress().getAddress()[0] & 0xff;
               }
             });
 

@@ -1,14 +1,5 @@
 package proxyagent.it.clients;
 
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-
-import org.apache.hc.client5.http.classic.methods.HttpGet;
-import org.apache.hc.client5.http.impl.classic.BasicHttpClientResponseHandler;
-import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
-import org.apache.hc.client5.http.impl.classic.HttpClients;
-import proxyagent.it.harness.Jdk;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -29,14 +20,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import okhttp3.OkHttpClient;
 import okhttp3.Request;
 import okhttp3.Response;
 import org.apache.hc.client5.http.async.methods.SimpleHttpResponse;
 import org.apache.hc.client5.http.async.methods.SimpleRequestBuilder;
+import org.apache.hc.client5.http.classic.methods.HttpGet;
 import org.apache.hc.client5.http.impl.async.CloseableHttpAsyncClient;
 import org.apache.hc.client5.http.impl.async.HttpAsyncClients;
+import org.apache.hc.client5.http.impl.classic.BasicHttpClientResponseHandler;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -51,6 +48,7 @@ import proxyagent.it.harness.App;
 import proxyagent.it.harness.Child;
 import proxyagent.it.harness.FarResolver;
 import proxyagent.it.harness.FarResolver.Answer;
+import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Origin;
@@ -233,7 +231,8 @@ class SlowNamesIT {
                   }
                 });
         App crawler = Jvm.on(virtual ? Jdk.of(25) : Jdk.current()).proxy(proxy.url()).open()) {
-      assertThat(crawler.call(() -> virtual ? Crawl.onThreads(5000, port) : Crawl.queued(5000, port)))
+      assertThat(
+              crawler.call(() -> virtual ? Crawl.onThreads(5000, port) : Crawl.queued(5000, port)))
           .hasSize(5000)
           .containsOnly("proxied");
       assertThat(origin.requests()).isEmpty();
@@ -308,14 +307,17 @@ class SlowNamesIT {
     /** All wait for the few connections of one pool. */
     static List<String> onThreads(int count, int port) throws Exception {
       try (CloseableHttpClient client = HttpClients.createDefault()) {
-        ExecutorService threads = (ExecutorService) Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null);
-List<Future<String>> jobs = new ArrayList<>();
+        ExecutorService threads =
+            (ExecutorService)
+                Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null);
+        List<Future<String>> jobs = new ArrayList<>();
         for (int i = 0; i < count; i++) {
           HttpGet get = new HttpGet("http://h" + i + ".crawl.test:" + port);
           jobs.add(threads.submit(() -> client.execute(get, new BasicHttpClientResponseHandler())));
         }
         List<String> bodies = new ArrayList<>();
-        for (Future<String> job : jobs) { bodies.add(job.get());
+        for (Future<String> job : jobs) {
+          bodies.add(job.get());
         }
         return bodies;
       }

@@ -156,8 +156,7 @@ class UnknownNamesIT {
       strings = {"PROXYAGENT_DNS=auto", "PROXYAGENT_DNS=any", "PROXYAGENT_DNS=proxy", "all_proxy="})
   void whatIsNoNameNeverResolves(String setting) throws Exception {
     try (App app = with(setting).open()) {
-      for (String name :
-          List.of("not a host", "256.1.1.1", "a..b", "${HOST}",  "a.com:80")) {
+      for (String name : List.of("not a host", "256.1.1.1", "a..b", "${HOST}", "a.com:80")) {
         assertUnknown(app, () -> InetAddress.getByName(name));
         assertUnknown(app, () -> new Socket(name, 443).close());
       }

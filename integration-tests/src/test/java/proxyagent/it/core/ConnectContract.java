@@ -43,9 +43,7 @@ abstract class ConnectContract extends ContractPart {
   @MethodSource(SOCKET_APIS)
   void aRefusalComesFromConnect(Api api) throws Exception {
     int port = rig.vacant;
-    inApp(
-        () ->
-            assertThatThrownBy(() -> connect(api, port)).isInstanceOf(ConnectException.class));
+    inApp(() -> assertThatThrownBy(() -> connect(api, port)).isInstanceOf(ConnectException.class));
   }
 
   @Test

@@ -72,7 +72,9 @@ abstract class ContractPart {
   /** The first lines of an HTTP request, to which more headers can be added. */
   static String request(String method, int port, String path) {
     String start =
-        dialler == null ? method + " " + path + " HTTP/1.1\r\n" : dialler.request(method, port, path);
+        dialler == null
+            ? method + " " + path + " HTTP/1.1\r\n"
+            : dialler.request(method, port, path);
     return start + "Host: " + HOST + ":" + port + "\r\n";
   }
 

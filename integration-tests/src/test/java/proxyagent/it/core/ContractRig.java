@@ -135,7 +135,8 @@ final class ContractRig implements AutoCloseable {
     return switch (way) {
       case NO_AGENT, DIALS_WITH_NO_AGENT -> jvm.withoutAgent();
       case DIRECT -> proxied(jvm, way).env("no_proxy", Network.LOCAL);
-      case RELAY_ALWAYS -> proxied(Wine.has(jdk) ? jvm : jvm.flags("-Dproxyagent.relay=always"), way);
+      case RELAY_ALWAYS ->
+          proxied(Wine.has(jdk) ? jvm : jvm.flags("-Dproxyagent.relay=always"), way);
       case PLAIN_PROXY, TLS_PROXY -> proxied(jvm, way);
       case DIALS_PLAIN_PROXY, DIALS_TLS_PROXY -> dialling(jvm, way);
     };
@@ -155,14 +156,28 @@ final class ContractRig implements AutoCloseable {
     return jvm.proxy(way.usesTls() ? squid.tlsUrl() : squid.url())
         .env("all_proxy", start + stalled.port())
         .env("ftp_proxy", start + vacant)
-        .env("no_proxy", Network.LOCAL + ":" + summer.port() + "," + Network.LOCAL + ":" + listener.port());
+        .env(
+            "no_proxy",
+            Network.LOCAL + ":" + summer.port() + "," + Network.LOCAL + ":" + listener.port());
   }
 
   @Override
   public void close() throws Exception {
     apps.values().forEach(App::close);
     for (AutoCloseable server :
-        List.of(squid, web, echo, greeter, mute, summer, listener, sink, source, stalled, halfClosing, halfClosingTls)) {
+        List.of(
+            squid,
+            web,
+            echo,
+            greeter,
+            mute,
+            summer,
+            listener,
+            sink,
+            source,
+            stalled,
+            halfClosing,
+            halfClosingTls)) {
       server.close();
     }
   }

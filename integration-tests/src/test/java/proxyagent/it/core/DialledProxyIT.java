@@ -289,7 +289,6 @@ class DialledProxyIT {
         peer.out().write(bytes);
         assertThat(peer.in().readNBytes(bytes.length)).isEqualTo(bytes);
       }
-      
     }
   }
 
@@ -311,7 +310,6 @@ class DialledProxyIT {
       channel.write(ByteBuffer.allocate(1));
       assertThat(waiter.outcome()).isOne();
       assertThat(channel.read(ByteBuffer.allocate(1))).isOne();
-      
     }
   }
 

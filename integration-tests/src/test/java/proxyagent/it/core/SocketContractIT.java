@@ -17,7 +17,8 @@ class SocketContractIT extends SocketContract {
   static List<Arguments> settings() {
     List<Arguments> settings = new ArrayList<>();
     for (Jdk jdk : Jdk.withEverySocket()) {
-      for (ContractRig.Way way : Stream.of(ContractRig.Way.values()).filter(each -> runs(jdk, each)).toList()) {
+      for (ContractRig.Way way :
+          Stream.of(ContractRig.Way.values()).filter(each -> runs(jdk, each)).toList()) {
         settings.add(arguments(jdk, way, Threads.PLATFORM));
         if (jdk.version() >= 21) {
           settings.add(arguments(jdk, way, Threads.VIRTUAL));

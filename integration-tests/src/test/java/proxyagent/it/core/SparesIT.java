@@ -102,7 +102,11 @@ class SparesIT {
   @Test
   void noneIsMadeOnceTheyAreDisabled() throws Exception {
     try (SlowLink link = link("http");
-        App app = Jvm.create().proxy("http://" + LOGIN + "@127.0.0.1:" + link.port()).option("disable", "spares").open()) {
+        App app =
+            Jvm.create()
+                .proxy("http://" + LOGIN + "@127.0.0.1:" + link.port())
+                .option("disable", "spares")
+                .open()) {
       for (int i = 0; i < 5; i++) {
         ping(app, Api.SOCKET);
       }

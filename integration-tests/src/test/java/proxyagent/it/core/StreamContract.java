@@ -58,7 +58,8 @@ abstract class StreamContract extends ContractPart {
         assertThat(tunnel.user()).isEqualTo(Squid.USER);
         assertThat(tunnel.clientPort() == ownAndSeen.get(0))
             .as("the proxy talks to the app's own socket, with no relay")
-            .isEqualTo(way == ContractRig.Way.PLAIN_PROXY || way == ContractRig.Way.DIALS_WITH_NO_AGENT);
+            .isEqualTo(
+                way == ContractRig.Way.PLAIN_PROXY || way == ContractRig.Way.DIALS_WITH_NO_AGENT);
       }
     }
   }

@@ -28,7 +28,8 @@ class UnknownSettingsIT extends ThroughSquid {
 
     Result result =
         inAnImage()
-            .run(Parent.class, Jdk.current().tool("java"), "-cp", classes, Api.class.getName(), url);
+            .run(
+                Parent.class, Jdk.current().tool("java"), "-cp", classes, Api.class.getName(), url);
 
     assertThat(result.succeededQuietly()).isEqualTo(Origin.HELLO + "\n");
     assertForwarded(url);
@@ -54,7 +55,8 @@ class UnknownSettingsIT extends ThroughSquid {
     String url = newUrl();
     String config = "token-url=https://ann:hunter@login.test\nproxy=" + squid.url();
 
-    Result result = Jvm.create().option("config", Scratch.file("config", config)).run(Api.class, url);
+    Result result =
+        Jvm.create().option("config", Scratch.file("config", config)).run(Api.class, url);
 
     assertThat(result.succeeded()).isEqualTo(Origin.HELLO + "\n");
     assertThat(result.stderr()).hasLineCount(1).contains("token-url").doesNotContain("hunter");

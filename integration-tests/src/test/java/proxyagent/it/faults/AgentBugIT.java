@@ -8,6 +8,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
 import proxyagent.it.harness.Jvm;
@@ -38,6 +39,30 @@ class AgentBugIT {
             .trusting(TestCa.shared())
             .localNames()
             .open();
+  }
+
+  /** These run on a worker, and the list would allow a direct connection. */
+  @ParameterizedTest
+  @ValueSource(strings = {"TcpConnect.lookUp", "TlsWire.runTasks"})
+  void isNotBlamedOnTheProxy(String method) throws Exception {
+    try (App listing =
+        Jvm.create()
+            .withoutAgent()
+            .flags(Jvm.agentFlag(BugInjector.class), "-javaagent:" + Jvm.agentJar())
+            .env("PROXYAGENT_PROXY", squid.tlsUrl() + " DIRECT")
+            .trusting(TestCa.shared())
+            .localNames()
+            .open()) {
+      String url = origin.http(Network.LOCAL, "/close/" + method);
+
+      listing.call(() -> System.setProperty("bug." + method, "injected"));
+      assertThatThrownBy(() -> listing.get(Api.URL_CONNECTION, url))
+          .hasMessageContaining("internal error");
+      listing.call(() -> System.clearProperty("bug." + method));
+
+      assertThat(listing.get(Api.URL_CONNECTION, url)).isEqualTo(Origin.HELLO);
+      squid.awaitEntry("GET", url);
+    }
   }
 
   @ParameterizedTest

@@ -7,6 +7,7 @@ import java.io.OutputStream;
 import java.time.Duration;
 import java.util.stream.Stream;
 import org.eclipse.jetty.io.Content;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.faults.SoakLoad.Levels;
@@ -14,6 +15,7 @@ import proxyagent.it.harness.App;
 import proxyagent.it.harness.Child;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
@@ -65,6 +67,42 @@ class SoakIT {
       assertThat(end.heapBytes()).isLessThan(warm.heapBytes() + HEAP_SLACK);
       assertThat(app.stderr()).doesNotContain("internal error", "\tat ");
       System.out.printf("%s: %d cuts, %d failures; %s, then %s%n", jdk, cuts, failures, warm, end);
+    }
+  }
+
+  /** The origin is within direct reach, and the list ends in DIRECT. */
+  @Test
+  void troublesOfTheJvmLeaveNoTrace() throws Exception {
+    Network.requireIsolation();
+    try (Origin origin = serving();
+        Origin other = serving();
+        Squid squid = Squid.basic();
+        App app =
+            Jvm.create()
+                .option("proxy", squid.tlsUrl() + " DIRECT")
+                .option("http-ports", origin.httpPort())
+                .option("https-ports", other.httpPort())
+                .trusting(TestCa.shared())
+                .flags("-Xmx48m")
+                .timeout(Duration.ofMinutes(5))
+                .open()) {
+      String http = origin.http(Network.address(), "");
+      String tunnelled = other.http(Network.address(), "");
+      Troubles.limitDescriptors(app);
+      for (int round = 0; round < Math.max(1, REQUESTS / 5000); round++) {
+        assertThat(app.call(() -> SoakLoad.bySockets(http, tunnelled))).isZero();
+        app.call(() -> Troubles.withDescriptors(12, () -> SoakLoad.bySockets(http, tunnelled)));
+
+        var stopped = app.submit(() -> SoakLoad.bySockets(http, tunnelled));
+        Troubles.suspend(app, Duration.ofSeconds(2), () -> {});
+        assertThat(stopped.call()).isZero();
+
+        app.run(() -> SoakLoad.onAFullHeap(http, tunnelled));
+        assertThat(app.call(() -> SoakLoad.bySockets(http, tunnelled))).isZero();
+        assertThat(origin.requests()).isNotEmpty().allMatch(r -> r.headers().containsKey("via"));
+        assertNoPostCameTwice(origin, other);
+      }
+      assertThat(app.stderr()).doesNotContain("internal error");
     }
   }
 

@@ -8,6 +8,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.Serializable;
 import java.net.HttpURLConnection;
+import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -21,6 +22,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.Message;
 import proxyagent.it.harness.Peer;
@@ -38,6 +40,8 @@ final class SoakLoad {
 
   record Levels(long sockets, int descriptors, long agentThreads, long heapBytes)
       implements Serializable {}
+
+  private static final AtomicInteger NUMBERS = new AtomicInteger();
 
   private SoakLoad() {}
 
@@ -80,6 +84,58 @@ final class SoakLoad {
       threads.shutdownNow();
     }
     return failures.get();
+  }
+
+  /** As {@link #run}, but by the clients that have no threads of their own to lose. */
+  static int bySockets(String http, String tunnelled) throws InterruptedException {
+    AtomicInteger left = new AtomicInteger(100);
+    AtomicInteger failures = new AtomicInteger();
+    AtomicInteger wrong = new AtomicInteger();
+    Runnable client =
+        () -> {
+          while (left.getAndDecrement() > 0) {
+            try {
+              int number = NUMBERS.incrementAndGet();
+              byte[] body = body(number);
+              boolean post = number % 3 == 0;
+              String site = number % 5 < 2 ? tunnelled : http;
+              URI uri = URI.create(site + (post ? "/echo?" : "/soak?") + number);
+              byte[] got = bySocket(Witnessed.BOTH_WAYS.get(number % 2), uri, post ? body : null);
+              wrong.addAndGet(Arrays.equals(got, body) ? 0 : 1);
+            } catch (IOException | RuntimeException | Error e) {
+              failures.incrementAndGet();
+            }
+          }
+        };
+    List<Thread> threads = Stream.generate(() -> new Thread(client)).limit(4).toList();
+    threads.forEach(Thread::start);
+    for (Thread thread : threads) {
+      thread.join();
+    }
+    if (wrong.get() > 0) {
+      throw new AssertionError(wrong + " replies were wrong");
+    }
+    return failures.get();
+  }
+
+  /** Fills the heap while plain and tunnelled replies are on their way. */
+  static void onAFullHeap(String http, String tunnelled) throws Exception {
+    List<Socket> open = new ArrayList<>();
+    try {
+      for (int i = 0; i < 16; i++) {
+        URI uri = URI.create(i % 4 < 2 ? tunnelled : http);
+        open.add(Witnessed.BOTH_WAYS.get(i % 2).connect(uri.getHost(), uri.getPort()));
+      }
+      for (Socket socket : open) {
+        String request = "GET /soak?1 HTTP/1.1\r\nHost: site\r\n\r\n";
+        socket.getOutputStream().write(request.repeat(50).getBytes(ISO_8859_1));
+      }
+      Troubles.fillHeap(1500);
+    } finally {
+      for (Socket socket : open) {
+        socket.close();
+      }
+    }
   }
 
   private static boolean succeeds(Sites sites, int number) throws InterruptedException {

@@ -67,7 +67,9 @@ final class GuardHabits {
     Zone.add("jenkins.corp.test", Zone.PRIVATE, SLOW_DNS_MILLIS);
     URI url = URI.create("http://jenkins.corp.test/");
     Proxy proxy = ProxySelector.getDefault().select(url).get(0);
-    return proxy.equals(Proxy.NO_PROXY) ? requirePublic(InetAddress.getByName(url.getHost())) : proxy;
+    return proxy.equals(Proxy.NO_PROXY)
+        ? requirePublic(InetAddress.getByName(url.getHost()))
+        : proxy;
   }
 
   /** The port is a web port, but no connect follows. */

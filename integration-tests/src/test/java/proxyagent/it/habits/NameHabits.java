@@ -77,7 +77,8 @@ final class NameHabits {
   @Habit(shows = "cache-0.cache/<unresolved>:6379")
   static Object logsTheAddressesOfItsMembers() throws IOException {
     Zone.add("cache-1.cache", Zone.PRIVATE);
-    return each(List.of("cache-0.cache", "cache-1.cache"), host -> new InetSocketAddress(host, 6379));
+    return each(
+        List.of("cache-0.cache", "cache-1.cache"), host -> new InetSocketAddress(host, 6379));
   }
 
   @Habit(shows = "3 members")
@@ -144,7 +145,8 @@ final class NameHabits {
   static Object keepsTheSpellingOfAName() throws IOException {
     Zone.add("ledger", Zone.PRIVATE);
     Zone.add("my_service", Zone.PRIVATE);
-    return each(List.of("Ledger.corp.test.", "LEDGER", "my_service", "ledger."), InetAddress::getByName);
+    return each(
+        List.of("Ledger.corp.test.", "LEDGER", "my_service", "ledger."), InetAddress::getByName);
   }
 
   @Habit(shows = "nothing.invalid -> java.net.UnknownHostException")
@@ -195,7 +197,8 @@ final class NameHabits {
   static Object pingsAHost() throws IOException {
     Zone.add("printer", Zone.PRIVATE);
     return each(
-        List.of("printer", "printer.local"), host -> InetAddress.getByName(host).isReachable(30_000));
+        List.of("printer", "printer.local"),
+        host -> InetAddress.getByName(host).isReachable(30_000));
   }
 
   @Habit(shows = "peer-1/10.99.0.10:5701")

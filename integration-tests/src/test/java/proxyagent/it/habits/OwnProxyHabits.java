@@ -111,7 +111,8 @@ final class OwnProxyHabits {
           peer.send("asked for " + connect.firstLine());
         };
     try (Service proxy = new Service(PORT, tunnel)) {
-      Socket socket = new Socket(new Proxy(Proxy.Type.HTTP, new InetSocketAddress("127.0.0.1", PORT)));
+      Socket socket =
+          new Socket(new Proxy(Proxy.Type.HTTP, new InetSocketAddress("127.0.0.1", PORT)));
       socket.connect(new InetSocketAddress("git.corp.test", 22));
       socket.getOutputStream().write('\n');
       return Service.greeting(socket);

@@ -119,7 +119,8 @@ final class ServerHabits {
     try {
       registry.rebind("registry", registry);
       // The port shows only in the stub's description.
-      int port = Integer.parseInt(registry.toString().replaceAll(".*endpoint:\\[.*?:(\\d+)].*", "$1"));
+      int port =
+          Integer.parseInt(registry.toString().replaceAll(".*endpoint:\\[.*?:(\\d+)].*", "$1"));
       return each(
           List.of("jmx-host", "jmx-typo"),
           host -> List.of(LocateRegistry.getRegistry(host, port).list()));

@@ -207,7 +207,8 @@ final class SocketHabits {
   static Object checksThatItLeftNoThreadRunning() throws Exception {
     Set<Thread> before = Thread.getAllStackTraces().keySet();
     FutureTask<String> work =
-        new FutureTask<>(() -> Service.greeting(Api.NON_BLOCKING_CHANNEL.connect(Zone.PUBLIC, 7500)));
+        new FutureTask<>(
+            () -> Service.greeting(Api.NON_BLOCKING_CHANNEL.connect(Zone.PUBLIC, 7500)));
     try (Service server = Service.greeter(7500)) {
       // A thread that the agent starts from this one would not be a daemon by itself.
       Thread worker = new Thread(work);

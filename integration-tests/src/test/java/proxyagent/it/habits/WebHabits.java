@@ -58,7 +58,8 @@ final class WebHabits {
   static Object streamsAnUpload() throws IOException {
     Zone.add(Network.LOCAL, Zone.PUBLIC);
     int size = 3 << 20;
-    HttpURLConnection post = (HttpURLConnection) URI.create(SITE + "/echo").toURL().openConnection();
+    HttpURLConnection post =
+        (HttpURLConnection) URI.create(SITE + "/echo").toURL().openConnection();
     post.setDoOutput(true);
     post.setChunkedStreamingMode(0);
     try (OutputStream out = post.getOutputStream()) {

@@ -19,8 +19,8 @@ import proxyagent.it.model.Case.Password;
 /**
  * Lends each case a child JVM. The agent remembers refusals by account, so a child serves again
  * only if its password was right. What it remembers by proxy is no matter: each case has new ones,
- * which a PAC script reads from the site's name. A case whose proxies must be in the settings gets a
- * child of its own.
+ * which a PAC script reads from the site's name. A case whose proxies must be in the settings gets
+ * a child of its own.
  */
 final class Children implements AutoCloseable {
   /** A site whose name starts with this has the spare proxy first in its route. */
@@ -48,12 +48,16 @@ final class Children implements AutoCloseable {
     Sightings seen = new Sightings();
     try (TcpServer proxy = ModelProxy.start(script, seen, false);
         TcpServer spare = script.spare() ? ModelProxy.start(script, seen, true) : null) {
-      List<Integer> ports = spare == null ? List.of(proxy.port()) : List.of(proxy.port(), spare.port());
-      return script.dial() == Dial.FIRST_LISTED ? runListed(script, seen, ports) : runByPac(script, seen, ports);
+      List<Integer> ports =
+          spare == null ? List.of(proxy.port()) : List.of(proxy.port(), spare.port());
+      return script.dial() == Dial.FIRST_LISTED
+          ? runListed(script, seen, ports)
+          : runByPac(script, seen, ports);
     }
   }
 
-  private static Optional<String> runListed(Case script, Sightings seen, List<Integer> ports) throws Exception {
+  private static Optional<String> runListed(Case script, Sightings seen, List<Integer> ports)
+      throws Exception {
     String start = script.tls() ? "https://127.0.0.1:" : "http://127.0.0.1:";
     String list = ports.stream().map(port -> start + port).collect(joining(" "));
     try (App child = jvm().option("proxy", list).open()) {
@@ -61,9 +65,12 @@ final class Children implements AutoCloseable {
     }
   }
 
-  private Optional<String> runByPac(Case script, Sightings seen, List<Integer> ports) throws Exception {
+  private Optional<String> runByPac(Case script, Sightings seen, List<Integer> ports)
+      throws Exception {
     String domain =
-        ports.stream().map(String::valueOf).collect(joining(".", script.tls() ? ".https." : ".proxy.", ".test"));
+        ports.stream()
+            .map(String::valueOf)
+            .collect(joining(".", script.tls() ? ".https." : ".proxy.", ".test"));
     int dialled = script.dial() == Dial.NO ? Client.NO_PROXY : unusedProxy;
     // To a child in which the password has worked, it is not simply wrong.
     App used = script.password() == Password.WRONG ? null : idle.poll();
@@ -86,7 +93,10 @@ final class Children implements AutoCloseable {
   }
 
   private App open() {
-    return jvm().option("pac", Scratch.file("model.pac", PAC)).option("proxy", "127.0.0.1:" + unusedProxy).open();
+    return jvm()
+        .option("pac", Scratch.file("model.pac", PAC))
+        .option("proxy", "127.0.0.1:" + unusedProxy)
+        .open();
   }
 
   private static Jvm jvm() {

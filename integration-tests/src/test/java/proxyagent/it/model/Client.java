@@ -61,10 +61,12 @@ final class Client implements Serializable {
         connect(socket, script.tunnel(), script.tunnel() ? tunnelPort : 80);
         String site = dialled == NO_PROXY || script.tunnel() ? "" : "http://" + host;
         if (script.pool() == Pool.SAME_SOCKET) {
-          socket.write(Http.bytes("GET " + site + "/simple HTTP/1.1\r\nHost: " + host + "\r\n\r\n"));
+          socket.write(
+              Http.bytes("GET " + site + "/simple HTTP/1.1\r\nHost: " + host + "\r\n\r\n"));
           new Http.Body().read(socket.in, nextHead(socket, 200), true);
         }
-        exchange(script, socket, script.method() + " " + site + path + " HTTP/1.1\r\nHost: " + host);
+        exchange(
+            script, socket, script.method() + " " + site + path + " HTTP/1.1\r\nHost: " + host);
       } catch (Http.EndedEarly e) {
         // It shows as a reply that has not ended, with no error.
       } catch (IOException e) {

@@ -54,7 +54,11 @@ class PublishedTestsProgram {
 
     System.out.printf(
         "%s: %d tests; %d pass without the agent, %d with it; flaky: %s%n",
-        suite, first.without.size(), passed(first.without).size(), passed(first.with).size(), unlisted);
+        suite,
+        first.without.size(),
+        passed(first.without).size(),
+        passed(first.with).size(),
+        unlisted);
     assertThat(first.classesOf(passed(first.without)))
         .as("classes with a test that passes without the agent")
         .containsAll(suite.classes());
