@@ -14,6 +14,9 @@ public final class Lookup {
   /** How long after its start an answer can still change a connect's route. */
   public static final long LATE_NANOS = 2_000_000_000L;
 
+  /** Netty's resolver has servers and hosts of its own, and never answers once it is closed. */
+  final boolean byJdk;
+
   private final long start = System.nanoTime();
   private final @Nullable InetAddress earlier;
   private final boolean repeat;
@@ -21,8 +24,9 @@ public final class Lookup {
   private volatile List<InetAddress> found = Collections.emptyList();
   private volatile long end;
 
-  Lookup(@Nullable Lookup last) {
-    this.earlier = last == null ? null : last.address();
+  Lookup(@Nullable Lookup last, boolean byJdk) {
+    this.byJdk = byJdk;
+    this.earlier = last == null ? null : last.isDone() ? last.address() : last.earlier;
     this.repeat = last != null && last.isDone();
   }
 

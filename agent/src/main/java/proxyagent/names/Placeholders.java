@@ -48,9 +48,9 @@ public final class Placeholders {
   }
 
   /** Notes a lookup of the name, which the caller is to finish. */
-  public synchronized Lookup expect(String name) {
+  public synchronized Lookup expect(String name, boolean byJdk) {
     Entry entry = entry(name);
-    entry.lookup = new Lookup(entry.lookup);
+    entry.lookup = new Lookup(entry.lookup, byJdk);
     return entry.lookup;
   }
 

@@ -86,11 +86,12 @@ public final class Resolver implements AutoCloseable {
   public Lookup begin(String name, boolean often) {
     Lookup last = placeholders.lookup(name);
     if (last != null
+        && last.byJdk
         && !last.endedBefore(System.nanoTime() - FRESH_NANOS)
         && (often || !last.isDone() || last.address() != null)) {
       return last;
     }
-    Query query = new Query(name, placeholders.expect(name));
+    Query query = new Query(name, placeholders.expect(name, true));
     try {
       pool().execute(query);
     } catch (RuntimeException | Error noThread) {

@@ -44,15 +44,14 @@ final class ModularJdk extends Jdk {
 
   @Override
   public void open(Instrumentation jvm, Class<?> type) {
-    if (!type.getModule().isOpen(type.getPackageName(), Jdk.class.getModule())) {
-      redefine(
-          jvm,
-          type,
-          Collections.emptySet(),
-          Collections.emptyMap(),
-          Collections.singletonMap(
-              type.getPackageName(), Collections.singleton(Jdk.class.getModule())));
-    }
+    // Even if it is open: Java 11 opens the JDK to all, but then warns of each access.
+    redefine(
+        jvm,
+        type,
+        Collections.emptySet(),
+        Collections.emptyMap(),
+        Collections.singletonMap(
+            type.getPackageName(), Collections.singleton(Jdk.class.getModule())));
   }
 
   private static void redefine(

@@ -34,6 +34,7 @@ public final class NameHandler extends NameHooks {
   private static final String NAME_SERVICE = "getAddressesFromNameService";
 
   private static volatile @Nullable Method nameService;
+  private static volatile @Nullable HiddenField socketFactory;
 
   @Override
   protected void onNextLookup(String name, int port, @Nullable Object client) {
@@ -46,10 +47,15 @@ public final class NameHandler extends NameHooks {
       return true;
     } else if (Privileged.isNeeded()) {
       return false;
-    } else if (Jdk.VERSION == 11) {
-      Patcher.open(client.getClass());
     }
-    HiddenField factory = HiddenField.find(client.getClass(), "sslSocketFactory");
+    HiddenField factory = socketFactory;
+    if (factory == null) {
+      if (Jdk.VERSION == 11) {
+        Patcher.open(client.getClass());
+      }
+      factory = HiddenField.find(client.getClass(), "sslSocketFactory");
+      socketFactory = factory;
+    }
     return factory != null && factory.get(client).getClass().getClassLoader() == null;
   }
 

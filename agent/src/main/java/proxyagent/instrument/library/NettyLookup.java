@@ -137,7 +137,7 @@ final class NettyLookup {
       Object resolver, Future<?> nettys, @Nullable ProxiedLookup proxied, boolean everyServer) {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
-    Lookup lookup = Routing.PLACEHOLDERS.expect(name);
+    Lookup lookup = Routing.PLACEHOLDERS.expect(name, false);
     Patience patience;
     synchronized (RESOLVERS) {
       patience = RESOLVERS.computeIfAbsent(resolver, each -> new Patience());

@@ -108,12 +108,14 @@ class DisableIT extends ThroughSquid {
       assertThat(libraries).contains("Apache HttpClient", "Netty's DNS resolver");
 
       tool("attach", "--disable", String.join(",", libraries), pid);
-      origin.clear();
-      app.call(() -> new Apache5Adapter().get(url, null));
-
-      assertThat(origin.requests())
-          .singleElement()
-          .matches(got -> !got.headers().containsKey("via"));
+      // The first origin's port is known to speak HTTP by now.
+      try (Origin other = Origin.start()) {
+        String otherUrl = other.http(Network.LOCAL, "/");
+        app.call(() -> new Apache5Adapter().get(otherUrl, null));
+        assertThat(other.requests())
+            .singleElement()
+            .matches(got -> !got.headers().containsKey("via"));
+      }
       assertThat(tool("status", pid)).containsPattern("disabled: .*Apache HttpClient");
     }
   }

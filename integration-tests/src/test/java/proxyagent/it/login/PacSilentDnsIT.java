@@ -2,12 +2,12 @@ package proxyagent.it.login;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.net.InetSocketAddress;
-import java.nio.channels.SocketChannel;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.FutureTask;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
@@ -25,7 +25,7 @@ class PacSilentDnsIT extends ThroughSquid {
   private static final int MAX_LOOKUPS = 64;
 
   /** In the child. */
-  private static final List<SocketChannel> WAITING = new ArrayList<>();
+  private static final List<FutureTask<Socket>> WAITING = new ArrayList<>();
 
   @ParameterizedTest
   @ValueSource(ints = {4, 40, 100})
@@ -43,10 +43,10 @@ class PacSilentDnsIT extends ThroughSquid {
       app.run(
           () -> {
             for (int i = 0; i < sites; i++) {
-              SocketChannel channel = SocketChannel.open();
-              WAITING.add(channel);
-              channel.configureBlocking(false);
-              channel.connect(new InetSocketAddress("slow" + i + ".test", 443));
+              String site = "slow" + i + ".test";
+              FutureTask<Socket> connect = new FutureTask<>(() -> new Socket(site, 443));
+              WAITING.add(connect);
+              new Thread(connect).start();
             }
           });
       long hanging = Math.min(sites, MAX_LOOKUPS);
@@ -63,12 +63,8 @@ class PacSilentDnsIT extends ThroughSquid {
     }
   }
 
-  private static boolean anyConnected() throws Exception {
-    boolean any = false;
-    for (SocketChannel channel : WAITING) {
-      any |= channel.finishConnect();
-    }
-    return any;
+  private static boolean anyConnected() {
+    return WAITING.stream().anyMatch(FutureTask::isDone);
   }
 
   private static long lookups() {
