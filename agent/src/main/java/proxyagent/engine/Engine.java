@@ -101,6 +101,10 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
     return pac == null ? null : pac.absence();
   }
 
+  public boolean isScriptUnfetched() {
+    return pac != null && pac.isUnfetched();
+  }
+
   /** The proxies to try if a direct route fails. May block, to run the PAC script. */
   public List<Hop> fallbacks(Destination to, Route route) throws IOException {
     Route fallback = route.fallback();

@@ -16,17 +16,16 @@ final class Allowance {
   }
 
   private final Limits limits;
-  private final HeapShare heap;
+  private final HeapLimit heap;
   private Deadline own;
   private long lookupNanos;
   private boolean scriptRuns;
   private int steps;
 
-  Allowance(Limits limits, HeapShare heap) {
+  Allowance(Limits limits, HeapLimit heap) {
     this.limits = limits;
     this.heap = heap;
     this.own = new Deadline(limits.totalNanos);
-    heap.startRun();
   }
 
   /** Leaves the time that Rhino takes to load out of the script's own. */
@@ -50,7 +49,8 @@ final class Allowance {
   }
 
   void step() {
-    if (++steps % STEPS_BETWEEN_CHECKS == 0) {
+    if (++steps % STEPS_BETWEEN_CHECKS == 0 || heap.wasCollected()) {
+      reserve(0);
       checkTime();
     }
   }
@@ -64,15 +64,8 @@ final class Allowance {
   }
 
   void reserve(long bytes) {
-    if (!heap.hasRoomFor(bytes)) {
-      stop("needs too much memory: " + heap.limit());
-    }
-  }
-
-  void made(Object object) {
-    if (heap.count(object)) {
-      reserve(0);
-      checkTime();
+    if (!heap.allows(bytes)) {
+      stop("needs too much memory: " + heap.describe());
     }
   }
 

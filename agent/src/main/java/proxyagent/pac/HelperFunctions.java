@@ -137,9 +137,7 @@ final class HelperFunctions {
           @Override
           public @Nullable Object call(
               Context cx, Scriptable caller, Scriptable self, Object[] arguments) {
-            Object result = helper.apply(new Call((Sandbox) cx, arguments));
-            RhinoHooks.made(result instanceof String ? result : null);
-            return result;
+            return helper.apply(new Call((Sandbox) cx, arguments));
           }
         };
     scope.defineProperty(name, function, ScriptableObject.DONTENUM);

@@ -210,16 +210,18 @@ final class LatestScript {
     return stopped;
   }
 
+  /** Whether no copy has arrived, so that {@code pac-fallback} would help. */
+  synchronized boolean isUnfetched() {
+    return fetching && good == null;
+  }
+
   String explain(PacFailure failure) {
-    boolean unfetched;
-    synchronized (this) {
-      unfetched = fetching && good == null;
-    }
     return String.format(
-        "the PAC script %s %s; correct the script or the pac option%s",
+        "the PAC script %s %s; %s%s",
         source,
         failure.getMessage(),
-        unfetched ? ", or set pac-fallback=direct to go on without it" : "");
+        failure.advice(),
+        isUnfetched() ? ", or set pac-fallback=direct to go on without it" : "");
   }
 
   /** A first download goes on, since connections are waiting for it. */

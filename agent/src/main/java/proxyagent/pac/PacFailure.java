@@ -9,6 +9,7 @@ final class PacFailure extends Exception {
   private static final int MAX_EXCERPT = 200;
 
   private boolean missing;
+  private String advice = "correct the script or the pac option";
 
   PacFailure(String predicate) {
     super(predicate);
@@ -23,6 +24,19 @@ final class PacFailure extends Exception {
     PacFailure failure = new PacFailure(predicate, cause);
     failure.missing = true;
     return failure;
+  }
+
+  /** An error in the script's code, which only Java 8's older Rhino may take for one. */
+  static PacFailure onJava8(String predicate) {
+    PacFailure failure = new PacFailure(predicate);
+    failure.advice =
+        "if a browser runs it, the cause is Java 8, whose JavaScript engine lacks newer features such"
+            + " as default parameters and [...a]: use Java 11 or newer, or rewrite that line";
+    return failure;
+  }
+
+  String advice() {
+    return advice;
   }
 
   /** Whether the fault is this JVM's, and says nothing of the script or its server. */

@@ -90,6 +90,11 @@ public final class PacScript implements AutoCloseable {
     return latest.absence();
   }
 
+  /** Whether no copy of the script has arrived. */
+  public boolean isUnfetched() {
+    return latest.isUnfetched();
+  }
+
   /** The hops for a destination, or null if it takes {@link #evaluate}. It never blocks. */
   public @Nullable List<Hop> cached(Destination destination) {
     if (latest.isKnownAbsent()) {

@@ -29,7 +29,9 @@ final class Program {
   }
 
   private static final class Globals {
-    final HeapShare heap = HeapShare.forRunning();
+    /** The part of the memory limit that its runs may have left in it. */
+    double grown;
+
     @Nullable Scriptable scope;
   }
 
@@ -62,19 +64,20 @@ final class Program {
             source,
             () ->
                 sandboxed(
-                    HeapShare.forCompiling(),
+                    HeapLimit.forCompiling(),
                     cx -> cx.compileString(Rewriter.forRhino(source, cx), "pac", 1, null)));
     Globals first = new Globals();
-    first.scope = sandboxed(first.heap, this::newScope);
+    first.scope = sandboxed(HeapLimit.forRunning(), this::newScope);
     idle.add(first);
   }
 
   Result findProxy(String url, String host, Runnable beforeLookup) throws PacFailure {
     Globals used = idle.pollLast();
     Globals globals = used != null ? used : new Globals();
+    HeapLimit heap = HeapLimit.forRunning();
     Result result =
         sandboxed(
-            globals.heap,
+            heap,
             cx -> {
               cx.beforeLookup(beforeLookup);
               Scriptable scope = globals.scope != null ? globals.scope : newScope(cx);
@@ -92,15 +95,17 @@ final class Program {
               }
               return new Result(answer.toString(), usesDate || cx.timeWasRead());
             });
-    // Not after a failure, which may have left the globals half changed, or huge.
-    if (idle.size() < Lanes.FAST) {
+    globals.grown += Math.max(0, heap.fractionUsed());
+    // Not after a failure, which may have left the globals half changed. Nor for ever, since a
+    // script may add to a list in each run.
+    if (globals.grown < 1 && idle.size() < Lanes.FAST) {
       idle.addLast(globals);
     }
     return result;
   }
 
   @SuppressWarnings("try")
-  private <T> T sandboxed(HeapShare heap, Sandbox.Work<T> work) throws PacFailure {
+  private <T> T sandboxed(HeapLimit heap, Sandbox.Work<T> work) throws PacFailure {
     try (ContextLoader ours = new ContextLoader(Program.class.getClassLoader())) {
       return Sandbox.run(surroundings, new Allowance(limits, heap), work);
     }

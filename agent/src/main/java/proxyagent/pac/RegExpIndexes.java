@@ -33,8 +33,6 @@ public final class RegExpIndexes {
 
   private static int[] newTable(byte[] code) {
     RhinoHooks.reserve(code.length);
-    int[] table = new int[code.length];
-    RhinoHooks.made(table);
-    return table;
+    return new int[code.length];
   }
 }

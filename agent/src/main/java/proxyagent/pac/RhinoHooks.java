@@ -1,11 +1,11 @@
 package proxyagent.pac;
 
 import java.math.BigInteger;
+import java.text.Normalizer;
 import org.jspecify.annotations.Nullable;
 
-/** What Rhino calls, once {@code RhinoWeaver} has been at it. Each call may end the run. */
+/** What Rhino's built-in functions call, by {@code RhinoWeaver}. Each call may end the run. */
 public final class RhinoHooks {
-  /** Arithmetic cannot be stopped halfway, and on larger numbers it takes minutes. */
   private static final int MAX_BIGINT_BITS = 1 << 20;
 
   /** Fewer elements are not worth a look before they are made. */
@@ -31,41 +31,21 @@ public final class RhinoHooks {
   public static void reserve(int length) {
     Allowance allowance = length >= 0 && length < FEW ? null : CURRENT.get();
     if (allowance != null) {
-      allowance.reserve(Integer.toUnsignedLong(length) * Long.BYTES);
-    }
-  }
-
-  /** An object has been made, or has grown. */
-  public static void made(@Nullable Object object) {
-    Allowance allowance = CURRENT.get();
-    if (allowance != null && object != null) {
-      if (object instanceof BigInteger) {
-        limitBits(((BigInteger) object).bitLength());
-      }
-      allowance.made(object);
+      allowance.reserve(Integer.toUnsignedLong(length) * Integer.BYTES);
     }
   }
 
   /** Unicode normalization can make 18 characters of one. */
-  public static void normalize(CharSequence text) {
+  public static String normalize(CharSequence text, Normalizer.Form form) {
     reserve((int) Math.min(18L * text.length(), Integer.MAX_VALUE));
+    return Normalizer.normalize(text, form);
   }
 
-  public static void pow(BigInteger base, int exponent) {
-    limitBits((base.bitLength() - 1L) * exponent);
-  }
-
-  public static void shiftLeft(BigInteger value, int distance) {
-    limitBits((long) value.bitLength() + distance);
-  }
-
-  public static void shiftRight(BigInteger value, int distance) {
-    limitBits((long) value.bitLength() - distance);
-  }
-
-  private static void limitBits(long bits) {
-    if (bits > MAX_BIGINT_BITS) {
+  /** It cannot be stopped halfway, and takes minutes for a result of some megabytes. */
+  public static BigInteger pow(BigInteger base, int exponent) {
+    if ((base.bitLength() - 1L) * exponent > MAX_BIGINT_BITS) {
       Allowance.stop("needs too much memory, for a BigInt of over " + MAX_BIGINT_BITS + " bits");
     }
+    return base.pow(exponent);
   }
 }

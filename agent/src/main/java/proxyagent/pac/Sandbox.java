@@ -7,13 +7,14 @@ import java.util.List;
 import java.util.Map;
 import org.mozilla.javascript.Context;
 import org.mozilla.javascript.ContextFactory;
+import org.mozilla.javascript.JavaScriptException;
 import org.mozilla.javascript.RhinoException;
 import proxyagent.config.Hosts;
+import proxyagent.jdk.Jdk;
 
 /** The Rhino context of one run: no Java, and limits on time, memory and stack. */
 final class Sandbox extends Context {
   private static final ContextFactory FACTORY = new ContextFactory();
-  private static final int INSTRUCTIONS_BETWEEN_CHECKS = 10_000;
 
   interface Work<T> {
     T in(Sandbox sandbox) throws PacFailure;
@@ -36,7 +37,7 @@ final class Sandbox extends Context {
     // newer way to ask for it.
     setOptimizationLevel(-1);
     setMaximumInterpreterStackDepth(Limits.MAX_CALL_DEPTH);
-    setInstructionObserverThreshold(INSTRUCTIONS_BETWEEN_CHECKS);
+    setInstructionObserverThreshold(1);
     setClassShutter(className -> false);
   }
 
@@ -51,7 +52,7 @@ final class Sandbox extends Context {
     } catch (StackOverflowError e) {
       throw new PacFailure("failed: Exceeded maximum stack depth");
     } catch (OutOfMemoryError e) {
-      throw new PacFailure("ran out of memory");
+      throw new PacFailure("needs too much memory: more than this JVM's heap has (-Xmx)");
     } finally {
       RhinoHooks.chargeTo(null);
       Context.exit();
@@ -64,13 +65,17 @@ final class Sandbox extends Context {
       return work.in(this);
     } catch (RhinoException e) {
       String where = e.lineNumber() > 0 ? " at line " + e.lineNumber() : "";
-      throw new PacFailure("failed" + where + ": " + PacFailure.excerpt(e.details()));
+      String failed = "failed" + where + ": " + PacFailure.excerpt(e.details());
+      // What a script throws on purpose is no lack of the engine's.
+      throw Jdk.VERSION == 8 && !(e instanceof JavaScriptException)
+          ? PacFailure.onJava8(failed)
+          : new PacFailure(failed);
     }
   }
 
   @Override
   protected void observeInstructionCount(int count) {
-    allowance.checkTime();
+    allowance.step();
   }
 
   /** Is run before each lookup that may wait, and may end the run by throwing an Error. */

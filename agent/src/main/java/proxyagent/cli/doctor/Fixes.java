@@ -87,7 +87,7 @@ final class Fixes {
     ProxyUrl proxy = firstProxy();
     String message = String.valueOf(failure.getMessage());
     if (failure.step() == Trace.Step.PAC) {
-      return forScript(message);
+      return forScript();
     } else if (proxy == null) {
       return forDirect();
     }
@@ -123,9 +123,9 @@ final class Fixes {
     return Immutable.list("# If " + host + " is inside your network, go direct:", line);
   }
 
-  private static List<String> forScript(String message) {
+  private List<String> forScript() {
     List<String> lines = new ArrayList<>();
-    if (message.contains("cannot be fetched")) {
+    if (engine.isScriptUnfetched()) {
       lines.add("# Is the VPN up? To go direct where the script is out of reach, as browsers do:");
       lines.add(export(Option.PAC_FALLBACK, "direct"));
     }

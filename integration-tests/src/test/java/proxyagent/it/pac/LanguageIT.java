@@ -11,6 +11,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
@@ -19,6 +20,7 @@ import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Machine;
 import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 
@@ -157,6 +159,54 @@ class LanguageIT {
       }
       assertThat(squid.awaitEntry("GET", origin.http("/")).status()).isEqualTo(200);
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"Serial,24", "Parallel,24", "G1,24", "Z,256"})
+  void garbageIsNotHeldAgainstAScriptAndNoCollectionIsAskedFor(String collector, int heap) {
+    Jvm small =
+        Jvm.create()
+            .flags(
+                "-Xmx" + heap + "m",
+                "-XX:-UseSerialGC",
+                "-XX:+Use" + collector + "GC",
+                "-Xlog:gc:stderr");
+    String harmless = "for (var n = 0; n < 2000; n++) 'x'.repeat(1e5); return 'PROXY right:1'";
+    Result answered = Scripts.route(small, Scripts.function(harmless));
+    assertThat(answered.succeeded()).startsWith("http://right:1");
+    assertThat(answered.stderr()).contains("GC(0)").doesNotContain("System.gc");
+
+    String greedy = "var a = []; for (;;) a.push({n: a.length})";
+    assertThat(Scripts.route(small, Scripts.function(greedy)).stderr())
+        .contains("needs too much memory")
+        .doesNotContain("System.gc");
+  }
+
+  @Test
+  void aScriptThatKeepsSomethingFromEachAnswerDoesNotFillTheHeap() throws Exception {
+    String[] sites = times(100, "site#.test").split("\n");
+    try (Origin origin = Origin.start();
+        Squid squid = Squid.builder().names(sites).start()) {
+      String body =
+          "kept.push(new ArrayBuffer(1e6)); return 'PROXY 127.0.0.1:" + squid.port() + "'";
+      Path pac = Scratch.file("leak.pac", "var kept = [];" + Scripts.function(body));
+      try (App app =
+          Jvm.create().option("pac", pac).flags("-Xmx48m", "-XX:+ExitOnOutOfMemoryError").open()) {
+        for (String site : sites) {
+          assertThat(app.get(Api.URL_CONNECTION, origin.http(site, "/"))).isEqualTo(Origin.HELLO);
+        }
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"function f(a = 1) {}", "var b = [...[1]]"})
+  void whatOnlyJava8LacksIsBlamedOnIt(String newer) {
+    String script = newer + ";" + Scripts.function("return 'PROXY right:1'");
+    assertThat(Scripts.route(Jvm.on(Jdk.of(8)), script).stderr())
+        .contains("the cause is Java 8")
+        .doesNotContain("correct the script");
+    assertThat(Scripts.route(Jvm.create(), script).succeededQuietly()).startsWith("http://right:1");
   }
 
   @Test
