@@ -124,8 +124,8 @@ public final class RhinoWeaver implements UnaryOperator<byte[]> {
         // It would read the app's rhino.config in a static initialiser, which a host may forbid.
         super.visitInsn(Opcodes.POP);
         return;
-      } else if (owner.equals("java/text/Normalizer") && name.equals("normalize")
-          || owner.equals("java/math/BigInteger") && name.equals("pow")) {
+      } else if ((owner.equals("java/text/Normalizer") && name.equals("normalize"))
+          || (owner.equals("java/math/BigInteger") && name.equals("pow"))) {
         String self = opcode == Opcodes.INVOKESTATIC ? "(" : "(L" + owner + ";";
         super.visitMethodInsn(Opcodes.INVOKESTATIC, HOOKS, name, self + type.substring(1), false);
         return;
