@@ -42,7 +42,7 @@ class LayoutTest {
               "io",
               "auth tls http pac",
               "names",
-              "system",
+              "system children",
               "rules",
               "config",
               "log jnalog",

@@ -25,7 +25,7 @@ import proxyagent.cli.common.Terminal;
 import proxyagent.cli.doctor.DoctorCommand;
 import proxyagent.cli.setup.SetupCommand;
 import proxyagent.config.ConfigException;
-import proxyagent.config.Mistakes;
+import proxyagent.config.OptionErrors;
 import proxyagent.jvm.Immutable;
 import proxyagent.start.Installation;
 
@@ -125,7 +125,7 @@ public final class Main implements ToIntFunction<String[]> {
     }
     CommandLine.Model.CommandSpec spec = e.getCommandLine().getCommandSpec();
     String guess =
-        Mistakes.nearest(
+        OptionErrors.nearest(
             word, wantsCommand ? spec.subcommands().keySet() : spec.optionsMap().keySet());
     return (word.startsWith("-") ? "unknown option " : "unknown command ")
         + word

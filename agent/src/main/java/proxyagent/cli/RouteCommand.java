@@ -10,7 +10,7 @@ import picocli.CommandLine.Parameters;
 import proxyagent.cli.common.Address;
 import proxyagent.cli.common.Failure;
 import proxyagent.cli.common.Json;
-import proxyagent.cli.common.Plan;
+import proxyagent.cli.common.PlannedRoute;
 import proxyagent.cli.common.Subcommand;
 import proxyagent.cli.common.Terminal;
 import proxyagent.config.ConfigException;
@@ -37,7 +37,7 @@ final class RouteCommand extends Subcommand {
   public Integer call() throws ConfigException, Failure {
     Address address = Address.parse(url);
     Settings settings = SystemSettings.addTo(settings());
-    Plan plan = Plan.of(address, settings);
+    PlannedRoute plan = PlannedRoute.of(address, settings);
     Route route = plan.route;
     settings.warnings().stream()
         .filter(warning -> !warning.equals(route.reason()))
@@ -71,7 +71,7 @@ final class RouteCommand extends Subcommand {
   }
 
   /** The route is direct all the same if its fallback is broken. */
-  private static List<Hop> fallbacks(Engine engine, Plan plan, Settings settings) {
+  private static List<Hop> fallbacks(Engine engine, PlannedRoute plan, Settings settings) {
     try {
       return engine.fallbacks(plan.destination, plan.route);
     } catch (IOException e) {

@@ -4,21 +4,17 @@ import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
+import proxyagent.children.ChildEnvironment;
+import proxyagent.children.ChildLaunch;
 import proxyagent.cli.common.Failure;
 import proxyagent.cli.common.Signals;
 import proxyagent.cli.common.Subcommand;
 import proxyagent.cli.common.Terminal;
-import proxyagent.config.ChildEnvironment;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
-import proxyagent.config.SettingsFile;
-import proxyagent.instrument.child.Bazel;
-import proxyagent.instrument.child.ChildProgram;
-import proxyagent.instrument.child.ClassArchives;
 import proxyagent.jdk.Jdk;
 
 @Command(
@@ -53,17 +49,9 @@ final class RunCommand extends Subcommand {
     ProcessBuilder builder =
         new ProcessBuilder(Jdk.WINDOWS ? WindowsCommand.resolve(command) : command).inheritIO();
     ChildEnvironment handOver = new ChildEnvironment(settings, System.getenv(), jar);
-    String obstacle = obstacle(builder);
-    if (obstacle == null) {
-      handOver.prepare(builder.environment());
-    } else {
-      handOver.addSettings(builder.environment());
-      handOver.removeInheritedAgent(builder.environment());
+    String obstacle = ChildLaunch.request(handOver, jar, builder);
+    if (obstacle != null) {
       Terminal.complain("the command is not proxied: " + obstacle);
-    }
-    if (Bazel.isStartedBy(command)) {
-      builder.command(Bazel.withAgent(builder.command(), jar));
-      SettingsFile.moveOutOf(builder.environment());
     }
     if (!asksForSomething(settings)) {
       Terminal.complain("no proxy is set, so connections go direct; set https_proxy or --proxy");
@@ -79,14 +67,5 @@ final class RunCommand extends Subcommand {
       String name = command.get(0).replaceFirst("(?s)=.*", "=...");
       throw new Failure("cannot run " + name + " (" + cause + "); check its name and PATH", e);
     }
-  }
-
-  /** The user asked for the agent, so it is left out only where it is sure to do harm. */
-  private static @Nullable String obstacle(ProcessBuilder builder) {
-    ChildProgram program = new ChildProgram(builder.command().get(0), null);
-    String fatal = program.fatalObstacle();
-    return fatal != null
-        ? fatal
-        : ClassArchives.obstacle(program, builder.command(), builder.environment(), null);
   }
 }

@@ -41,7 +41,7 @@ final class ConfigFile {
       boolean suspect = option == null && (afterSecret || (afterUrl && value.indexOf('@') >= 0));
       Setting setting = new Setting(name, value, source, Setting.FILE, folder, suspect);
       if (option == null && mayBeNewer(name, value)) {
-        into.warnings.add(Mistakes.ignoredOption(setting));
+        into.warnings.add(OptionErrors.ignoredOption(setting));
       } else if (!unicode && !Hosts.isAscii(value)) {
         // A wrongly guessed character in a password would lock the account.
         throw new ConfigException(source + " is in an unknown encoding; save the file as UTF-8");

@@ -44,8 +44,8 @@ public final class Disabled {
           find(part, known) != null ? Immutable.list(part) : Setting.split(part, "")) {
         String name = find(word, known);
         if (name == null) {
-          String guess = Mistakes.nearest(part, known);
-          throw Mistakes.badValue(
+          String guess = OptionErrors.nearest(part, known);
+          throw OptionErrors.badValue(
               setting,
               "a list of "
                   + KEYWORDS

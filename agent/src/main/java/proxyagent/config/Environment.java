@@ -66,20 +66,30 @@ public final class Environment {
         : !option.takesPath() || PathOptions.isUrl(value);
   }
 
+  /** Whether this variable holds an option, or one of Java's own proxy properties. */
+  public static boolean isOption(String name) {
+    String own = canonical(name);
+    return own.startsWith(JavaSettings.VARIABLE_PREFIX) || Option.ofVariable(own) != null;
+  }
+
+  public static boolean isUnknownOption(String name) {
+    return canonical(name).startsWith(Option.VARIABLE_PREFIX) && !isOption(name);
+  }
+
   /** Windows ignores the case of names, but Java's maps of them do not. There, this is a copy. */
-  static Map<String, String> byAnyName(Map<String, String> variables) {
+  public static Map<String, String> byAnyName(Map<String, String> variables) {
     return Jdk.WINDOWS ? sorted(variables) : variables;
   }
 
   /** A copy, in which names are equal if the system takes them for equal. */
-  static Map<String, String> sorted(Map<String, String> variables) {
+  public static Map<String, String> sorted(Map<String, String> variables) {
     Map<String, String> copy = new TreeMap<>(Jdk.WINDOWS ? String.CASE_INSENSITIVE_ORDER : null);
     copy.putAll(variables);
     return copy;
   }
 
   /** The form in which a name is compared with our own, which are in upper case. */
-  static String canonical(String name) {
+  public static String canonical(String name) {
     return Jdk.WINDOWS ? name.toUpperCase(Locale.ROOT) : name;
   }
 }

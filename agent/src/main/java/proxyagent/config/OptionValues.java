@@ -25,14 +25,14 @@ final class OptionValues {
         return choice;
       }
     }
-    throw Mistakes.notOneOf(given(option), (Object[]) choices);
+    throw OptionErrors.notOneOf(given(option), (Object[]) choices);
   }
 
   boolean flag(Option option) throws ConfigException {
     String text = text(option).toLowerCase(Locale.ROOT);
     boolean on = Immutable.list("true", "yes", "on", "1").contains(text);
     if (!on && !Immutable.list("false", "no", "off", "0").contains(text)) {
-      throw Mistakes.notOneOf(given(option), true, false);
+      throw OptionErrors.notOneOf(given(option), true, false);
     }
     return on;
   }
@@ -46,7 +46,8 @@ final class OptionValues {
     double seconds =
         text.matches("[0-9]*\\.?[0-9]+s?") ? Double.parseDouble(text.replace("s", "")) : 0;
     if (seconds < 0.001 || seconds > MAX_TIMEOUT_SECONDS) {
-      throw Mistakes.badValue(given(option), "seconds from 0.001 to 1000000, such as 30 or 2.5");
+      throw OptionErrors.badValue(
+          given(option), "seconds from 0.001 to 1000000, such as 30 or 2.5");
     }
     return Math.round(seconds * 1e9);
   }
@@ -57,7 +58,7 @@ final class OptionValues {
     for (String word : Setting.split(text.equalsIgnoreCase("none") ? "" : text, ",;")) {
       int port = Hosts.parsePort(word);
       if (port < 0) {
-        throw Mistakes.badValue(
+        throw OptionErrors.badValue(
             given(option), "ports from 1 to 65535, such as " + option.defaultValue() + ", or none");
       }
       ports.add(port);

@@ -10,7 +10,7 @@ import java.util.Properties;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.Immutable;
-import proxyagent.log.Level;
+import proxyagent.log.LogLevel;
 
 /** All settings, checked and parsed. It never changes, and reads nothing after it is loaded. */
 public final class Settings {
@@ -25,7 +25,7 @@ public final class Settings {
   private final List<Integer> httpsPorts;
   private final AuthScheme proxyAuth;
   private final DnsMode dns;
-  private final Level logLevel;
+  private final LogLevel logLevel;
   private final PacFallback pacFallback;
   private final boolean wpad;
   private final boolean system;
@@ -61,7 +61,7 @@ public final class Settings {
     OptionValues values = new OptionValues(sources.options);
     proxyAuth = values.choice(Option.PROXY_AUTH, AuthScheme.values());
     dns = values.choice(Option.DNS, DnsMode.values());
-    logLevel = values.choice(Option.LOG, Level.values());
+    logLevel = values.choice(Option.LOG, LogLevel.values());
     pacFallback = values.choice(Option.PAC_FALLBACK, PacFallback.values());
     wpad = values.flag(Option.WPAD);
     system = values.flag(Option.SYSTEM);
@@ -270,7 +270,7 @@ public final class Settings {
     return dns;
   }
 
-  public Level logLevel() {
+  public LogLevel logLevel() {
     return logLevel;
   }
 

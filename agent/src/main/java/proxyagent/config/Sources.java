@@ -49,26 +49,18 @@ final class Sources {
   @Nullable Setting systemBypass;
   @Nullable Setting systemOnly;
 
-  private final Map<String, String> exported;
-
-  /** {@link #exported}, with a parent's corrections. */
   private final Map<String, String> env;
 
   /** On Windows too, since under CGI only this spelling is safe. */
   private final boolean hasLowerHttpProxy;
 
-  Sources(Map<String, String> given) throws ConfigException {
-    exported = Environment.byAnyName(given);
-    env =
-        exported.containsKey(InheritedSettings.VARIABLE)
-            ? InheritedSettings.resolve(exported)
-            : exported;
-    hasLowerHttpProxy = (Jdk.WINDOWS ? given : env).containsKey("http_proxy");
+  Sources(Map<String, String> given) {
+    env = Environment.byAnyName(given);
+    hasLowerHttpProxy = given.containsKey("http_proxy");
   }
 
   /** A copy of sources that name no proxy. */
   Sources(Sources other) {
-    exported = other.exported;
     env = other.env;
     hasLowerHttpProxy = other.hasLowerHttpProxy;
     options.putAll(other.options);
@@ -95,7 +87,7 @@ final class Sources {
     while (start < argument.length()) {
       int equals = endOfName(argument, start);
       if (equals < 0) {
-        throw Mistakes.notNameAndValue(argument);
+        throw OptionErrors.notNameAndValue(argument);
       }
       int end = argument.indexOf(',', equals);
       while (end >= 0 && endOfName(argument, end + 1) < 0) {
@@ -106,7 +98,7 @@ final class Sources {
       String value = Setting.clean(argument.substring(equals + 1, end));
       boolean suspect = afterSecret || (afterUrl && argument.indexOf('@', start) >= 0);
       if (suspect && afterUrl && looksCut(Option.named(name), value)) {
-        throw Mistakes.commaInPassword();
+        throw OptionErrors.commaInPassword();
       }
       Option option =
           add(new Setting(name, value, "the agent argument", Setting.ARGUMENT, null, suspect));
@@ -141,7 +133,7 @@ final class Sources {
   Option add(Setting given) throws ConfigException {
     Option option = Option.named(given.name);
     if (option == null) {
-      throw Mistakes.unknownOption(given);
+      throw OptionErrors.unknownOption(given);
     }
     Setting old = options.get(option);
     if (!given.value.trim().isEmpty() && (old == null || old.rank >= given.rank)) {
@@ -208,9 +200,7 @@ final class Sources {
       if (name.startsWith(JavaSettings.VARIABLE_PREFIX)
           && (rest.contains("PROXY") || rest.contains("SOCKS"))) {
         inheritsJavaSettings = true;
-      } else if (Option.named(rest) != null
-          // A name that a parent has handed down is an option of its version.
-          || (exported.containsKey(name) && Spelling.slipFor(rest, value) != null)) {
+      } else if (Option.named(rest) != null || Spelling.slipFor(rest, value) != null) {
         add(new Setting(rest, value, "the variable " + variable.getKey(), Setting.OWN_VARIABLE));
       } else {
         Option meant = Spelling.suggestionFor(rest, value);

@@ -12,7 +12,7 @@ import proxyagent.engine.forward.Forwarder;
 import proxyagent.engine.forward.InPlace;
 import proxyagent.engine.forward.MemoryWire;
 import proxyagent.engine.forward.Pool;
-import proxyagent.engine.intercept.Dialled;
+import proxyagent.engine.intercept.DialledProxy;
 import proxyagent.engine.intercept.Interceptor;
 import proxyagent.engine.relay.AppWire;
 import proxyagent.engine.relay.LoopbackListener;
@@ -71,7 +71,8 @@ public final class Dispatcher {
   }
 
   /** The app takes the agent for its proxy. */
-  void intercept(Call call, Reporter reporter, Dialled proxy, AppSocket app) throws IOException {
+  void intercept(Call call, Reporter reporter, DialledProxy proxy, AppSocket app)
+      throws IOException {
     AppWire wire = new AppWire(listener.pair(app), app);
     RelayedSocket socket = new RelayedSocket(call, reporter, wire, new Interceptor(proxy, wire));
     socket.start(loop, socket);

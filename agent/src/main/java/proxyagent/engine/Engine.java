@@ -86,8 +86,8 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
       Call call, AppSocket app, @Nullable Trace trace, Consumer<@Nullable IOException> done)
       throws IOException {
     return loop.start(
-        call instanceof Deferred
-            ? ((Deferred) call).task(workers.of(Workers.Kind.SETTINGS), app, done)
+        call instanceof DeferredCall
+            ? ((DeferredCall) call).task(workers.of(Workers.Kind.SETTINGS), app, done)
             : task(call, app, trace, done));
   }
 

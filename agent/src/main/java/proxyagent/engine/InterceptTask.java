@@ -11,7 +11,7 @@ import proxyagent.engine.connect.Failures;
 import proxyagent.engine.connect.Link;
 import proxyagent.engine.connect.OpenConnection;
 import proxyagent.engine.connect.Reporter;
-import proxyagent.engine.intercept.Dialled;
+import proxyagent.engine.intercept.DialledProxy;
 import proxyagent.engine.intercept.Planner;
 import proxyagent.io.Machine;
 import proxyagent.io.Waits;
@@ -62,7 +62,7 @@ final class InterceptTask implements Machine {
       open = new OpenConnection(link);
       waits.forget(link.wire.channel);
     }
-    dispatcher.intercept(call, reporter, new Dialled(call, planner, open), app);
+    dispatcher.intercept(call, reporter, new DialledProxy(call, planner, open), app);
     open = null;
     return true;
   }

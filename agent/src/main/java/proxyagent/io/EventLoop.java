@@ -80,7 +80,7 @@ public final class EventLoop {
         }
       }
     }
-    Reserve.keep();
+    HeapReserve.keep();
     Job job = new Job(machine, started++);
     try {
       jobs.add(job);
@@ -258,7 +258,7 @@ public final class EventLoop {
         Buffers.keepIfUnread(ByteBuffer.allocate(2 * Buffers.SIZE));
       } catch (OutOfMemoryError full) {
         starved = full;
-        Reserve.release();
+        HeapReserve.release();
         for (EventLoop loop : LIVE) {
           loop.starve(full);
         }

@@ -9,7 +9,7 @@ import proxyagent.jdk.Jdk;
  * Keeps the agent's work from being charged to an app that has installed a security manager. The
  * JDK has checked the app's own connect, lookup or command before any hook runs.
  *
- * <p>Hooks come here through {@code Entry}. Other code asks {@link #isNeeded} first, so that other
+ * <p>Hooks come here through {@code HookEntry}. Other code asks {@link #isNeeded} first, so that other
  * JVMs never link its lambda.
  */
 public final class Privileged {

@@ -31,7 +31,7 @@ final class LineLogger extends LegacyAbstractLogger {
   }
 
   /** Returns this, for a caller that must return something. */
-  LineLogger log(Level level, String format, @Nullable Object[] arguments) {
+  LineLogger log(LogLevel level, String format, @Nullable Object[] arguments) {
     switch (level) {
       case WARN:
         warn(format, arguments);
@@ -101,21 +101,21 @@ final class LineLogger extends LegacyAbstractLogger {
 
   @Override
   public boolean isDebugEnabled() {
-    return Log.enabled(Level.DEBUG);
+    return Log.enabled(LogLevel.DEBUG);
   }
 
   @Override
   public boolean isInfoEnabled() {
-    return Log.enabled(Level.INFO);
+    return Log.enabled(LogLevel.INFO);
   }
 
   @Override
   public boolean isWarnEnabled() {
-    return Log.enabled(Level.WARN);
+    return Log.enabled(LogLevel.WARN);
   }
 
   @Override
   public boolean isErrorEnabled() {
-    return Log.enabled(Level.WARN);
+    return Log.enabled(LogLevel.WARN);
   }
 }

@@ -24,13 +24,13 @@ public final class Log {
   private static final OutputStream STDERR = openStderr();
 
   private static final Set<String> warned = new HashSet<>();
-  private static volatile Level level = Level.WARN;
+  private static volatile LogLevel level = LogLevel.WARN;
   private static volatile @Nullable OutputStream file;
 
   private Log() {}
 
   /** Sets the level, and the file to append to; with no file, lines go to stderr. */
-  public static synchronized void configure(Level newLevel, @Nullable String path)
+  public static synchronized void configure(LogLevel newLevel, @Nullable String path)
       throws IOException {
     OutputStream old = file;
     file = path == null ? null : new FileOutputStream(path, true);
@@ -41,18 +41,18 @@ public final class Log {
     }
   }
 
-  public static boolean enabled(Level wanted) {
+  public static boolean enabled(LogLevel wanted) {
     return level.compareTo(wanted) >= 0;
   }
 
   public static void warn(String format, @Nullable Object... arguments) {
-    say(Level.WARN, format, arguments);
+    say(LogLevel.WARN, format, arguments);
   }
 
   /** Warns only the first time that {@code key} comes up. */
   public static void warnOnce(String key, String format, @Nullable Object... arguments) {
     try {
-      if (isNew(key) && !say(Level.WARN, format, arguments)) {
+      if (isNew(key) && !say(LogLevel.WARN, format, arguments)) {
         forget(key);
       }
     } catch (Error noMemory) {
@@ -61,11 +61,11 @@ public final class Log {
   }
 
   public static void info(String format, @Nullable Object... arguments) {
-    say(Level.INFO, format, arguments);
+    say(LogLevel.INFO, format, arguments);
   }
 
   public static void debug(String format, @Nullable Object... arguments) {
-    say(Level.DEBUG, format, arguments);
+    say(LogLevel.DEBUG, format, arguments);
   }
 
   /** The warning for a log file that takes no more. */
@@ -84,7 +84,7 @@ public final class Log {
   }
 
   /** Returns false if the line was lost, as with a full heap. */
-  private static boolean say(Level at, String format, @Nullable Object[] arguments) {
+  private static boolean say(LogLevel at, String format, @Nullable Object[] arguments) {
     try {
       if (enabled(at)) {
         Privileged.call(() -> new LineLogger(file, STDERR).log(at, format, arguments));

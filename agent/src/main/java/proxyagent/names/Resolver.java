@@ -27,7 +27,7 @@ public final class Resolver implements AutoCloseable {
   /** Registered by the first lookup, on its thread, so that the JVM's start does not pay for it. */
   private static final AtomicReference<@Nullable Runnable> AT_EXIT = new AtomicReference<>();
 
-  public final Patience patience = new Patience();
+  public final LookupTimeout timeout = new LookupTimeout();
   private final Placeholders placeholders;
   private @Nullable ThreadPoolExecutor threads;
   private boolean closed;

@@ -49,7 +49,7 @@ final class HelperFunctions {
 
     /** The first argument, for a function that cuts it into many small strings. */
     String list() {
-      sandbox.allowance.reserve(32L * text(0).length());
+      sandbox.budget.reserve(32L * text(0).length());
       return text(0);
     }
 
@@ -103,8 +103,8 @@ final class HelperFunctions {
           boolean literal = c.text(0).contains(";") || Hosts.parseAddress(c.text(0)) != null;
           return Addresses.inPrefix(literal ? c.list() : Addresses.join(c.resolved()), c.text(1));
         });
-    define("myIpAddress", c -> Surroundings.ownIpv4());
-    define("myIpAddressEx", c -> Addresses.join(Surroundings.ownAddresses()));
+    define("myIpAddress", c -> PacEnvironment.ownIpv4());
+    define("myIpAddressEx", c -> Addresses.join(PacEnvironment.ownAddresses()));
     define("convert_addr", c -> Addresses.toInt(c.text(0)));
     define(
         "sortIpAddressList",

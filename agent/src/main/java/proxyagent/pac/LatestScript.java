@@ -22,12 +22,12 @@ final class LatestScript {
 
   private final ScriptSource source;
   private final NoScript noScript;
-  private final Surroundings surroundings;
+  private final PacEnvironment environment;
   private final Limits limits;
   private final PacThreads threads;
   private final LongSupplier clock;
 
-  private @Nullable Program good;
+  private @Nullable CompiledScript good;
 
   /** Why connections go on without a script, while they do. */
   private @Nullable String absence;
@@ -42,26 +42,26 @@ final class LatestScript {
   LatestScript(
       ScriptSource source,
       NoScript noScript,
-      Surroundings surroundings,
+      PacEnvironment environment,
       Limits limits,
       PacThreads threads,
       LongSupplier clock) {
     this.source = source;
     this.noScript = noScript;
-    this.surroundings = surroundings;
+    this.environment = environment;
     this.limits = limits;
     this.threads = threads;
     this.clock = clock;
   }
 
   /** Null if it is time to load. It never blocks. */
-  synchronized @Nullable Program ifFresh() {
+  synchronized @Nullable CompiledScript ifFresh() {
     return isDue() ? null : good;
   }
 
   /** The copy at hand, if any, while a refresh that is due goes on behind. It never blocks. */
   @SuppressWarnings("FutureReturnValueIgnored")
-  synchronized @Nullable Program atOnce() {
+  synchronized @Nullable CompiledScript atOnce() {
     if (good != null && isDue()) {
       startLoad(good);
     }
@@ -87,7 +87,7 @@ final class LatestScript {
   }
 
   /** Null if connections are to go on without a script. */
-  @Nullable Program get() throws InterruptedIOException, PacFailure {
+  @Nullable CompiledScript get() throws InterruptedIOException, PacFailure {
     boolean known;
     Future<?> pending;
     synchronized (this) {
@@ -101,12 +101,12 @@ final class LatestScript {
       }
     }
     if (known || noScript.isAllowed()) {
-      long patience = known ? REFRESH_WAIT_NANOS : noScript.patienceNanos();
+      long maxWait = known ? REFRESH_WAIT_NANOS : noScript.maxWaitNanos();
       try {
-        PacThreads.await(pending, patience);
+        PacThreads.await(pending, maxWait);
       } catch (PacFailure slowOrReported) {
         if (!slowOrReported.isShortage()) {
-          giveUpOnFirstFetch(patience);
+          giveUpOnFirstFetch(maxWait);
         }
       }
       synchronized (this) {
@@ -127,7 +127,7 @@ final class LatestScript {
     }
   }
 
-  private Future<?> startLoad(@Nullable Program old) {
+  private Future<?> startLoad(@Nullable CompiledScript old) {
     long version = versions++;
     load = threads.start(() -> refresh(old, version), this::loaded);
     loading = true;
@@ -141,9 +141,10 @@ final class LatestScript {
         && clock.getAsLong() - due >= 0;
   }
 
-  private @Nullable Program refresh(@Nullable Program old, long version) throws PacFailure {
+  private @Nullable CompiledScript refresh(@Nullable CompiledScript old, long version)
+      throws PacFailure {
     long interval = source.refreshNanos();
-    Program program = old;
+    CompiledScript program = old;
     long next = Math.min(interval, old == null ? FIRST_RETRY_NANOS : RETRY_NANOS);
     try {
       String text = fetch(old != null);
@@ -151,7 +152,7 @@ final class LatestScript {
         program = null;
         return null;
       } else if (program == null || !program.isMadeFrom(text)) {
-        program = new Program(text, version, surroundings, limits);
+        program = new CompiledScript(text, version, environment, limits);
         Log.debug("loaded the PAC script {}", source);
       }
       next = interval;

@@ -14,7 +14,7 @@ import proxyagent.rules.Scheme;
 
 /** What connections do while there is no script, by {@code wpad} and {@code pac-fallback}. */
 final class NoScript {
-  private static final long MAX_PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(10);
+  private static final long MAX_WAIT_NANOS = TimeUnit.SECONDS.toNanos(10);
 
   private final Settings settings;
   private final boolean searched;
@@ -30,9 +30,9 @@ final class NoScript {
   }
 
   /** How long to wait for a first download, so that there is time left to connect without it. */
-  long patienceNanos() {
+  long maxWaitNanos() {
     long timeout = settings.connectTimeoutNanos();
-    return timeout > 0 ? Math.min(timeout / 2, MAX_PATIENCE_NANOS) : MAX_PATIENCE_NANOS;
+    return timeout > 0 ? Math.min(timeout / 2, MAX_WAIT_NANOS) : MAX_WAIT_NANOS;
   }
 
   /** Says that the script is missing, and returns those words. */

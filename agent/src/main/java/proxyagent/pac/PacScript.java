@@ -48,7 +48,7 @@ public final class PacScript implements AutoCloseable {
   private final LatestScript latest;
   private final NoScript noScript;
   private final Limits limits;
-  private final Lanes lanes;
+  private final EvaluationQueue queue;
   private final Map<String, Answer> answers = new LinkedHashMap<>(16, 0.75f, true);
 
   public PacScript(Settings settings) {
@@ -56,26 +56,26 @@ public final class PacScript implements AutoCloseable {
         settings,
         source(settings),
         System::nanoTime,
-        new Surroundings(Surroundings::systemLookup, Clock::systemDefaultZone),
+        new PacEnvironment(PacEnvironment::systemLookup, Clock::systemDefaultZone),
         Limits.STANDARD);
   }
 
-  PacScript(Settings settings, LongSupplier clock, Surroundings surroundings, Limits limits) {
-    this(settings, source(settings), clock, surroundings, limits);
+  PacScript(Settings settings, LongSupplier clock, PacEnvironment environment, Limits limits) {
+    this(settings, source(settings), clock, environment, limits);
   }
 
   PacScript(
       Settings settings,
       ScriptSource source,
       LongSupplier clock,
-      Surroundings surroundings,
+      PacEnvironment environment,
       Limits limits) {
     this.proxyUser = settings.proxyUser();
     this.clock = clock;
     this.noScript = new NoScript(settings);
-    this.latest = new LatestScript(source, noScript, surroundings, limits, threads, clock);
+    this.latest = new LatestScript(source, noScript, environment, limits, threads, clock);
     this.limits = limits;
-    this.lanes = new Lanes(threads, this::run, limits.totalNanos);
+    this.queue = new EvaluationQueue(threads, this::run, limits.totalNanos);
   }
 
   private static ScriptSource source(Settings settings) {
@@ -104,7 +104,7 @@ public final class PacScript implements AutoCloseable {
         return null;
       }
     }
-    Program program = lanes.hasLookups() ? latest.atOnce() : latest.ifFresh();
+    CompiledScript program = queue.hasLookups() ? latest.atOnce() : latest.ifFresh();
     return program == null ? null : remembered(url(destination), program);
   }
 
@@ -116,20 +116,20 @@ public final class PacScript implements AutoCloseable {
   /** Starts {@link #evaluate}. It never blocks, so the caller needs no thread to wait on. */
   public Evaluation ask(Destination destination) {
     long limit = limits.totalNanos + (latest.isLoaded() ? 0 : latest.loadNanos());
-    return lanes.submit(new Evaluation(url(destination), host(destination), latest, limit));
+    return queue.submit(new Evaluation(url(destination), host(destination), latest, limit));
   }
 
   private List<Hop> run(Evaluation asked, IntConsumer beforeLookup) throws IOException, PacFailure {
     // While lookups hang, so may a refresh.
-    Program atHand = lanes.hasLookups() ? latest.atOnce() : null;
-    Program program = atHand != null ? atHand : latest.get();
+    CompiledScript atHand = queue.hasLookups() ? latest.atOnce() : null;
+    CompiledScript program = atHand != null ? atHand : latest.get();
     String url = asked.url;
     if (program == null) {
       return noScript.hops(url.startsWith("http:") ? Scheme.HTTP : Scheme.HTTPS);
     }
     List<Hop> hops = remembered(url, program);
     if (hops == null) {
-      Program.Result result =
+      CompiledScript.Result result =
           program.findProxy(url, asked.host, () -> beforeLookup.accept(program.maxOverlap()));
       hops = PacAnswer.parse(result.text, proxyUser);
       long expiry = clock.getAsLong() + (result.timed ? TIMED_ANSWER_NANOS : ANSWER_NANOS);
@@ -143,7 +143,7 @@ public final class PacScript implements AutoCloseable {
     return hops;
   }
 
-  private @Nullable List<Hop> remembered(String url, Program program) {
+  private @Nullable List<Hop> remembered(String url, CompiledScript program) {
     Answer answer;
     synchronized (answers) {
       answer = answers.get(url);

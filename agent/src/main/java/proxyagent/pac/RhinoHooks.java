@@ -11,27 +11,27 @@ public final class RhinoHooks {
   /** Fewer elements are not worth a look before they are made. */
   private static final int FEW = 8192;
 
-  private static final ThreadLocal<@Nullable Allowance> CURRENT = new ThreadLocal<>();
+  private static final ThreadLocal<@Nullable RunBudget> CURRENT = new ThreadLocal<>();
 
   private RhinoHooks() {}
 
   /** Whom this thread's work is charged to. */
-  static void chargeTo(@Nullable Allowance allowance) {
-    CURRENT.set(allowance);
+  static void chargeTo(@Nullable RunBudget budget) {
+    CURRENT.set(budget);
   }
 
   public static void looping() {
-    Allowance allowance = CURRENT.get();
-    if (allowance != null) {
-      allowance.step();
+    RunBudget budget = CURRENT.get();
+    if (budget != null) {
+      budget.step();
     }
   }
 
   /** An array or a buffer is about to be made. A negative length has overflowed. */
   public static void reserve(int length) {
-    Allowance allowance = length >= 0 && length < FEW ? null : CURRENT.get();
-    if (allowance != null) {
-      allowance.reserve(Integer.toUnsignedLong(length) * Integer.BYTES);
+    RunBudget budget = length >= 0 && length < FEW ? null : CURRENT.get();
+    if (budget != null) {
+      budget.reserve(Integer.toUnsignedLong(length) * Integer.BYTES);
     }
   }
 
@@ -44,7 +44,7 @@ public final class RhinoHooks {
   /** It cannot be stopped halfway, and takes minutes for a result of some megabytes. */
   public static BigInteger pow(BigInteger base, int exponent) {
     if ((base.bitLength() - 1L) * exponent > MAX_BIGINT_BITS) {
-      Allowance.stop("needs too much memory, for a BigInt of over " + MAX_BIGINT_BITS + " bits");
+      RunBudget.stop("needs too much memory, for a BigInt of over " + MAX_BIGINT_BITS + " bits");
     }
     return base.pow(exponent);
   }

@@ -20,18 +20,18 @@ final class Sandbox extends Context {
     T in(Sandbox sandbox) throws PacFailure;
   }
 
-  private final Surroundings surroundings;
-  final Allowance allowance;
+  private final PacEnvironment environment;
+  final RunBudget budget;
   private Map<String, List<InetAddress>> lookups = new HashMap<>();
   private Runnable beforeLookup = () -> {};
 
   private boolean timeWasRead;
 
   @SuppressWarnings("deprecation")
-  private Sandbox(Surroundings surroundings, Allowance allowance) {
+  private Sandbox(PacEnvironment environment, RunBudget budget) {
     super(FACTORY);
-    this.surroundings = surroundings;
-    this.allowance = allowance;
+    this.environment = environment;
+    this.budget = budget;
     setLanguageVersion(VERSION_ES6);
     // Only the interpreter counts call depth, and it defines no classes. Java 8's Rhino has no
     // newer way to ask for it.
@@ -41,13 +41,13 @@ final class Sandbox extends Context {
     setClassShutter(className -> false);
   }
 
-  static <T> T run(Surroundings surroundings, Allowance allowance, Work<T> work) throws PacFailure {
-    Sandbox sandbox = new Sandbox(surroundings, allowance);
+  static <T> T run(PacEnvironment environment, RunBudget budget, Work<T> work) throws PacFailure {
+    Sandbox sandbox = new Sandbox(environment, budget);
     FACTORY.enterContext(sandbox);
     try {
-      RhinoHooks.chargeTo(allowance);
+      RhinoHooks.chargeTo(budget);
       return sandbox.perform(work);
-    } catch (Allowance.Spent e) {
+    } catch (RunBudget.Spent e) {
       throw new PacFailure(String.valueOf(e.getMessage()));
     } catch (StackOverflowError e) {
       throw new PacFailure("failed: Exceeded maximum stack depth");
@@ -75,7 +75,7 @@ final class Sandbox extends Context {
 
   @Override
   protected void observeInstructionCount(int count) {
-    allowance.step();
+    budget.step();
   }
 
   /** Is run before each lookup that may wait, and may end the run by throwing an Error. */
@@ -91,22 +91,22 @@ final class Sandbox extends Context {
   List<InetAddress> resolve(String name) {
     List<InetAddress> addresses = lookups.get(name);
     if (addresses == null) {
-      allowance.checkTimeForLookup();
+      budget.checkTimeForLookup();
       long before = System.nanoTime();
       if (Hosts.parseAddress(name) == null) {
         beforeLookup.run();
       }
-      addresses = surroundings.resolver.apply(name);
+      addresses = environment.resolver.apply(name);
       lookups.put(name, addresses);
-      allowance.lookedUpFor(System.nanoTime() - before);
+      budget.lookedUpFor(System.nanoTime() - before);
     }
-    allowance.checkTime();
+    budget.checkTime();
     return addresses;
   }
 
   ZonedDateTime now() {
     timeWasRead = true;
-    return ZonedDateTime.now(surroundings.clock.get());
+    return ZonedDateTime.now(environment.clock.get());
   }
 
   boolean timeWasRead() {

@@ -15,9 +15,9 @@ final class ShellPattern {
 
   static boolean matches(String text, String pattern, Sandbox sandbox, Scriptable scope) {
     if (pattern.chars().noneMatch(c -> REGEX_SYNTAX.indexOf(c) >= 0)) {
-      return globMatches(text, pattern, sandbox.allowance);
+      return globMatches(text, pattern, sandbox.budget);
     }
-    sandbox.allowance.reserve(16L * pattern.length());
+    sandbox.budget.reserve(16L * pattern.length());
     String regex = "^" + pattern.replace(".", "\\.").replace("*", ".*").replace('?', '.') + "$";
     Scriptable compiled = sandbox.newObject(scope, "RegExp", new Object[] {regex});
     return Context.toBoolean(
@@ -25,7 +25,7 @@ final class ShellPattern {
   }
 
   /** The usual case, and much faster. It goes back only to the last star, so it cannot blow up. */
-  private static boolean globMatches(String text, String pattern, Allowance allowance) {
+  private static boolean globMatches(String text, String pattern, RunBudget budget) {
     int t = 0;
     int p = 0;
     int star = -1;
@@ -41,7 +41,7 @@ final class ShellPattern {
       } else if (star >= 0) {
         p = star + 1;
         t = ++resume;
-        allowance.step();
+        budget.step();
       } else {
         return false;
       }

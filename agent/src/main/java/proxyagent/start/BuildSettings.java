@@ -4,6 +4,7 @@ import java.io.File;
 import java.lang.instrument.Instrumentation;
 import java.util.Map;
 import java.util.function.Consumer;
+import proxyagent.children.InheritedSettings;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
 import proxyagent.instrument.child.ChildPatches;
@@ -26,7 +27,8 @@ final class BuildSettings implements Consumer<Map<String, String>> {
   @Override
   public synchronized void accept(Map<String, String> environment) {
     try {
-      Settings settings = Settings.load(argument, environment, System.getProperties());
+      Settings settings =
+          Settings.load(argument, InheritedSettings.resolve(environment), System.getProperties());
       // Unchanged settings keep their engine, which remembers a refused password.
       if (!settings.asVariables().equals(last.asVariables())) {
         Installation.apply(settings, jvm, jar);

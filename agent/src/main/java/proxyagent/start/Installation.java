@@ -20,8 +20,8 @@ import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.instrument.weave.Patcher;
 import proxyagent.jvm.Immutable;
-import proxyagent.log.Level;
 import proxyagent.log.Log;
+import proxyagent.log.LogLevel;
 
 /**
  * The agent's state in this JVM, shared by {@code -javaagent} and attach. Patches are added as
@@ -31,7 +31,7 @@ public final class Installation {
   private static @Nullable Patcher patcher;
   private static @Nullable Settings inForce;
   private static @Nullable File agentJar;
-  private static @Nullable SystemFollower follower;
+  private static @Nullable SystemSettingsWatcher watcher;
 
   /** {@link #inForce} with the system's settings added, once those are read. */
   private static @Nullable Settings withSystem;
@@ -92,9 +92,9 @@ public final class Installation {
 
   /** The system's part of the settings in force, as it is now. May wait for it to be read. */
   static List<ShownSetting> fromSystem() {
-    SystemFollower following;
+    SystemSettingsWatcher following;
     synchronized (Installation.class) {
-      following = follower;
+      following = watcher;
     }
     if (following != null) {
       Routing.current();
@@ -105,12 +105,12 @@ public final class Installation {
   }
 
   /** Routes by these settings, unless others have been applied since {@code from} started. */
-  static synchronized boolean follow(SystemFollower from, Settings settings) {
-    if (from == follower) {
+  static synchronized boolean follow(SystemSettingsWatcher from, Settings settings) {
+    if (from == watcher) {
       withSystem = settings;
       route(settings);
     }
-    return from == follower;
+    return from == watcher;
   }
 
   /** The engine in use, or null if no proxy is set. */
@@ -147,7 +147,7 @@ public final class Installation {
   private static void restoreLog() {
     try {
       if (inForce == null) {
-        Log.configure(Level.WARN, null);
+        Log.configure(LogLevel.WARN, null);
       } else {
         Preflight.openLog(inForce);
       }
@@ -181,9 +181,10 @@ public final class Installation {
 
     inForce = settings;
     withSystem = null;
-    follower = settings != null && settings.followsSystem() ? new SystemFollower(settings) : null;
+    watcher =
+        settings != null && settings.followsSystem() ? new SystemSettingsWatcher(settings) : null;
     if (routes) {
-      Routing.refreshBy(follower);
+      Routing.refreshBy(watcher);
       NetworkPatches.listen();
       route(settings);
     }

@@ -3,6 +3,7 @@ package proxyagent.start;
 import java.io.File;
 import java.lang.instrument.Instrumentation;
 import java.util.function.BiConsumer;
+import proxyagent.children.InheritedSettings;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Environment;
 import proxyagent.config.Settings;
@@ -25,7 +26,11 @@ public final class Launch implements BiConsumer<String, Instrumentation> {
         Jdk.CURRENT.openInternals(jvm);
       }
       Installation.launch(
-          Settings.load(options, Environment.read(), System.getProperties()), options, jvm, jar);
+          Settings.load(
+              options, InheritedSettings.resolve(Environment.read()), System.getProperties()),
+          options,
+          jvm,
+          jar);
     } catch (ConfigException e) {
       // An exception from premain would bury this line under the JVM's own fatal report.
       System.err.println("proxyagent: " + e.getMessage());

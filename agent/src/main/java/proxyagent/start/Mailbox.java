@@ -22,7 +22,7 @@ public final class Mailbox {
   public static final String REPLY = "reply";
   public static final int POLL_MILLIS = 5;
 
-  private static final long PATIENCE_NANOS = 10_000_000_000L;
+  private static final long TIMEOUT_NANOS = 10_000_000_000L;
 
   private final Path folder;
 
@@ -53,7 +53,7 @@ public final class Mailbox {
   /** The agent's side. */
   Map<String, Object> ask() throws IOException {
     put(WANTED, Collections.emptyMap());
-    long deadline = System.nanoTime() + PATIENCE_NANOS;
+    long deadline = System.nanoTime() + TIMEOUT_NANOS;
     while (!has(REQUEST) && has(WANTED) && deadline - System.nanoTime() > 0) {
       LockSupport.parkNanos(POLL_MILLIS * 1_000_000L);
     }

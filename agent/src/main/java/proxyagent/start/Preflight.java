@@ -5,8 +5,8 @@ import java.io.IOException;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
-import proxyagent.log.Level;
 import proxyagent.log.Log;
+import proxyagent.log.LogLevel;
 import proxyagent.tls.TlsFiles;
 
 /** Tries the files that settings name, for the agent and for the commands alike. */
@@ -33,7 +33,7 @@ public final class Preflight {
           throw e;
         }
         // The setting is right, and a full disk must not stop every JVM.
-        Log.configure(settings.logLevel() == Level.OFF ? Level.OFF : Level.WARN, null);
+        Log.configure(settings.logLevel() == LogLevel.OFF ? LogLevel.OFF : LogLevel.WARN, null);
         Log.warn("{}", Log.cannotWrite(e));
       }
     } catch (IOException e) {

@@ -16,7 +16,7 @@ final class WarmUp implements Runnable {
           + " instrument.jdk.NamePatches instrument.jdk.ClientPatches instrument.LibraryPatches"
           + " names.Placeholders names.OwnName engine.Engine log.Statistics rules.Router"
           + " config.JavaExceptions"
-          + " names.PlaceTable instrument.route.Hints names.Resolver names.Patience instrument.weave.ClassWeaver"
+          + " names.PlaceTable instrument.route.Hints names.Resolver names.LookupTimeout instrument.weave.ClassWeaver"
           + " instrument.weave.MethodWeaver io.Workers io.EventLoop engine.connect.Upstreams";
 
   static final String ASM = "ClassReader ClassWriter SymbolTable MethodWriter Type Label";
@@ -25,7 +25,7 @@ final class WarmUp implements Runnable {
 
   /** On the way to a first tunnel, in order. */
   static final String LATE =
-      "rules.Scheme instrument.route.Entry instrument.jdk.NameHandler$1 names.OwnTraffic"
+      "rules.Scheme instrument.route.HookEntry instrument.jdk.NameHandler$1 names.OwnTraffic"
           + " names.NextLookup names.Resolver$Query instrument.route.ProxiedLookup names.HostsFile names.Lookup engine.connect.LateAnswer rules.Destination instrument.jdk.SocketHandler$1 rules.Rule"
           + " rules.Route rules.Hop rules.Route$Kind engine.connect.Call"
           + " instrument.socket.DescriptorSocket instrument.socket.Internals instrument.socket.SocketKind"
@@ -43,7 +43,7 @@ final class WarmUp implements Runnable {
    * or stack fails, and the JVM never tries it again.
    */
   static final String FRAGILE =
-      "io.Workers$Kind io.TlsWire io.Reserve engine.connect.RouteFailure$Kind engine.connect.Failures$1"
+      "io.Workers$Kind io.TlsWire io.HeapReserve engine.connect.RouteFailure$Kind engine.connect.Failures$1"
           + " engine.relay.ExitWait http.FirstBytes http.Body$State engine.forward.Upload$State"
           + " engine.forward.Exchange$State engine.forward.Exchange$Progress"
           + " engine.forward.Exchange$Expect engine.forward.Resend$Sent engine.forward.Resend$Cause"

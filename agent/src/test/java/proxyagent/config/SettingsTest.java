@@ -12,7 +12,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import proxyagent.log.Level;
+import proxyagent.log.LogLevel;
 
 class SettingsTest {
   @TempDir Path folder;
@@ -32,7 +32,7 @@ class SettingsTest {
     Settings settings = settings("");
     assertThat(settings.proxyAuth()).isEqualTo(AuthScheme.ANY);
     assertThat(settings.dns()).isEqualTo(DnsMode.AUTO);
-    assertThat(settings.logLevel()).isEqualTo(Level.WARN);
+    assertThat(settings.logLevel()).isEqualTo(LogLevel.WARN);
     assertThat(settings.children()).isTrue();
     assertThat(settings.proxyLocal()).isFalse();
     assertThat(settings.connectTimeoutNanos()).isEqualTo(30_000_000_000L);
@@ -49,7 +49,7 @@ class SettingsTest {
     assertThat(settings.dns()).isEqualTo(DnsMode.PROXY);
     assertThat(settings.children()).isFalse();
     assertThat(settings.connectTimeoutNanos()).isEqualTo(2_500_000_000L);
-    assertThat(settings.logLevel()).isEqualTo(Level.DEBUG);
+    assertThat(settings.logLevel()).isEqualTo(LogLevel.DEBUG);
     assertThat(settings.isHttpsPort(9443)).isTrue();
     assertThat(settings.isHttpsPort(443)).isFalse();
     assertThat(settings.isHttpPort(8080)).isFalse();

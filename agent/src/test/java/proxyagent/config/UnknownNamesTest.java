@@ -7,8 +7,6 @@ import static proxyagent.config.Given.settings;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Locale;
-import java.util.Map;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -145,15 +143,5 @@ class UnknownNamesTest {
       })
   void aWarningDoesNotQuoteTheRestOfAWrappedPassword(String text) throws Exception {
     assertThat(file(text).warnings()).isNotEmpty().noneMatch(line -> line.contains("hunter"));
-  }
-
-  @Test
-  void whatANewerParentHandsDownIsNoSlip() throws Exception {
-    String inherited =
-        InheritedSettings.encode(
-            Map.of("PROXYAGENT_PROXY", "p:1", "PROXYAGENT_PROXY_KEYS", "x"), Map.of());
-    Settings settings = settings("", InheritedSettings.VARIABLE + "=" + inherited);
-    assertThat(settings.httpProxy()).hasToString("http://p:1");
-    assertThat(settings.remarks()).singleElement().asString().contains("PROXYAGENT_PROXY_KEYS");
   }
 }

@@ -127,7 +127,7 @@ class HelperFunctionsTest {
   })
   void anAnswerThatReadsTheClockIsKnownAsSuch(String expression, boolean timed) throws Exception {
     String source = Scripts.function("return String(" + expression + ")");
-    Program program = new Program(source, 0, scripts.surroundings, Limits.STANDARD);
+    CompiledScript program = new CompiledScript(source, 0, scripts.environment, Limits.STANDARD);
     assertThat(program.findProxy("https://a.test/", "a.test", () -> {}).timed).isEqualTo(timed);
   }
 

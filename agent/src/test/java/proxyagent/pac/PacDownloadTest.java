@@ -187,7 +187,7 @@ class PacDownloadTest {
         new PacScript(
             Settings.load(options, Map.of(), new Properties()),
             now::get,
-            new Scripts().surroundings,
+            new Scripts().environment,
             Limits.STANDARD);
     page = status(503, "");
     assertThat(firstHop(script)).isEqualTo("DIRECT");
@@ -209,7 +209,7 @@ class PacDownloadTest {
             Settings.load("wpad=true", Map.of(), new Properties()),
             wpad,
             now::get,
-            new Scripts().surroundings,
+            new Scripts().environment,
             Limits.STANDARD);
     assertThat(firstHop(script)).isEqualTo("one");
     page = status(503, "");

@@ -130,8 +130,8 @@ class PacScriptTest {
   void aSlowLookupHoldsUpOnlyItsOwnCallerWhoCanBeInterrupted() throws Exception {
     CompletableFuture<Void> asked = new CompletableFuture<>();
     CompletableFuture<Void> gate = new CompletableFuture<>();
-    Surroundings slow =
-        new Surroundings(
+    PacEnvironment slow =
+        new PacEnvironment(
             name -> {
               asked.complete(null);
               gate.join();

@@ -28,8 +28,8 @@ final class Scripts {
           "six.test", List.of("2001:db8::2"));
 
   final List<String> lookups = new CopyOnWriteArrayList<>();
-  final Surroundings surroundings =
-      new Surroundings(
+  final PacEnvironment environment =
+      new PacEnvironment(
           this::lookUp,
           () -> Clock.fixed(Instant.parse("2026-01-01T23:30:15Z"), ZoneOffset.ofHours(2)));
 
@@ -61,11 +61,11 @@ final class Scripts {
   }
 
   PacScript open(Object location, LongSupplier clock) {
-    return new PacScript(settings(location), clock, surroundings, Limits.STANDARD);
+    return new PacScript(settings(location), clock, environment, Limits.STANDARD);
   }
 
   String run(String body, Limits limits) throws PacFailure {
-    return new Program(function(body), 0, surroundings, limits)
+    return new CompiledScript(function(body), 0, environment, limits)
         .findProxy("https://a.test/", "a.test", () -> {})
         .text;
   }

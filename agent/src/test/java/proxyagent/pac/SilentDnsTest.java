@@ -58,7 +58,7 @@ class SilentDnsTest {
   void onlyThoseWhoNeedALookupWait(int sites) throws Exception {
     open("var inside = isResolvable('top');" + SCRIPT, Limits.STANDARD);
     script.evaluate(site("known"));
-    List<Evaluation> slow = hang(sites, Math.min(sites, Lanes.SLOW));
+    List<Evaluation> slow = hang(sites, Math.min(sites, EvaluationQueue.SLOW));
 
     now.addAndGet(LatestScript.FILE_REFRESH_NANOS);
     assertThat(script.cached(site("known"))).containsExactly(Hop.DIRECT);
@@ -66,7 +66,7 @@ class SilentDnsTest {
     assertThat(script.ask(site("slow0"))).isSameAs(slow.get(0));
     assertThat(slow).noneMatch(evaluation -> evaluation.answer.isDone());
     assertThat(topLevelLookups).hasValue(1);
-    soon.until(() -> threads() == Math.min(sites, Lanes.SLOW));
+    soon.until(() -> threads() == Math.min(sites, EvaluationQueue.SLOW));
 
     gate.complete(null);
     for (Evaluation evaluation : slow) {
@@ -86,8 +86,8 @@ class SilentDnsTest {
 
   @Test
   void aLargeScriptGetsFewerPlacesAndTheQueueForThemExpires() throws Exception {
-    long patience = Duration.ofSeconds(3).toNanos();
-    open(SCRIPT + "//" + "x".repeat(3_500_000), new Limits(patience, patience));
+    long maxWait = Duration.ofSeconds(3).toNanos();
+    open(SCRIPT + "//" + "x".repeat(3_500_000), new Limits(maxWait, maxWait));
     List<Evaluation> slow = hang(4, 4);
     Evaluation queued = script.ask(site("slow-queued"));
     soon.until(() -> script.ask(site("other")) != null && queued.answer.isDone());
@@ -107,8 +107,8 @@ class SilentDnsTest {
   }
 
   private void open(String text, Limits limits) throws IOException {
-    Surroundings silent =
-        new Surroundings(
+    PacEnvironment silent =
+        new PacEnvironment(
             name -> {
               if (name.startsWith("slow")) {
                 hanging.incrementAndGet();

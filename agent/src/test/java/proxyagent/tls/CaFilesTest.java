@@ -26,8 +26,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
-import proxyagent.log.Level;
 import proxyagent.log.Log;
+import proxyagent.log.LogLevel;
 
 class CaFilesTest {
   private static final Issued FIRST = Issued.root("First CA");
@@ -38,12 +38,12 @@ class CaFilesTest {
 
   @BeforeEach
   void captureWarnings() throws Exception {
-    Log.configure(Level.WARN, logs.resolve("log").toString());
+    Log.configure(LogLevel.WARN, logs.resolve("log").toString());
   }
 
   @AfterEach
   void restoreLog() throws Exception {
-    Log.configure(Level.WARN, null);
+    Log.configure(LogLevel.WARN, null);
   }
 
   static Stream<Arguments> textForms() throws Exception {

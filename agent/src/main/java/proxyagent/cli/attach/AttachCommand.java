@@ -48,7 +48,7 @@ public final class AttachCommand extends Subcommand {
       }
       return 0;
     }
-    Target target = new Target(jvm);
+    TargetJvm target = new TargetJvm(jvm);
     Settings settings = settings();
     checkUsable(settings);
     settings.warnings().forEach(Terminal::complain);

@@ -11,8 +11,8 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import proxyagent.children.ChildOptions;
 import proxyagent.cli.common.Failure;
-import proxyagent.instrument.child.ChildOptions;
 import proxyagent.jdk.Processes;
 import proxyagent.jvm.Immutable;
 

@@ -33,7 +33,7 @@ abstract class TargetCommand extends Subcommand {
     for (String name : given().keySet()) {
       Terminal.complain("--" + name + " has no effect on " + command + "; attach changes settings");
     }
-    Target target = new Target(jvm);
+    TargetJvm target = new TargetJvm(jvm);
     Map<String, Object> reply = new LinkedHashMap<>(Collections.singletonMap("pid", target.pid()));
     reply.putAll(target.ask(jar, Collections.singletonMap("command", command)));
     return reply;

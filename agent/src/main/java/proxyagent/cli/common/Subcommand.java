@@ -6,6 +6,7 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.OptionSpec;
+import proxyagent.children.InheritedSettings;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Environment;
 import proxyagent.config.Option;
@@ -60,7 +61,9 @@ public abstract class Subcommand implements Callable<Integer> {
 
   /** The settings of the calling shell and the command line, checked as at an agent's start. */
   protected final Settings settings() throws ConfigException {
-    Settings settings = Settings.load(given(), Environment.read(), System.getProperties());
+    Settings settings =
+        Settings.load(
+            given(), InheritedSettings.resolve(Environment.read()), System.getProperties());
     Preflight.check(settings);
     return settings;
   }

@@ -11,7 +11,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import proxyagent.cli.common.Address;
-import proxyagent.cli.common.Plan;
+import proxyagent.cli.common.PlannedRoute;
 import proxyagent.config.ConfigException;
 import proxyagent.config.NoProxy;
 import proxyagent.config.Settings;
@@ -50,7 +50,7 @@ final class Doctor implements Trace {
   /** Returns whether the destination can be reached. */
   boolean examine() throws ConfigException, InterruptedException {
     reportSettings();
-    Plan plan = Plan.of(address, settings);
+    PlannedRoute plan = PlannedRoute.of(address, settings);
     boolean works = follow(plan);
     if (!works) {
       SystemHint.give(plan, settings, report);
@@ -58,7 +58,7 @@ final class Doctor implements Trace {
     return works;
   }
 
-  private boolean follow(Plan plan) throws InterruptedException {
+  private boolean follow(PlannedRoute plan) throws InterruptedException {
     Route route = plan.route;
     fixes = new Fixes(plan, settings, engine);
     if (route.kind() == Route.Kind.BROKEN) {
@@ -125,7 +125,8 @@ final class Doctor implements Trace {
     }
   }
 
-  private boolean connect(Plan plan, OwnSocket socket) throws IOException, InterruptedException {
+  private boolean connect(PlannedRoute plan, OwnSocket socket)
+      throws IOException, InterruptedException {
     engine.connectLater(
         engine.call(plan.destination, plan.route, 0),
         socket,

@@ -9,7 +9,7 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import proxyagent.cli.common.Plan;
+import proxyagent.cli.common.PlannedRoute;
 import proxyagent.cli.common.Terminal;
 import proxyagent.config.Credentials;
 import proxyagent.config.Hosts;
@@ -34,12 +34,12 @@ import proxyagent.tls.SystemRoots;
 final class Fixes {
   private static final String EXAMPLE = "http://USER:PASSWORD@PROXY:PORT";
 
-  private final Plan plan;
+  private final PlannedRoute plan;
   private final Settings settings;
   private final Engine engine;
   private final Probes probes;
 
-  Fixes(Plan plan, Settings settings, Engine engine) {
+  Fixes(PlannedRoute plan, Settings settings, Engine engine) {
     this.plan = plan;
     this.settings = settings;
     this.engine = engine;

@@ -36,15 +36,15 @@ final class OriginCertificate {
   /** Returns the TLS socket, or null after reporting why there is none. */
   @Nullable Socket verify(Socket tcp) {
     try {
-      ChainWitness witness = new ChainWitness(Roots.ofApp(settings));
+      ChainRecorder recorder = new ChainRecorder(Roots.ofApp(settings));
       try {
-        Socket tls = witness.handshake(tcp, address.host, address.port);
-        X509Certificate own = witness.chain().get(0);
+        Socket tls = recorder.handshake(tcp, address.host, address.port);
+        X509Certificate own = recorder.chain().get(0);
         report.pass(
             STEP, own.getSubjectX500Principal() + ", issued by " + own.getIssuerX500Principal());
         return tls;
       } catch (IOException e) {
-        explain(witness, e);
+        explain(recorder, e);
       }
     } catch (GeneralSecurityException e) {
       report.fail(
@@ -53,8 +53,9 @@ final class OriginCertificate {
     return null;
   }
 
-  private void explain(ChainWitness witness, IOException failure) throws GeneralSecurityException {
-    List<X509Certificate> chain = witness.chain();
+  private void explain(ChainRecorder recorder, IOException failure)
+      throws GeneralSecurityException {
+    List<X509Certificate> chain = recorder.chain();
     if (chain.isEmpty()) {
       report.fail(
           STEP,
@@ -69,7 +70,7 @@ final class OriginCertificate {
       String why = "the certificate is valid only from " + from + " to " + to;
       report.fail(
           STEP, why + "; check this machine's clock, or tell the site's owner", Immutable.list());
-    } else if (witness.trusted() || !Roots.isUnknownIssuer(failure)) {
+    } else if (recorder.trusted() || !Roots.isUnknownIssuer(failure)) {
       report.fail(STEP, "TLS with the origin failed: " + failure.getMessage(), Immutable.list());
     } else {
       String guess =

@@ -8,7 +8,7 @@ import java.security.GeneralSecurityException;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import proxyagent.cli.common.Plan;
+import proxyagent.cli.common.PlannedRoute;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
@@ -24,11 +24,11 @@ import proxyagent.tls.Roots;
 final class Probes {
   private static final int PROBE_MILLIS = 10_000;
 
-  private final Plan plan;
+  private final PlannedRoute plan;
   private final Settings settings;
   private final Engine engine;
 
-  Probes(Plan plan, Settings settings, Engine engine) {
+  Probes(PlannedRoute plan, Settings settings, Engine engine) {
     this.plan = plan;
     this.settings = settings;
     this.engine = engine;
@@ -36,17 +36,17 @@ final class Probes {
 
   /** The certificates that the proxy's port shows, or none if it does not speak TLS. */
   List<X509Certificate> chainOf(ProxyUrl proxy) {
-    ChainWitness witness = null;
+    ChainRecorder recorder = null;
     try (Socket tcp = new Socket(Proxy.NO_PROXY)) {
-      witness = new ChainWitness(Roots.ofApp(settings));
+      recorder = new ChainRecorder(Roots.ofApp(settings));
       int millis = (int) Math.min(PROBE_MILLIS, settings.connectTimeoutNanos() / 1_000_000);
       tcp.connect(new InetSocketAddress(proxy.host(), proxy.port()), millis);
       tcp.setSoTimeout(millis);
-      witness.handshake(tcp, proxy.host(), proxy.port());
+      recorder.handshake(tcp, proxy.host(), proxy.port());
     } catch (IOException | GeneralSecurityException e) {
       // A refused chain is still an answer.
     }
-    return witness == null ? Immutable.list() : witness.chain();
+    return recorder == null ? Immutable.list() : recorder.chain();
   }
 
   /** Whether the proxy opens, or at least tries to open, a tunnel to port 443 of the same host. */

@@ -3,7 +3,7 @@ package proxyagent.cli.doctor;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeMap;
-import proxyagent.cli.common.Plan;
+import proxyagent.cli.common.PlannedRoute;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
@@ -18,7 +18,7 @@ final class SystemHint {
   private SystemHint() {}
 
   /** It does not try that way, since the user has not asked to trust that proxy. */
-  static void give(Plan plan, Settings settings, Report report) throws ConfigException {
+  static void give(PlannedRoute plan, Settings settings, Report report) throws ConfigException {
     Route taken = plan.route;
     if (settings.isFromSystem() || taken.rule() == Rule.LOCAL || taken.rule() == Rule.NO_PROXY) {
       return;

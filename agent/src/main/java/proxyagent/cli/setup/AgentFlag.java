@@ -4,8 +4,8 @@ import java.io.File;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
+import proxyagent.children.ToolOptions;
 import proxyagent.cli.common.Failure;
-import proxyagent.config.ToolOptions;
 
 /**
  * The option that loads the installed jar. It has no argument: {@code system} travels in a variable

@@ -17,7 +17,7 @@ import proxyagent.jvm.Bytes;
 
 /** Which files the user's shells read when they start. */
 final class Profiles {
-  private static final int PATIENCE_SECONDS = 10;
+  private static final int TIMEOUT_SECONDS = 10;
 
   private final Path home;
   private final Map<String, String> variables;
@@ -96,7 +96,7 @@ final class Profiles {
               .redirectError(nothing)
               .start();
       try {
-        if (!shell.waitFor(PATIENCE_SECONDS, TimeUnit.SECONDS)) {
+        if (!shell.waitFor(TIMEOUT_SECONDS, TimeUnit.SECONDS)) {
           return inherited;
         }
         InputStream out = shell.getInputStream();

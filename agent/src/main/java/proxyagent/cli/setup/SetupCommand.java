@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
+import proxyagent.children.InheritedSettings;
 import proxyagent.cli.common.Failure;
 import proxyagent.cli.common.Subcommand;
 import proxyagent.cli.common.Terminal;
@@ -119,7 +120,9 @@ public final class SetupCommand extends Subcommand {
   private static List<String> found() throws ConfigException {
     Settings settings =
         Settings.load(
-            Collections.singletonMap("system", "true"), Environment.read(), System.getProperties());
+            Collections.singletonMap("system", "true"),
+            InheritedSettings.resolve(Environment.read()),
+            System.getProperties());
     Preflight.check(settings);
     Settings system = SystemSettings.alone();
     List<String> lines = new ArrayList<>(system.warnings());

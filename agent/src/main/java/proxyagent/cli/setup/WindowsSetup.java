@@ -17,8 +17,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import proxyagent.children.ToolOptions;
 import proxyagent.cli.common.Failure;
-import proxyagent.config.ToolOptions;
 import proxyagent.jvm.Immutable;
 
 /** Windows: two variables in the user's part of the registry. {@code Jna} must be loaded. */

@@ -23,7 +23,7 @@ import proxyagent.jvm.Shortage;
  */
 final class KerberosQueue implements Executor {
   /** The longest wait for a token where a password would do too. */
-  private static final long PATIENCE_NANOS = 3_000_000_000L;
+  private static final long TIMEOUT_NANOS = 3_000_000_000L;
 
   private final Workers workers;
   private final Queue<Runnable> waiting = new ArrayDeque<>();
@@ -43,7 +43,7 @@ final class KerberosQueue implements Executor {
             ? new BlockingStep<>(this, () -> make(maker))
             : new BlockingStep<>(workers.of(Workers.Kind.SIGN_ON), maker);
     // A quarter leaves time for the other scheme, also in one proxy's share of a failover list.
-    return new Order(tokens, step, stalled ? 0 : Math.min(PATIENCE_NANOS, timeoutNanos / 4));
+    return new Order(tokens, step, stalled ? 0 : Math.min(TIMEOUT_NANOS, timeoutNanos / 4));
   }
 
   @Override
@@ -81,10 +81,10 @@ final class KerberosQueue implements Executor {
     private final BlockingStep<byte[]> step;
     private final Deadline deadline;
 
-    private Order(Tokens tokens, BlockingStep<byte[]> step, long patience) {
+    private Order(Tokens tokens, BlockingStep<byte[]> step, long timeout) {
       this.tokens = tokens;
       this.step = step;
-      deadline = new Deadline(patience);
+      deadline = new Deadline(timeout);
     }
 
     /** Returns true once the attempt has its token, or has been told why there is none. */

@@ -4,8 +4,8 @@ import java.net.InetAddress;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.connect.Trace.Step;
-import proxyagent.log.Level;
 import proxyagent.log.Log;
+import proxyagent.log.LogLevel;
 import proxyagent.log.Statistics;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Networks;
@@ -97,7 +97,7 @@ public final class Reporter {
     if (!way.equals(told)) {
       told = way;
       statistics.connected(way);
-      if (Log.enabled(Level.INFO)) {
+      if (Log.enabled(LogLevel.INFO)) {
         Log.info("{} {}: {}", destination, way, reason);
       }
     }

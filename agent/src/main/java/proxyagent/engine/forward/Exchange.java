@@ -90,7 +90,7 @@ final class Exchange {
   private long repliedAt;
 
   /** For a 100, or for the rest of the body after an early success. */
-  private @Nullable Deadline patience;
+  private @Nullable Deadline waitLimit;
 
   private @Nullable Upstream proxy;
   private @Nullable LoginRounds login;
@@ -208,7 +208,7 @@ final class Exchange {
               && expect != Expect.REFUSED;
       state = hold ? State.EXPECTING : State.SENDING;
       expect = hold && !request.expectsContinue() ? Expect.ADDED : expect;
-      patience = hold ? new Deadline(CONTINUE_NANOS) : null;
+      waitLimit = hold ? new Deadline(CONTINUE_NANOS) : null;
       upload.start(request.toProxy(authority, login.header(), expect == Expect.ADDED), hold);
     }
     replies = new ReplyReader(link.wire, false);
@@ -224,7 +224,7 @@ final class Exchange {
   private @Nullable Progress awaitReply(Link link, Upstream to, Waits waits) throws IOException {
     ReplyReader reader = requireNonNull(replies);
     if (state == State.EXPECTING
-        && (expect == Expect.MET || waits.hasReached(requireNonNull(patience)))) {
+        && (expect == Expect.MET || waits.hasReached(requireNonNull(waitLimit)))) {
       state = State.SENDING;
       upload.letGo();
     }
@@ -382,14 +382,14 @@ final class Exchange {
     download = new Download(next.toApp(request, appStaysOpen), body, reader.inbox, app.wire);
     reply = next;
     repliedAt = System.nanoTime();
-    patience = upload.isRead() ? null : new Deadline(EARLY_REPLY_NANOS);
+    waitLimit = upload.isRead() ? null : new Deadline(EARLY_REPLY_NANOS);
     state = success && !unsure ? State.ACCEPTED_EARLY : State.ANSWERING;
   }
 
   private Progress deliver(Link link, Waits waits) throws IOException {
     upload.pump(link.wire, waits);
     if (state == State.ACCEPTED_EARLY) {
-      if (!upload.isRead() && !upload.isOver() && !waits.hasReached(requireNonNull(patience))) {
+      if (!upload.isRead() && !upload.isOver() && !waits.hasReached(requireNonNull(waitLimit))) {
         return Progress.WAITING;
       }
       state = State.ANSWERING;

@@ -46,9 +46,9 @@ public final class Forwarder implements RelayService {
    * A proxy drops a request whose client has left, and only its reply shows that it is done with
    * it. So after the app's close it gets this long, and the longer time for a body.
    */
-  private static final long PATIENCE_NANOS = 5_000_000_000L;
+  private static final long IDLE_NANOS = 5_000_000_000L;
 
-  private static final long BODY_PATIENCE_NANOS = 60_000_000_000L;
+  private static final long BODY_IDLE_NANOS = 60_000_000_000L;
 
   /** The same at the JVM's exit: for a small request, and for one that takes time to pass on. */
   private static final long EXIT_NANOS = 1_000_000_000L;
@@ -140,11 +140,11 @@ public final class Forwarder implements RelayService {
     }
     // An app that only waits for an answer has no more use for it.
     boolean matters = wire.isClosed() || !exchange.request.isSafe();
-    long patience = upload.fits() ? EXIT_NANOS : STREAM_EXIT_NANOS;
+    long limit = upload.fits() ? EXIT_NANOS : STREAM_EXIT_NANOS;
     return matters
         && upload.isSent()
         && !exchange.isConfirmed()
-        && System.nanoTime() - upload.sentAt() < patience;
+        && System.nanoTime() - upload.sentAt() < limit;
   }
 
   /** Takes a request whose head has been read; {@link #advance} is done with its reply. */
@@ -301,9 +301,9 @@ public final class Forwarder implements RelayService {
     if (current.isBehind() || !(app.ended() || wire.isClosed())) {
       return false;
     }
-    long patience = current.request.length() == 0 ? PATIENCE_NANOS : BODY_PATIENCE_NANOS;
+    long limit = current.request.length() == 0 ? IDLE_NANOS : BODY_IDLE_NANOS;
     boolean unsure = upload.isSent() && !current.isConfirmed();
-    return wire.isDeserted(upload.sentAt() + (unsure ? patience : 0), waits);
+    return wire.isDeserted(upload.sentAt() + (unsure ? limit : 0), waits);
   }
 
   private void refuseOrThrow(IOException e) throws IOException {

@@ -21,7 +21,7 @@ import proxyagent.io.Waits;
 final class InterceptedTunnel implements RelayService {
   private static final String OPEN = "HTTP/1.1 200 Connection established\r\n\r\n";
 
-  private final Dialled proxy;
+  private final DialledProxy proxy;
   private final byte[] head;
   private final AppWire wire;
   private final Inbox app;
@@ -30,7 +30,8 @@ final class InterceptedTunnel implements RelayService {
   private @Nullable RelayService successor;
 
   /** {@code head} is what was read from the app. With no route of ours, it goes to the proxy. */
-  InterceptedTunnel(Dialled proxy, @Nullable Failover ours, byte[] head, AppWire wire, Inbox app) {
+  InterceptedTunnel(
+      DialledProxy proxy, @Nullable Failover ours, byte[] head, AppWire wire, Inbox app) {
     this.proxy = proxy;
     this.untouched = ours == null;
     this.failover = ours != null ? ours : proxy.open();

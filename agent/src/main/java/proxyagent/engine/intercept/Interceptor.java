@@ -25,7 +25,7 @@ public final class Interceptor implements RelayService {
   /** Pipelined requests that are served before other connections get a turn. */
   private static final int TURN = 16;
 
-  private final Dialled proxy;
+  private final DialledProxy proxy;
   private final AppWire wire;
   private final Inbox app;
 
@@ -34,13 +34,13 @@ public final class Interceptor implements RelayService {
 
   private @Nullable HeadParser parser;
   private @Nullable Request request;
-  private @Nullable Target target;
+  private @Nullable RequestTarget target;
   private @Nullable RelayService service;
 
   /** Kept between two requests for the same place, since it may hold a logged-in link. */
   private @Nullable Forwarder forwarder;
 
-  public Interceptor(Dialled proxy, AppWire wire) {
+  public Interceptor(DialledProxy proxy, AppWire wire) {
     this.proxy = proxy;
     this.wire = wire;
     this.app = new Inbox(wire);
@@ -125,7 +125,7 @@ public final class Interceptor implements RelayService {
   }
 
   private boolean take(Request next) throws IOException {
-    Target to = proxy.targetOf(next);
+    RequestTarget to = proxy.targetOf(next);
     if (to == null) {
       return false;
     } else if (target == null || !to.isSamePlace(target)) {
@@ -142,7 +142,7 @@ public final class Interceptor implements RelayService {
     return true;
   }
 
-  private RelayService serve(Request next, Target to, List<Hop> hops) throws IOException {
+  private RelayService serve(Request next, RequestTarget to, List<Hop> hops) throws IOException {
     if (next.method().equals("CONNECT")) {
       return new InterceptedTunnel(proxy, to.open(hops), raw.toByteArray(), wire, app);
     }

@@ -10,10 +10,10 @@ import proxyagent.io.Waits;
  */
 public final class Discard {
   private final long deadline;
-  private long allowance;
+  private long bytesLeft;
 
   private Discard(long bytes, long nanos) {
-    allowance = bytes;
+    bytesLeft = bytes;
     deadline = System.nanoTime() + nanos;
   }
 
@@ -30,10 +30,10 @@ public final class Discard {
   public void drain(Inbox app, Waits waits) throws IOException {
     app.discard();
     if (app.readMore(waits)) {
-      allowance -= app.bytes().remaining();
+      bytesLeft -= app.bytes().remaining();
       app.discard();
       waits.again();
-      if (allowance < 0 || System.nanoTime() - deadline >= 0) {
+      if (bytesLeft < 0 || System.nanoTime() - deadline >= 0) {
         throw new HangUp("the app goes on writing, but nobody reads");
       }
     }

@@ -11,7 +11,7 @@ import proxyagent.io.Waits;
  * connection, and the app could lose that reply (RFC 9112 §9.6).
  */
 public final class LingeringClose implements RelayService {
-  private static final long PATIENCE_NANOS = 30_000_000_000L;
+  private static final long TIMEOUT_NANOS = 30_000_000_000L;
 
   private final Inbox app;
   private final ByteBuffer last;
@@ -29,7 +29,7 @@ public final class LingeringClose implements RelayService {
   public boolean advance(Waits waits) throws IOException {
     if (!shutDown && app.wire.write(last)) {
       shutDown = app.wire.shutdownOutput();
-      deadline = System.nanoTime() + PATIENCE_NANOS;
+      deadline = System.nanoTime() + TIMEOUT_NANOS;
     }
     discard.drain(app, waits);
     if (!shutDown) {

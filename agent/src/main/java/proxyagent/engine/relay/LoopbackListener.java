@@ -28,7 +28,7 @@ import proxyagent.jvm.Deadline;
  */
 public final class LoopbackListener {
   private static final int BACKLOG = 128;
-  private static final long PATIENCE_NANOS = 10_000_000_000L;
+  private static final long TIMEOUT_NANOS = 10_000_000_000L;
   private static final long POLL_NANOS = 50_000;
 
   private final ReentrantLock lock = new ReentrantLock();
@@ -90,7 +90,7 @@ public final class LoopbackListener {
 
   private static SocketChannel accept(ServerSocketChannel listener, InetSocketAddress expected)
       throws IOException {
-    Deadline deadline = new Deadline(PATIENCE_NANOS);
+    Deadline deadline = new Deadline(TIMEOUT_NANOS);
     while (!deadline.hasPassed()) {
       SocketChannel channel = listener.accept();
       if (channel == null) {

@@ -27,7 +27,7 @@ public final class Pipe implements RelayService {
   private final Flow up;
   private final Flow down;
 
-  private final Deadline replyPatience = new Deadline(REPLY_NANOS);
+  private final Deadline replyDeadline = new Deadline(REPLY_NANOS);
   private boolean replyUnread;
 
   /** Set once the remote side takes no more. */
@@ -72,7 +72,7 @@ public final class Pipe implements RelayService {
       replyUnread =
           app.write(down.first, down.from.bytes())
               && app.app.unread() > 0
-              && !replyPatience.hasPassed();
+              && !replyDeadline.hasPassed();
       if (replyUnread) {
         waits.until(System.nanoTime() + POLL_NANOS);
       }

@@ -26,7 +26,7 @@ public final class RelayedSocket implements Machine {
 
   private static final long FIRST_PAUSE_NANOS = 1_000_000;
   private static final long LAST_PAUSE_NANOS = 64_000_000;
-  private static final long PATIENCE_NANOS = 60_000_000_000L;
+  private static final long IDLE_NANOS = 60_000_000_000L;
 
   /** How long an app that writes on, and reads nothing, is left unaware of a failure. */
   private static final long WRITER_NANOS = 1_000_000_000L;
@@ -136,6 +136,6 @@ public final class RelayedSocket implements Machine {
     waits.until(now + pause);
     return drained
         || writtenSince > Buffers.SIZE
-        || now - lastProgress > (written > 0 ? WRITER_NANOS : PATIENCE_NANOS);
+        || now - lastProgress > (written > 0 ? WRITER_NANOS : IDLE_NANOS);
   }
 }

@@ -7,8 +7,8 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import proxyagent.config.SettingsFile;
-import proxyagent.instrument.route.Entry;
+import proxyagent.children.SettingsFile;
+import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.log.Log;
@@ -58,7 +58,7 @@ public final class BuildServers implements ChildHooks.BuildHandler {
 
   @Override
   public void build(String program, Object build) {
-    Entry.callOr(false, () -> handle(program, build));
+    HookEntry.callOr(false, () -> handle(program, build));
   }
 
   /**
@@ -104,11 +104,11 @@ public final class BuildServers implements ChildHooks.BuildHandler {
 
   /** Returns whether the agent hands its settings on to children. */
   private static boolean follow(Map<String, String> variables) {
-    Consumer<Map<String, String>> follower = ChildPatches.follower();
-    if (follower == null) {
+    Consumer<Map<String, String>> buildListener = ChildPatches.buildListener();
+    if (buildListener == null) {
       return false;
     }
-    follower.accept(new HashMap<>(variables));
+    buildListener.accept(new HashMap<>(variables));
     return ChildPatches.trackEnvironment();
   }
 

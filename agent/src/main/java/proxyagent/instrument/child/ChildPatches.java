@@ -7,9 +7,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import proxyagent.config.ChildEnvironment;
+import proxyagent.children.ChildEnvironment;
+import proxyagent.children.ChildLaunch;
 import proxyagent.config.Settings;
-import proxyagent.instrument.route.Entry;
+import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.jvm.Immutable;
 import proxyagent.names.OwnTraffic;
@@ -23,7 +24,7 @@ public final class ChildPatches implements ChildHooks.Handler {
       "start([Ljava/lang/String;Ljava/util/Map;Ljava/lang/String;"
           + "[Ljava/lang/ProcessBuilder$Redirect;Z)Ljava/lang/Process;";
 
-  private static volatile @Nullable Consumer<Map<String, String>> follower;
+  private static volatile @Nullable Consumer<Map<String, String>> buildListener;
 
   private final Settings settings;
   private final File jar;
@@ -54,12 +55,12 @@ public final class ChildPatches implements ChildHooks.Handler {
   }
 
   /** Sets who is given each build's environment in a build server; see {@link BuildServers}. */
-  public static void followBuilds(@Nullable Consumer<Map<String, String>> newFollower) {
-    follower = newFollower;
+  public static void followBuilds(@Nullable Consumer<Map<String, String>> listener) {
+    buildListener = listener;
   }
 
-  static @Nullable Consumer<Map<String, String>> follower() {
-    return follower;
+  static @Nullable Consumer<Map<String, String>> buildListener() {
+    return buildListener;
   }
 
   /**
@@ -88,7 +89,7 @@ public final class ChildPatches implements ChildHooks.Handler {
     ChildHooks.Child unchanged = new ChildHooks.Child(Immutable.list(command), environment);
     return OwnTraffic.isEntered()
         ? unchanged
-        : Entry.callOr(unchanged, () -> withAgent(command, environment, directory));
+        : HookEntry.callOr(unchanged, () -> withAgent(command, environment, directory));
   }
 
   private ChildHooks.Child withAgent(

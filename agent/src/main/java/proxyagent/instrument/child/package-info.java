@@ -1,2 +1,2 @@
-/** Gives child JVMs the agent. Touches the settings, and never the engine. */
+/** Hooks the start of child processes, and build servers. Never touches the engine. */
 package proxyagent.instrument.child;

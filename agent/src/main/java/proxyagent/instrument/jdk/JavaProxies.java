@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.HostProperties;
 import proxyagent.config.Hosts;
 import proxyagent.config.ProxyUrl;
-import proxyagent.instrument.route.Entry;
 import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.route.Routing;
 import proxyagent.jvm.Privileged.Work;
 import proxyagent.log.Log;
@@ -37,7 +37,7 @@ final class JavaProxies {
     if (routing == null) {
       return proxies;
     }
-    return Entry.callOr(
+    return HookEntry.callOr(
         proxies,
         new Work<List<?>, IOException>() {
           @Override
@@ -52,7 +52,7 @@ final class JavaProxies {
     if (HostProperties.isBare(name) || Routing.ofApp() == null) {
       return name;
     }
-    return Entry.callOr(
+    return HookEntry.callOr(
         name,
         () -> {
           ProxyUrl proxy = HostProperties.withValue(name, System.getProperties());
@@ -70,11 +70,11 @@ final class JavaProxies {
    */
   static InetSocketAddress resolveUnlessSocks(InetSocketAddress endpoint) {
     if (Routing.ofApp() == null
-        || Entry.callOr("", () -> System.getProperty("socksProxyHost", "")).isEmpty()) {
+        || HookEntry.callOr("", () -> System.getProperty("socksProxyHost", "")).isEmpty()) {
       return endpoint;
     }
     Optional<ProxySelector> selector =
-        Entry.callOr(Optional.empty(), () -> Optional.ofNullable(ProxySelector.getDefault()));
+        HookEntry.callOr(Optional.empty(), () -> Optional.ofNullable(ProxySelector.getDefault()));
     String host = endpoint.getHostString();
     try {
       String authority = Hosts.authority(host, endpoint.getPort());

@@ -15,8 +15,8 @@ import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
-import proxyagent.instrument.route.Entry;
 import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.route.ProxiedLookup;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patcher;
@@ -86,7 +86,7 @@ public final class NameHandler extends NameHooks {
       manager.checkConnect(to.host(), -1);
     }
     try {
-      return Entry.call(
+      return HookEntry.call(
               new Work<Optional<InetAddress[]>, IOException>() {
                 @Override
                 public Optional<InetAddress[]> run() {

@@ -10,7 +10,7 @@ import java.nio.channels.SocketChannel;
 import java.proxyagent.SocketHooks;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.connect.Call;
-import proxyagent.instrument.route.Entry;
+import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.socket.DescriptorSocket;
 import proxyagent.instrument.socket.HeldConnect;
@@ -61,7 +61,7 @@ final class SocketHandler extends SocketHooks {
   @Override
   protected boolean defers(Runnable task, Object channel, InetSocketAddress remote) {
     try {
-      return Entry.call(() -> defer(task, (AsynchronousSocketChannel) channel, remote));
+      return HookEntry.call(() -> defer(task, (AsynchronousSocketChannel) channel, remote));
     } catch (IOException e) {
       REFUSAL.set(e);
       return false;
@@ -118,7 +118,7 @@ final class SocketHandler extends SocketHooks {
       @Nullable Object closeLock,
       boolean wasBlocking)
       throws IOException {
-    return Entry.call(
+    return HookEntry.call(
         new Work<Integer, IOException>() {
           @Override
           public Integer run() throws IOException {

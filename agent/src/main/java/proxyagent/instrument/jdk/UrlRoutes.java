@@ -11,8 +11,8 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
-import proxyagent.instrument.route.Entry;
 import proxyagent.instrument.route.Hints;
+import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.route.Routing;
 import proxyagent.names.NextLookup;
 import proxyagent.rules.Destination;
@@ -35,7 +35,7 @@ final class UrlRoutes {
     if (routing == null || connection.getDoOutput() || (own != null && own.address() != null)) {
       return selected;
     }
-    return Entry.<List<?>>callOr(
+    return HookEntry.<List<?>>callOr(
         selected,
         () -> {
           List<Proxy> proxies = webProxies(routing, connection.getURL());
@@ -49,7 +49,7 @@ final class UrlRoutes {
   static boolean isProxied(Object request) {
     Routing routing = Routing.ofApp();
     return routing != null
-        && Entry.callOr(
+        && HookEntry.callOr(
             true,
             () -> {
               URI uri = uriOf(request);

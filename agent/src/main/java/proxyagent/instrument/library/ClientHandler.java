@@ -35,7 +35,7 @@ final class ClientHandler extends ClientHooks {
         PekkoHook.learn(host, port, context);
       }
     } catch (RuntimeException | LinkageError e) {
-      LibraryHandler.warnOfMisfit(PekkoHook.TITLE, e);
+      LibraryHandler.warnOfMismatch(PekkoHook.TITLE, e);
     }
   }
 

@@ -36,12 +36,12 @@ public final class LibraryHandler implements LibraryHooks.Handler {
     return new Patch(className, title).onEntry(method, LEARN, "'" + title, value);
   }
 
-  static void warnOfMisfit(String title, Throwable cause) {
+  static void warnOfMismatch(String title, Throwable cause) {
     Log.warnOnce(
-        "misfit " + title,
+        "mismatch " + title,
         "the hook for {} does not fit this version of it: {}",
         title,
-        cause instanceof Misfit ? cause.getMessage() : cause.toString());
+        cause instanceof HookMismatch ? cause.getMessage() : cause.toString());
   }
 
   @Override
@@ -98,7 +98,7 @@ public final class LibraryHandler implements LibraryHooks.Handler {
       }
     } catch (RuntimeException | LinkageError e) {
       // The connection is still caught at the socket, and routed by its port.
-      warnOfMisfit(library, e);
+      warnOfMismatch(library, e);
     }
   }
 

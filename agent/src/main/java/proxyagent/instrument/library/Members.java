@@ -18,7 +18,7 @@ import proxyagent.jvm.Privileged;
 
 /**
  * Reaches the fields and methods of a library's objects by name, private ones included. A member
- * that is not there is a {@link Misfit}.
+ * that is not there is a {@link HookMismatch}.
  */
 final class Members {
   // The values hold no type of the agent's, so a library's class keeps none of ours alive.
@@ -35,7 +35,7 @@ final class Members {
     try {
       return field(target, name).get(target);
     } catch (IllegalAccessException e) {
-      throw new Misfit("cannot read " + name + " of " + target.getClass().getName(), e);
+      throw new HookMismatch("cannot read " + name + " of " + target.getClass().getName(), e);
     }
   }
 
@@ -48,7 +48,7 @@ final class Members {
     try {
       field(target, name).set(target, value);
     } catch (IllegalAccessException | IllegalArgumentException e) {
-      throw new Misfit("cannot set " + name + " of " + target.getClass().getName(), e);
+      throw new HookMismatch("cannot set " + name + " of " + target.getClass().getName(), e);
     }
   }
 
@@ -84,7 +84,7 @@ final class Members {
         } catch (InvocationTargetException e) {
           throw new UndeclaredThrowableException(e.getCause());
         } catch (IllegalAccessException e) {
-          throw new Misfit("cannot call " + name + " of " + target.getClass().getName(), e);
+          throw new HookMismatch("cannot call " + name + " of " + target.getClass().getName(), e);
         }
       }
     }
@@ -102,19 +102,20 @@ final class Members {
 
   private static <T> T checked(Class<T> type, @Nullable Object value, Object target, String name) {
     if (value == null || !type.isInstance(value)) {
-      throw new Misfit(name + " of " + target.getClass().getName() + " is no " + type.getName());
+      throw new HookMismatch(
+          name + " of " + target.getClass().getName() + " is no " + type.getName());
     }
     return type.cast(value);
   }
 
-  private static Misfit noMethod(Object target, String name) {
-    return new Misfit(target.getClass().getName() + " has no fitting method " + name);
+  private static HookMismatch noMethod(Object target, String name) {
+    return new HookMismatch(target.getClass().getName() + " has no fitting method " + name);
   }
 
   private static Field field(Object target, String name) {
     Optional<Field> field = findField(target.getClass(), name);
     if (!field.isPresent()) {
-      throw new Misfit(target.getClass().getName() + " has no field " + name);
+      throw new HookMismatch(target.getClass().getName() + " has no field " + name);
     }
     return field.get();
   }

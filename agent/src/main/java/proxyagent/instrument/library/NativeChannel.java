@@ -137,7 +137,7 @@ final class NativeChannel {
           .getConstructor(String.class)
           .newInstance(message);
     } catch (ReflectiveOperationException e) {
-      throw new Misfit("there is no usable " + name, e);
+      throw new HookMismatch("there is no usable " + name, e);
     }
   }
 
@@ -182,7 +182,7 @@ final class NativeChannel {
     if (cause instanceof Throwable) {
       throw new IOException("Netty could not register the connected socket", (Throwable) cause);
     } else if (!Members.ask(Boolean.class, registration, "isSuccess")) {
-      throw new Misfit("doRegister does not finish on the event loop");
+      throw new HookMismatch("doRegister does not finish on the event loop");
     }
   }
 

@@ -53,8 +53,8 @@ final class NativeConnect {
   }
 
   /** Warns, and returns the failure for the connection that could not be routed. */
-  static ConnectException misfit(String transport, InetSocketAddress remote, Throwable cause) {
-    LibraryHandler.warnOfMisfit(transport, cause);
+  static ConnectException mismatch(String transport, InetSocketAddress remote, Throwable cause) {
+    LibraryHandler.warnOfMismatch(transport, cause);
     ConnectException failure =
         new ConnectException(
             "proxyagent: cannot route "
@@ -84,8 +84,8 @@ final class NativeConnect {
     } catch (IOException e) {
       fail(e);
       return true;
-    } catch (Misfit e) {
-      Members.call(promise, "tryFailure", misfit(transport, remote, e));
+    } catch (HookMismatch e) {
+      Members.call(promise, "tryFailure", mismatch(transport, remote, e));
       return true;
     }
     PENDING.add(channel.identity());
@@ -149,7 +149,7 @@ final class NativeConnect {
                 } catch (UndeclaredThrowableException e) {
                   fail(e.getUndeclaredThrowable());
                 } catch (RuntimeException | LinkageError e) {
-                  Members.call(promise, "tryFailure", misfit(transport, remote, e));
+                  Members.call(promise, "tryFailure", mismatch(transport, remote, e));
                   channel.close();
                 }
               });

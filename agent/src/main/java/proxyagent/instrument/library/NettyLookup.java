@@ -15,19 +15,19 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.DnsMode;
-import proxyagent.instrument.route.Entry;
+import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.route.ProxiedLookup;
 import proxyagent.instrument.route.Routing;
 import proxyagent.io.Workers;
 import proxyagent.names.Lookup;
+import proxyagent.names.LookupTimeout;
 import proxyagent.names.NextLookup;
-import proxyagent.names.Patience;
 import proxyagent.rules.Destination;
 
 /** One lookup by a resolver that is built on Netty. Nothing here blocks. */
 final class NettyLookup {
   /** Each has name servers of its own, so the silence of one says nothing of another. */
-  private static final Map<Object, Patience> RESOLVERS = new WeakHashMap<>();
+  private static final Map<Object, LookupTimeout> RESOLVERS = new WeakHashMap<>();
 
   private final String name;
   private final Object promise;
@@ -84,8 +84,8 @@ final class NettyLookup {
           };
       routing.engine.workers.of(Workers.Kind.SETTINGS).execute(later);
       return nettys;
-    } catch (Misfit e) {
-      LibraryHandler.warnOfMisfit(title, e);
+    } catch (HookMismatch e) {
+      LibraryHandler.warnOfMismatch(title, e);
       return promise;
     }
   }
@@ -115,7 +115,7 @@ final class NettyLookup {
     }
     Destination to = ProxiedLookup.purpose(routing, name, told);
     ProxiedLookup proxied =
-        Entry.callOr(
+        HookEntry.callOr(
                 Optional.<ProxiedLookup>empty(),
                 () -> Optional.ofNullable(ProxiedLookup.of(routing, to)))
             .orElse(null);
@@ -127,8 +127,8 @@ final class NettyLookup {
               proxied,
               routing.settings.dns() == DnsMode.AUTO)
           : promise;
-    } catch (Misfit e) {
-      LibraryHandler.warnOfMisfit(title, e);
+    } catch (HookMismatch e) {
+      LibraryHandler.warnOfMismatch(title, e);
       return promise;
     }
   }
@@ -138,24 +138,23 @@ final class NettyLookup {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
     Lookup lookup = Routing.PLACEHOLDERS.expect(name, false);
-    Patience patience;
+    LookupTimeout timeout;
     synchronized (RESOLVERS) {
-      patience = RESOLVERS.computeIfAbsent(resolver, each -> new Patience());
+      timeout = RESOLVERS.computeIfAbsent(resolver, each -> new LookupTimeout());
     }
     if (proxied != null && lookup.earlier() == null) {
-      Runnable giveUp = () -> giveUp(proxied, lookup, patience);
+      Runnable giveUp = () -> giveUp(proxied, lookup, timeout);
       Runnable waitOn =
           () -> {
-            long more = everyServer && !patience.isSilent() ? laterServersMillis(resolver) : 0;
+            long more = everyServer && !timeout.isSilent() ? laterServersMillis(resolver) : 0;
             timer = loop.schedule(giveUp, more, MILLISECONDS);
           };
       // The wait begins once the loop has sent the query, which can take long in a cold JVM.
       loop.execute(
           () ->
-              timer =
-                  lookup.isDone() ? null : loop.schedule(waitOn, patience.nanos(), NANOSECONDS));
+              timer = lookup.isDone() ? null : loop.schedule(waitOn, timeout.nanos(), NANOSECONDS));
     }
-    NettyFutures.whenDone(nettys, () -> answered(nettys, lookup, patience));
+    NettyFutures.whenDone(nettys, () -> answered(nettys, lookup, timeout));
     NettyFutures.whenDone(
         promise,
         () -> {
@@ -172,13 +171,13 @@ final class NettyLookup {
       Object servers = Members.ask(Object.class, resolver, "newNameServerAddressStream", name);
       return (Members.ask(Integer.class, servers, "size") - 1)
           * Members.ask(Long.class, resolver, "queryTimeoutMillis");
-    } catch (Misfit notNettysOwn) {
+    } catch (HookMismatch notNettysOwn) {
       return 0;
     }
   }
 
-  private void giveUp(ProxiedLookup proxied, Lookup lookup, Patience patience) {
-    patience.note(lookup);
+  private void giveUp(ProxiedLookup proxied, Lookup lookup, LookupTimeout timeout) {
+    timeout.note(lookup);
     proxied
         .executor()
         .execute(
@@ -189,7 +188,7 @@ final class NettyLookup {
             });
   }
 
-  private void answered(Future<?> nettys, Lookup lookup, Patience patience) {
+  private void answered(Future<?> nettys, Lookup lookup, LookupTimeout timeout) {
     Future<?> running = timer;
     if (running != null) {
       running.cancel(false);
@@ -197,7 +196,7 @@ final class NettyLookup {
     Object found = Members.call(nettys, "getNow");
     lookup.finish(found == null ? null : addressesIn(found));
     if (found != null) {
-      patience.note(lookup);
+      timeout.note(lookup);
       Members.call(promise, "trySuccess", found);
     } else {
       succeed(Routing.PLACEHOLDERS.of(name));

@@ -6,7 +6,7 @@ import java.net.UnknownHostException;
 import java.nio.channels.ConnectionPendingException;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
-import proxyagent.instrument.route.Entry;
+import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 
@@ -58,12 +58,12 @@ public final class NettyTransportHook {
       } else if (NativeConnect.isPending(channel)) {
         throw new ConnectionPendingException();
       }
-      return Entry.call(new NativeConnect(transport, channel, remote, local, promise)::start);
+      return HookEntry.call(new NativeConnect(transport, channel, remote, local, promise)::start);
     } catch (IOException | ConnectionPendingException e) {
       Members.call(promise, "tryFailure", e);
-    } catch (Misfit e) {
+    } catch (HookMismatch e) {
       // The route is unknown, and may not be direct.
-      Members.call(promise, "tryFailure", NativeConnect.misfit(transport, remote, e));
+      Members.call(promise, "tryFailure", NativeConnect.mismatch(transport, remote, e));
     }
     return true;
   }
@@ -75,8 +75,8 @@ public final class NettyTransportHook {
       if (recipient instanceof InetSocketAddress) {
         refusePlaceholder((InetSocketAddress) recipient);
       }
-    } catch (Misfit e) {
-      LibraryHandler.warnOfMisfit(transport, e);
+    } catch (HookMismatch e) {
+      LibraryHandler.warnOfMismatch(transport, e);
     }
   }
 

@@ -30,7 +30,7 @@ public final class VertxHook {
       }
     }
     if (!fits) {
-      throw new Misfit("EndpointKey has none of the fields " + ADDRESS_FIELDS);
+      throw new HookMismatch("EndpointKey has none of the fields " + ADDRESS_FIELDS);
     }
   }
 

@@ -8,8 +8,8 @@ import proxyagent.config.DnsMode;
 import proxyagent.io.Workers;
 import proxyagent.names.HostsFile;
 import proxyagent.names.Lookup;
+import proxyagent.names.LookupTimeout;
 import proxyagent.names.NextLookup;
-import proxyagent.names.Patience;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Route;
 import proxyagent.rules.Rule;
@@ -55,12 +55,12 @@ public final class ProxiedLookup {
       return goesByName() ? new InetAddress[] {Routing.PLACEHOLDERS.of(to.host())} : null;
     }
     Lookup lookup = routing.resolver.begin(to.host(), false);
-    Patience patience = routing.resolver.patience;
-    if (!lookup.await(patience.nanos())
+    LookupTimeout timeout = routing.resolver.timeout;
+    if (!lookup.await(timeout.nanos())
         && (lookup.earlier() != null || HostsFile.mayList(to.host()) || !goesByName())) {
       lookup.await(Long.MAX_VALUE);
     }
-    patience.note(lookup);
+    timeout.note(lookup);
     return lookup.address() == null
         ? new InetAddress[] {Routing.PLACEHOLDERS.of(to.host())}
         : lookup.addresses().toArray(new InetAddress[0]);

@@ -8,14 +8,14 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.Hosts;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
-import proxyagent.engine.Deferred;
+import proxyagent.engine.DeferredCall;
 import proxyagent.engine.Engine;
 import proxyagent.engine.connect.Call;
 import proxyagent.engine.connect.LateAnswer;
 import proxyagent.instrument.socket.Internals;
 import proxyagent.jvm.Privileged.Work;
-import proxyagent.log.Level;
 import proxyagent.log.Log;
+import proxyagent.log.LogLevel;
 import proxyagent.log.Statistics;
 import proxyagent.names.AgentThreads;
 import proxyagent.names.Lookup;
@@ -36,9 +36,9 @@ public final class Routing {
   private static volatile @Nullable Routing current;
 
   /** Brings {@link #current} up to date, where the settings can change by themselves. */
-  private static volatile @Nullable Follower refresh;
+  private static volatile @Nullable SettingsWatcher refresh;
 
-  /** Takes the connects that cannot wait for the follower, and has them routed once it is ready. */
+  /** Takes the connects that cannot wait for the watcher, and has them routed once it is ready. */
   private static @Nullable Routing interim;
 
   public final Settings settings;
@@ -82,8 +82,8 @@ public final class Routing {
   }
 
   /** Sets who is asked before each use. */
-  public static synchronized void refreshBy(@Nullable Follower follower) {
-    refresh = follower;
+  public static synchronized void refreshBy(@Nullable SettingsWatcher watcher) {
+    refresh = watcher;
     if (interim != null) {
       interim.close();
       interim = null;
@@ -98,55 +98,55 @@ public final class Routing {
 
   private static void refreshFor(String host) {
     try {
-      awaitFollower(host);
+      awaitSettings(host);
     } catch (IOException theConnectWillSayWhy) {
       // Until then there are no settings.
     }
   }
 
-  private static void awaitFollower(String host) throws IOException {
-    Follower follower = refresh;
-    if (follower != null && !OwnTraffic.isEntered()) {
-      follower.await(host);
+  private static void awaitSettings(String host) throws IOException {
+    SettingsWatcher watcher = refresh;
+    if (watcher != null && !OwnTraffic.isEntered()) {
+      watcher.await(host);
     }
   }
 
   /** For a blocking connect: as {@link #ofApp()}, but it fails if the route is unknown. */
   public static @Nullable Routing forConnect(String host) throws IOException {
-    awaitFollower(host);
+    awaitSettings(host);
     return OwnTraffic.isEntered() ? null : current;
   }
 
   /** The same for a thread that must not wait. It may get one that {@link #isInterim}. */
   public static @Nullable Routing atOnce(String host) {
-    Follower follower = refresh;
+    SettingsWatcher watcher = refresh;
     if (OwnTraffic.isEntered()) {
       return null;
     }
-    return follower == null || follower.isReady(host) ? current : interim(follower);
+    return watcher == null || watcher.isReady(host) ? current : interim(watcher);
   }
 
-  private static synchronized @Nullable Routing interim(Follower follower) {
-    if (follower != refresh) {
+  private static synchronized @Nullable Routing interim(SettingsWatcher watcher) {
+    if (watcher != refresh) {
       return current;
     } else if (interim == null) {
-      interim = new Routing(follower.given(), true);
+      interim = new Routing(watcher.given(), true);
     }
     return interim;
   }
 
   /** Blocks. The engine has the socket by now, so it makes a direct connection too. */
-  private Deferred.Decision decide(InetSocketAddress remote, long timeoutNanos, Call direct)
+  private DeferredCall.Decision decide(InetSocketAddress remote, long timeoutNanos, Call direct)
       throws IOException {
-    Follower follower = refresh;
-    if (follower != null) {
-      follower.await(remote.getHostString());
+    SettingsWatcher watcher = refresh;
+    if (watcher != null) {
+      watcher.await(remote.getHostString());
     }
     Routing routing = current;
     Call call = routing == null ? null : routing.plan(remote, timeoutNanos);
     return routing == null || call == null
-        ? new Deferred.Decision(engine, direct)
-        : new Deferred.Decision(routing.engine, call);
+        ? new DeferredCall.Decision(engine, direct)
+        : new DeferredCall.Decision(routing.engine, call);
   }
 
   /** As {@link #current}, but it never waits. */
@@ -177,7 +177,7 @@ public final class Routing {
 
   /** Whether a lookup that has found nothing is to end in a placeholder. */
   public boolean takesUnknown(String name) {
-    return Entry.callOr(
+    return HookEntry.callOr(
         false,
         new Work<Boolean, IOException>() {
           @Override
@@ -195,7 +195,7 @@ public final class Routing {
     if (isInterim) {
       Call plain = engine.call(to, route, timeoutNanos);
       Call direct = PLACEHOLDERS.contains(remote.getAddress()) ? plain.forPlaceholder() : plain;
-      return new Deferred(direct, () -> decide(remote, timeoutNanos, direct));
+      return new DeferredCall(direct, () -> decide(remote, timeoutNanos, direct));
     } else if (route.rule() == Rule.NOTHING_APPLIES
         && to.scheme() == null
         && Hints.mayHaveDropped(to.port())) {
@@ -223,7 +223,7 @@ public final class Routing {
       return lookup != null ? call.awaiting(new LateAnswer(lookup, router)) : call;
     }
     engine.statistics.connected(Statistics.DIRECT);
-    if (Log.enabled(Level.INFO)) {
+    if (Log.enabled(LogLevel.INFO)) {
       Log.info("{} direct: {}", to, route.reason());
     }
     return null;
@@ -233,7 +233,7 @@ public final class Routing {
   public static void explainFailure(InetSocketAddress remote) {
     Routing routing = OwnTraffic.isEntered() ? null : current;
     if (routing != null && !remote.isUnresolved()) {
-      Entry.callOr(false, () -> routing.explain(destination(remote)));
+      HookEntry.callOr(false, () -> routing.explain(destination(remote)));
     }
   }
 

@@ -33,7 +33,7 @@ public final class Patcher implements ClassFileTransformer {
   private final Map<Patch, String> jdkStates = new ConcurrentHashMap<>();
   private final Map<String, String> libraryStates = new ConcurrentHashMap<>();
   private volatile Set<String> disabled = Collections.emptySet();
-  private volatile boolean anyMisfit;
+  private volatile boolean anyMismatch;
   private volatile @Nullable String awaitedClass;
   private volatile @Nullable Thread waiting;
   private volatile @Nullable BiFunction<String, byte @Nullable [], @Nullable Patch> libraries;
@@ -70,7 +70,7 @@ public final class Patcher implements ClassFileTransformer {
     if (needed != null && READY.equals(patcher.jdkStates.get(needed))) {
       patcher.prove(needed);
     }
-    if (!patcher.anyMisfit) {
+    if (!patcher.anyMismatch) {
       return true;
     }
     for (Map.Entry<Patch, String> hook : patcher.jdkStates.entrySet()) {
@@ -200,7 +200,7 @@ public final class Patcher implements ClassFileTransformer {
       return woven;
     } catch (RuntimeException | LinkageError e) {
       // The JVM would swallow this, and connections would go direct unnoticed.
-      misfit(patch, e instanceof IllegalStateException ? "" + e.getMessage() : e.toString());
+      mismatch(patch, e instanceof IllegalStateException ? "" + e.getMessage() : e.toString());
       return null;
     }
   }
@@ -209,7 +209,7 @@ public final class Patcher implements ClassFileTransformer {
     try {
       instrumentation.retransformClasses(loaded);
     } catch (UnmodifiableClassException | RuntimeException | LinkageError e) {
-      misfit(patch, e.toString());
+      mismatch(patch, e.toString());
     }
   }
 
@@ -222,18 +222,18 @@ public final class Patcher implements ClassFileTransformer {
         retransform(loaded, patch);
       }
       if (READY.equals(jdkStates.get(patch))) {
-        misfit(patch, "it was loaded without the hook");
+        mismatch(patch, "it was loaded without the hook");
       }
     } catch (ClassNotFoundException e) {
       // A runtime may lack another module, but not a class of java.base.
       if (!name.startsWith("jdk.")) {
-        misfit(patch, "the class does not exist");
+        mismatch(patch, "the class does not exist");
       }
     }
   }
 
-  private void misfit(Patch patch, String why) {
-    anyMisfit = true;
+  private void mismatch(Patch patch, String why) {
+    anyMismatch = true;
     record(patch, FAILED + why);
     Log.warnOnce(
         patch.title,

@@ -1,0 +1,173 @@
+package proxyagent.children;
+
+import java.io.File;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import proxyagent.children.ToolOptions.Word;
+import proxyagent.config.ConfigException;
+import proxyagent.config.Environment;
+import proxyagent.config.Settings;
+import proxyagent.jvm.Immutable;
+
+/** Edits the environment of a new process, so that the JVMs under it get the agent. */
+public final class ChildEnvironment {
+  private static final String FLAG = "-javaagent:";
+
+  private static final Set<String> STANDARD_VARIABLES =
+      Immutable.set(
+          "HTTP_PROXY",
+          "HTTPS_PROXY",
+          "FTP_PROXY",
+          "ALL_PROXY",
+          "NO_PROXY",
+          "CURL_CA_BUNDLE",
+          "SSL_CERT_DIR",
+          "SSL_CERT_FILE");
+
+  private final Map<String, String> wanted;
+  private final Map<String, String> own;
+  private final File jar;
+
+  /**
+   * Prepares to hand {@code settings} on.
+   *
+   * @param own this process's environment, which tells inherited values from chosen ones
+   */
+  public ChildEnvironment(Settings settings, Map<String, String> own, File jar) {
+    this.wanted = settings.asVariables();
+    this.own = Environment.byAnyName(own);
+    this.jar = jar.getAbsoluteFile();
+  }
+
+  /** Hands over both the settings and the agent, the latter in {@code JAVA_TOOL_OPTIONS}. */
+  public void prepare(Map<String, String> child) throws ConfigException {
+    String option = ToolOptions.quote(flag(jar));
+    addSettings(child);
+    removeInheritedAgent(child);
+    if (!listsAgent(child)) {
+      // In front, where an unclosed quote among the others cannot swallow it.
+      child.merge(toolOptionsName(child), option, (others, ours) -> (ours + " " + others).trim());
+    }
+  }
+
+  /** Hands over the settings. A variable that was given a value for this child keeps it. */
+  public void addSettings(Map<String, String> environment) {
+    Map<String, String> child = Environment.byAnyName(environment);
+    if (isChosen(InheritedSettings.VARIABLE, child)) {
+      return;
+    }
+    Map<String, String> corrections = Environment.sorted(Collections.emptyMap());
+    for (String name : child.keySet()) {
+      if (isSetting(name)) {
+        corrections.put(name, "");
+      }
+    }
+    corrections.putAll(wanted);
+    corrections.remove(InheritedSettings.VARIABLE);
+    corrections
+        .entrySet()
+        .removeIf(e -> isChosen(e.getKey(), child) || arrives(e.getValue(), e.getKey(), child));
+    String variable = nameIn(environment, InheritedSettings.VARIABLE);
+    if (corrections.isEmpty()) {
+      environment.remove(variable);
+    } else {
+      environment.put(variable, InheritedSettings.encode(corrections, child));
+    }
+  }
+
+  /**
+   * Takes out of {@code JAVA_TOOL_OPTIONS} the entry that gave this process the agent. It may hold
+   * a password, which each JVM would print, or a path that is relative to another folder.
+   */
+  public void removeInheritedAgent(Map<String, String> child) {
+    Set<String> inherited = new HashSet<>();
+    for (Word word : toolOptions(own)) {
+      inherited.add(word.meaning);
+    }
+    List<Word> words = toolOptions(child);
+    List<String> kept = new ArrayList<>();
+    for (Word word : words) {
+      if (!inherited.contains(word.meaning) || !isAgent(word.meaning)) {
+        kept.add(word.written);
+      }
+    }
+    if (kept.size() < words.size()) {
+      child.compute(
+          toolOptionsName(child), (name, old) -> kept.isEmpty() ? null : String.join(" ", kept));
+    }
+  }
+
+  /** Whether the environment's {@code JAVA_TOOL_OPTIONS} has the agent. */
+  public boolean listsAgent(Map<String, String> environment) {
+    return toolOptions(environment).stream().anyMatch(word -> isAgent(word.meaning));
+  }
+
+  /** Whether {@code child} was built afresh, or had our settings taken out. */
+  public boolean isRestricted(Map<String, String> environment) {
+    Map<String, String> child = Environment.byAnyName(environment);
+    return own.keySet().stream()
+        .filter(name -> isSetting(name) || name.equalsIgnoreCase("PATH"))
+        .anyMatch(name -> !child.containsKey(name));
+  }
+
+  /** Whether a JVM option loads this agent, from any folder. */
+  public boolean isAgent(String option) {
+    if (!option.startsWith(FLAG)) {
+      return false;
+    }
+    return new File(option.substring(FLAG.length()).split("=", 2)[0])
+        .getName()
+        .equals(jar.getName());
+  }
+
+  /** The JVM option that loads {@code jar}, without settings. */
+  public static String flag(File jar) throws ConfigException {
+    if (jar.getPath().contains("=")) {
+      throw new ConfigException(
+          "-javaagent cannot name " + jar + "; move it to a path without '='");
+    }
+    return FLAG + jar;
+  }
+
+  private boolean isChosen(String name, Map<String, String> child) {
+    String value = child.get(name);
+    if (value != null) {
+      return !value.equals(own.get(name));
+    }
+    // A missing https_proxy must not come back and outrank a chosen HTTPS_PROXY.
+    String upper = name.toUpperCase(Locale.ROOT);
+    return child.containsKey(upper) && isChosen(upper, child);
+  }
+
+  /** Whether the child will read this value by itself, whatever its locale. */
+  private static boolean arrives(String value, String name, Map<String, String> child) {
+    return value.equals(child.get(name)) && value.chars().allMatch(c -> c < 128);
+  }
+
+  private static boolean isSetting(String name) {
+    return STANDARD_VARIABLES.contains(name.toUpperCase(Locale.ROOT))
+        || Environment.canonical(name).equals(InheritedSettings.VARIABLE)
+        || Environment.isOption(name);
+  }
+
+  private static List<Word> toolOptions(Map<String, String> environment) {
+    return ToolOptions.split(environment.get(toolOptionsName(environment)));
+  }
+
+  private static String toolOptionsName(Map<String, String> environment) {
+    return nameIn(environment, ToolOptions.VARIABLE);
+  }
+
+  /** How an environment spells a name. */
+  private static String nameIn(Map<String, String> environment, String name) {
+    return environment.keySet().stream()
+        .filter(key -> Environment.canonical(key).equals(name))
+        .findFirst()
+        .orElse(name);
+  }
+}

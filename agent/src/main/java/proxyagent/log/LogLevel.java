@@ -1,0 +1,9 @@
+package proxyagent.log;
+
+/** How much the agent says, from least to most. */
+public enum LogLevel {
+  OFF,
+  WARN,
+  INFO,
+  DEBUG
+}
