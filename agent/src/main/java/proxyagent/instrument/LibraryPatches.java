@@ -27,6 +27,7 @@ import proxyagent.instrument.weave.Patch;
 /**
  * Recognises the classes of client libraries that need a hook. It goes by the end of the name, so
  * that a copy relocated into another jar is found too, and loads nothing more until one matches.
+ * Each name must also be in {@link HookedClasses}.
  */
 public final class LibraryPatches
     implements BiFunction<String, byte @Nullable [], @Nullable Patch> {
@@ -35,28 +36,17 @@ public final class LibraryPatches
     Patch patch = name.contains("netty/") ? forNetty(name) : null;
     patch = patch != null ? patch : forClient(name);
     patch = patch != null ? patch : forBuildTool(name);
-    if (patch == null && readsUrls(name, classFile)) {
+    int slash = name.lastIndexOf('/');
+    if (patch == null
+        && slash >= 0
+        && (classFile != null || name.contains("undertow/client/http/"))
+        && HookedClasses.readsUrls(name.substring(slash + 1), classFile)) {
       patch = UrlReaders.patch(name);
     }
     if (patch != null) {
       LibraryHandler.install();
     }
     return patch;
-  }
-
-  /** Whether a class of any library is named like a client, and may ask a URL for its port. */
-  private static boolean readsUrls(String name, byte @Nullable [] classFile) {
-    int simple = name.lastIndexOf('/');
-    if (simple < 0
-        || (name.indexOf("Client", simple) < 0 && name.indexOf("WebSocket", simple) < 0)
-        || name.indexOf("Proxy", simple) >= 0) {
-      return false;
-    } else if (classFile == null) {
-      // To look into each loaded class would stop the app for too long.
-      return name.endsWith("undertow/client/http/HttpClientProvider");
-    }
-    String text = new String(classFile, StandardCharsets.ISO_8859_1);
-    return text.contains("java/net/UR") && text.contains("getPort");
   }
 
   private static @Nullable Patch forBuildTool(String name) {

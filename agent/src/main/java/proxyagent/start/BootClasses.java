@@ -12,17 +12,21 @@ import proxyagent.jvm.Bytes;
  * alone. Appending to the boot class path would make the JVM print a class-sharing warning.
  */
 final class BootClasses {
+  /** A call that has run out of heap or stack is repeated, and no class can be defined twice. */
+  private static int defined;
+
   private BootClasses() {}
 
   static void define(Instrumentation jvm) throws IOException, ReflectiveOperationException {
     Jdk.CURRENT.openInternals(jvm);
     // The index is sorted, so each class comes after its supertypes.
-    for (String file : new String(read("index"), StandardCharsets.US_ASCII).trim().split(" ", -1)) {
-      if (Jdk.VERSION <= lastJavaFor(file)) {
-        Jdk.CURRENT.defineInBootLoader(read(file));
-      }
-      if (file.endsWith("/Nio.class")) {
-        Jdk.CURRENT.showToJdk(jvm, Class.forName("java.proxyagent.Nio", false, null));
+    String[] files = new String(read("index"), StandardCharsets.US_ASCII).trim().split(" ", -1);
+    for (; defined < files.length; defined++) {
+      if (Jdk.VERSION <= lastJavaFor(files[defined])) {
+        if (files[defined].startsWith("sun/")) {
+          Jdk.CURRENT.showToJdk(jvm, Class.forName("java.proxyagent.Nio", false, null));
+        }
+        Jdk.CURRENT.defineInBootLoader(read(files[defined]));
       }
     }
   }

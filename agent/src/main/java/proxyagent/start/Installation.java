@@ -1,5 +1,10 @@
 package proxyagent.start;
 
+import java.util.Properties;
+import proxyagent.config.HostProperties;
+import proxyagent.jvm.Privileged;
+import java.proxyagent.LazyStart;
+import java.util.HashMap;
 import java.io.File;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
@@ -28,7 +33,11 @@ import proxyagent.log.LogLevel;
  * settings first need them, and stay: without settings they change nothing.
  */
 public final class Installation {
-  private static @Nullable Patcher patcher;
+  private static @Nullable Transformer transformer;
+
+  /** What is left of a launch; null once it has been done. */
+  private static @Nullable RestOfLaunch rest;
+
   private static @Nullable Settings inForce;
   private static @Nullable File agentJar;
   private static @Nullable SystemSettingsWatcher watcher;
@@ -48,45 +57,68 @@ public final class Installation {
    */
   public static synchronized void apply(Settings settings, Instrumentation jvm, File jar)
       throws ConfigException {
-    checkFiles(settings);
-    for (String warning : settings.warnings()) {
-      Log.warn("{}", warning);
-    }
+    finishLaunch();
+    accept(settings, jar);
     if (settings.active()) {
-      patch(settings, jvm);
+      Transformer listening = listen(settings, jvm);
+      Transformer.addPatches(listening.patcher(), settings);
+      listening.patcher().patchLoaded(false);
     }
-    agentJar = jar;
-    use(settings.active() ? settings : null, jar);
+    use(settings.active() ? settings : null, jar, System.getenv());
   }
 
-  /** As {@link #apply}, for a JVM that is starting: also gets a first connection ready. */
+  /**
+   * As {@link #apply}, for a JVM that is starting. Most never connect, so this only checks the
+   * settings; they are put in force when a hook is first reached.
+   */
   static synchronized void launch(Settings settings, String argument, Instrumentation jvm, File jar)
       throws ConfigException {
-    boolean warming = settings.hasProxy() && WarmUp.start();
-    apply(settings, jvm, jar);
-    if (routes) {
-      ChildPatches.followBuilds(new BuildSettings(settings, argument, jvm, jar));
+    RestOfLaunch then = new RestOfLaunch(settings, argument, jvm, jar);
+    if (transformer != null || !settings.active()) {
+      apply(settings, jvm, jar);
+      then.followBuilds();
+      return;
     }
-    if (settings.hasProxy() && patcher != null && !warming) {
-      WarmUp.proveSockets(patcher);
+    accept(settings, jar);
+    rest = then;
+    Transformer listening = listen(settings, jvm);
+    if (listening.isLate()) {
+      listening.patcher().patchLoaded(false);
     }
   }
 
-  /** Null if nothing is patched. Waits for an installation that is under way. */
-  static synchronized @Nullable Patcher patcher() {
+  /** Puts the settings of the launch in force, unless that is done. Null if nothing is patched. */
+  static synchronized @Nullable Patcher finishLaunch() {
+    Patcher patcher = transformer == null ? null : transformer.patcher();
+    RestOfLaunch pending = rest;
+    if (pending != null) {
+      // A hook that is reached meanwhile by this thread finds nothing to do.
+      rest = null;
+      try {
+        pending.putInForce();
+      } catch (VirtualMachineError shortage) {
+        rest = pending;
+        throw shortage;
+      } catch (RuntimeException | LinkageError e) {
+        Transformer.cannotStart(e);
+      }
+      LazyStart.pending = null;
+    }
     return patcher;
   }
 
   /** New connections go direct, and open ones are left to finish. */
   public static synchronized void detach() {
+    finishLaunch();
     if (agentJar != null) {
-      use(null, agentJar);
+      use(null, agentJar, System.getenv());
     }
     restoreLog();
   }
 
   /** The settings in force, or null if the agent is doing nothing. */
   public static synchronized @Nullable Settings settings() {
+    finishLaunch();
     return inForce;
   }
 
@@ -108,6 +140,7 @@ public final class Installation {
   static synchronized boolean follow(SystemSettingsWatcher from, Settings settings) {
     if (from == watcher) {
       withSystem = settings;
+      tidyProperties(settings);
       route(settings);
     }
     return from == watcher;
@@ -121,11 +154,13 @@ public final class Installation {
 
   /** Each hook by its title, with its state: "live", "ready" (not needed yet) or "failed: why". */
   public static synchronized Map<String, String> hooks() {
+    Patcher patcher = finishLaunch();
     return patcher == null ? Collections.emptyMap() : patcher.states();
   }
 
   /** Loads every hooked JDK class, and returns the hooks that do not fit. */
   public static synchronized List<String> confirm() {
+    Patcher patcher = finishLaunch();
     if (patcher == null) {
       return Immutable.list();
     }
@@ -134,13 +169,35 @@ public final class Installation {
     return patcher.problems();
   }
 
-  private static void checkFiles(Settings settings) throws ConfigException {
+  private static void accept(Settings settings, File jar) throws ConfigException {
     try {
       Preflight.check(settings);
     } catch (ConfigException e) {
       restoreLog();
       throw e;
     }
+    for (String warning : settings.warnings()) {
+      Log.warn("{}", warning);
+    }
+    tidyProperties(settings);
+    agentJar = jar;
+    routes |= settings.hasProxy() || settings.followsSystem();
+    trusts |= settings.addsRoots();
+  }
+
+  private static void tidyProperties(Settings settings) {
+    if (settings.hasProxy() && namesAProxy(System.getProperties())) {
+      HostProperties.tidy(System.getProperties());
+    }
+  }
+
+  private static boolean namesAProxy(Properties system) {
+    return system.containsKey("http.proxyHost")
+        || system.containsKey("https.proxyHost")
+        || system.containsKey("ftp.proxyHost")
+        || system.containsKey("ftpProxyHost")
+        || system.containsKey("proxyHost")
+        || system.containsKey("socksProxyHost");
   }
 
   /** Goes back to the log of the settings in force. */
@@ -156,29 +213,14 @@ public final class Installation {
     }
   }
 
-  private static void patch(Settings settings, Instrumentation jvm) {
-    if (patcher == null) {
-      try {
-        BootClasses.define(jvm);
-      } catch (IOException | ReflectiveOperationException e) {
-        throw new IllegalStateException("the agent's jar is damaged", e);
-      }
-      patcher = Patcher.start(jvm);
+  private static Transformer listen(Settings settings, Instrumentation jvm) {
+    if (transformer == null) {
+      transformer = Transformer.start(jvm, settings, rest);
     }
-    List<Patch> patches = new ArrayList<>(ChildPatches.patches());
-    if (settings.hasProxy() || settings.followsSystem()) {
-      routes = true;
-      patches.addAll(NetworkPatches.patches());
-    }
-    if (settings.addsRoots()) {
-      trusts = true;
-      patches.addAll(TrustPatches.patches());
-    }
-    patcher.add(patches, routes ? new LibraryPatches() : null, settings.disabled());
+    return transformer;
   }
 
-  private static void use(@Nullable Settings settings, File jar) {
-
+  private static void use(@Nullable Settings settings, File jar, Map<String, String> environment) {
     inForce = settings;
     withSystem = null;
     watcher =
@@ -191,14 +233,58 @@ public final class Installation {
     if (trusts) {
       TrustPatches.apply(settings);
     }
-    if (patcher != null) {
-      ChildPatches.apply(settings, jar);
+    if (transformer != null) {
+      ChildPatches.apply(settings, jar, environment);
       // What attach and detach have set stays, whatever a build's environment says.
       ChildPatches.followBuilds(null);
     }
   }
 
   private static void route(@Nullable Settings settings) {
-    NetworkPatches.apply(settings != null && settings.hasProxy() ? settings : null);
+    Routing.use(settings != null && settings.hasProxy() ? settings : null);
+  }
+
+  /** What a launch leaves to the first hook. */
+  private static final class RestOfLaunch implements Runnable {
+    private final Settings settings;
+    private final String argument;
+    private final Instrumentation jvm;
+    private final File jar;
+
+    /** As it is at the launch, since some programs rewrite theirs. */
+    private final Map<String, String> environment = new HashMap<>(System.getenv());
+
+    RestOfLaunch(Settings settings, String argument, Instrumentation jvm, File jar) {
+      this.settings = settings;
+      this.argument = argument;
+      this.jvm = jvm;
+      this.jar = jar;
+    }
+
+    @Override
+    public void run() {
+      finishLaunch();
+    }
+
+    void putInForce() {
+      if (Privileged.isNeeded()) {
+        Privileged.call(
+            () -> {
+              putInForce();
+              // The security manager may have loaded a hooked class from within the transformer.
+              listen(settings, jvm).patcher().patchLoaded(false);
+              return true;
+            });
+        return;
+      }
+      use(settings, jar, environment);
+      followBuilds();
+    }
+
+    void followBuilds() {
+      if (routes) {
+        ChildPatches.followBuilds(new BuildSettings(settings, argument, jvm, jar));
+      }
+    }
   }
 }

@@ -8,9 +8,6 @@ import java.util.Objects;
  * read early.
  */
 final class TlsWarmUp implements Runnable {
-  /** The first class that any use of the JDK's TLS loads. */
-  static final String SIGN = "sun/security/ssl/SSLContextImpl";
-
   /** Those with several nested classes, in the order of their use. */
   private static final String HANDSHAKE =
       "SSLSocketImpl HandshakeHash TransportContext SSLCipher Authenticator HelloRequest"

@@ -1,31 +1,26 @@
 package proxyagent.start;
 
+import proxyagent.instrument.HookedClasses;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.Objects;
 import proxyagent.instrument.jdk.NetworkPatches;
 import proxyagent.instrument.weave.Patcher;
 import proxyagent.log.Log;
 import proxyagent.names.AgentThreads;
 
 /**
- * Loads what a first connection needs on a spare core, while the agent and then the app start.
- * Nothing waits for it: a class that is needed earlier is loaded, and patched, by who needs it.
+ * Loads what a first connection needs on a spare core, once the app has begun to make one. Nothing
+ * waits for it: a class that is needed earlier is loaded, and patched, by who needs it.
  */
 final class WarmUp implements Runnable {
-  /** Loaded while the agent is installed, so none of them may name a hook class or a hooked one. */
-  static final String EARLY =
-      "instrument.jdk.SocketPatches instrument.weave.Patch instrument.weave.Patch$Edit"
-          + " instrument.jdk.NamePatches instrument.jdk.ClientPatches instrument.LibraryPatches"
-          + " names.Placeholders names.OwnName engine.Engine log.Statistics rules.Router"
-          + " config.JavaExceptions"
-          + " names.PlaceTable instrument.route.Hints names.Resolver names.LookupTimeout instrument.weave.ClassWeaver"
-          + " instrument.weave.MethodWeaver io.Workers io.EventLoop engine.connect.Upstreams";
-
+  /** What weaving needs. */
   static final String ASM = "ClassReader ClassWriter SymbolTable MethodWriter Type Label";
 
   static final String CONCURRENT = "ThreadPoolExecutor SynchronousQueue CountDownLatch";
 
   /** On the way to a first tunnel, in order. */
   static final String LATE =
-      "rules.Scheme instrument.route.HookEntry instrument.jdk.NameHandler$1 names.OwnTraffic"
+      "io.Workers io.EventLoop rules.Scheme instrument.route.HookEntry instrument.jdk.NameHandler$1 names.OwnTraffic"
           + " names.NextLookup names.Resolver$Query instrument.route.ProxiedLookup names.HostsFile names.Lookup engine.connect.LateAnswer rules.Destination instrument.jdk.SocketHandler$1 rules.Rule"
           + " rules.Route rules.Hop rules.Route$Kind engine.connect.Call"
           + " instrument.socket.DescriptorSocket instrument.socket.Internals instrument.socket.SocketKind"
@@ -50,14 +45,39 @@ final class WarmUp implements Runnable {
           + " engine.connect.Socks4 engine.connect.Socks5 engine.connect.Socks5$Awaiting"
           + " engine.connect.Socks5$1 instrument.socket.HeldConnect instrument.socket.InPlaceStreams";
 
-  /** Returns false if there is no spare core, or no thread to be had. */
-  static boolean start() {
-    try {
-      boolean spareCore = Runtime.getRuntime().availableProcessors() > 1;
-      if (spareCore) {
-        new AgentThreads("start").newThread(new WarmUp()).start();
+  private static final AtomicBoolean STARTED = new AtomicBoolean();
+
+  /** The JVM is loading this class. Returns whether it is of interest for that alone. */
+  static boolean startAt(String className) {
+    boolean tls = className.equals(HookedClasses.TLS);
+    if ((tls || className.equals("java/net/InetSocketAddress") || className.equals("java/net/Proxy"))
+        && Runtime.getRuntime().availableProcessors() > 1) {
+      if (!STARTED.getAndSet(true)) {
+        start(new WarmUp());
       }
-      return spareCore;
+      if (tls) {
+        start(new TlsWarmUp());
+      }
+    }
+    return tls;
+  }
+
+  /** Patches the classes that the transformer had no room for. Returns false if it cannot yet. */
+  static boolean repair() {
+    return start(
+        () -> {
+          Objects.requireNonNull(Installation.finishLaunch()).patchLoaded(true);
+          Log.warnOnce(
+              "repair",
+              "this JVM was out of memory or stack as it loaded its network classes, so connections"
+                  + " until now may have gone direct; raise -Xmx or -Xss");
+        });
+  }
+
+  private static boolean start(Runnable work) {
+    try {
+      new AgentThreads("start").newThread(work).start();
+      return true;
     } catch (RuntimeException | Error noThread) {
       return false;
     }
@@ -66,23 +86,20 @@ final class WarmUp implements Runnable {
   @Override
   public void run() {
     try {
-      load("proxyagent.", EARLY);
+      Patcher patcher = Objects.requireNonNull(Installation.finishLaunch());
       load("net.bytebuddy.jar.asm.", ASM);
-      Patcher patcher = Installation.patcher();
-      if (patcher != null) {
-        patcher.startWith(TlsWarmUp.SIGN, new AgentThreads("start").newThread(new TlsWarmUp()));
-        proveSockets(patcher);
-        patcher.prove(
-            "sun/net/www/http/",
-            "sun/net/spi/",
-            "sun/net/NetworkClient",
-            "java/net/InetSocketAddress",
-            "java/net/Socks",
-            "java/net/Proxy");
-        load("proxyagent.", LATE);
-        load("java.util.concurrent.", CONCURRENT);
-        load("proxyagent.", FRAGILE);
-      }
+      patcher.prove(
+          "java/net/InetAddress",
+          NetworkPatches.SOCKET,
+          "sun/net/www/http/",
+          "sun/net/spi/",
+          "sun/net/NetworkClient",
+          "java/net/InetSocketAddress",
+          "java/net/Socks",
+          "java/net/Proxy");
+      load("proxyagent.", LATE);
+      load("java.util.concurrent.", CONCURRENT);
+      load("proxyagent.", FRAGILE);
     } catch (ReflectiveOperationException | RuntimeException | Error e) {
       // A connection that needs the class will fail, and say why.
       Log.debug("warming up failed: {}", e.toString());
@@ -93,10 +110,5 @@ final class WarmUp implements Runnable {
     for (String name : names.split(" ", -1)) {
       Class.forName(prefix + name);
     }
-  }
-
-  /** Nearly every connection needs these. The other hooks are checked when their class loads. */
-  static void proveSockets(Patcher patcher) {
-    patcher.prove("java/net/InetAddress", NetworkPatches.SOCKET);
   }
 }

@@ -10,14 +10,14 @@ import org.junit.jupiter.api.Test;
 class WarmUpTest {
   @Test
   void everyClassThatItNamesExists() {
-    assertThat(missing("proxyagent.", WarmUp.EARLY + " " + WarmUp.LATE)).isEmpty();
+    assertThat(missing("proxyagent.", WarmUp.LATE)).isEmpty();
     assertThat(missing("net.bytebuddy.jar.asm.", WarmUp.ASM)).isEmpty();
     assertThat(missing("java.util.concurrent.", WarmUp.CONCURRENT)).isEmpty();
   }
 
   @Test
   void noStaticInitialiserOfTheEngineIsLeftToAConnection() {
-    String all = String.join(" ", WarmUp.EARLY, WarmUp.LATE, WarmUp.FRAGILE);
+    String all = String.join(" ", WarmUp.LATE, WarmUp.FRAGILE);
 
     assertThat(missing("proxyagent.", WarmUp.FRAGILE)).isEmpty();
     assertThat(

@@ -47,10 +47,10 @@ public final class ChildPatches implements ChildHooks.Handler {
   }
 
   /** Sets what children get from now on; null leaves them alone. */
-  public static void apply(@Nullable Settings settings, File agentJar) {
+  public static void apply(@Nullable Settings settings, File agentJar, Map<String, String> own) {
     ChildHooks.handler =
         settings != null && settings.children()
-            ? new ChildPatches(settings, agentJar, new HashMap<>(System.getenv()))
+            ? new ChildPatches(settings, agentJar, new HashMap<>(own))
             : null;
   }
 

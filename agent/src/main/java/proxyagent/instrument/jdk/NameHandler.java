@@ -79,29 +79,27 @@ public final class NameHandler extends NameHooks {
   }
 
   private static InetAddress @Nullable [] answer(
-      Routing routing, Destination to, boolean unseen, boolean often) throws UnknownHostException {
+      Routing routing, Destination to, boolean unseen, boolean often) {
     // The JDK has yet to ask it.
     SecurityManager manager = Privileged.isNeeded() ? System.getSecurityManager() : null;
     if (manager != null && Hosts.isName(Hosts.canonical(to.host()))) {
       manager.checkConnect(to.host(), -1);
     }
-    try {
-      return HookEntry.call(
-              new Work<Optional<InetAddress[]>, IOException>() {
-                @Override
-                public Optional<InetAddress[]> run() {
-                  ProxiedLookup lookup = ProxiedLookup.of(routing, to);
-                  if (lookup == null || !socketsFit()) {
-                    return Optional.empty();
-                  }
-                  return Optional.ofNullable(
-                      unseen ? new InetAddress[] {lookup.unseenAnswer(often)} : lookup.answer());
+    // On a fault the JDK looks the name up, so that the connect can fail with the cause.
+    return HookEntry.callOr(
+            Optional.<InetAddress[]>empty(),
+            new Work<Optional<InetAddress[]>, IOException>() {
+              @Override
+              public Optional<InetAddress[]> run() {
+                ProxiedLookup lookup = ProxiedLookup.of(routing, to);
+                if (lookup == null || !socketsFit()) {
+                  return Optional.empty();
                 }
-              })
-          .orElse(null);
-    } catch (IOException e) {
-      throw new UnknownHostException(to.host() + ": " + e.getMessage());
-    }
+                return Optional.ofNullable(
+                    unseen ? new InetAddress[] {lookup.unseenAnswer(often)} : lookup.answer());
+              }
+            })
+        .orElse(null);
   }
 
   @Override

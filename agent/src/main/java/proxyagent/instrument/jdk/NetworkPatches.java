@@ -25,27 +25,11 @@ public final class NetworkPatches {
     return patches;
   }
 
-  /** Routes new connections by these settings; with null, they go direct. */
-  public static void apply(@Nullable Settings settings) {
-    Routing.use(settings);
-    if (settings != null && namesAProxy(System.getProperties())) {
-      HostProperties.tidy(System.getProperties());
-    }
-  }
-
   /** Makes the patched classes ask {@link Routing}, which may have no settings yet. */
   public static void listen() {
     if (!(SocketHooks.active instanceof SocketHandler)) {
       SocketHooks.active = new SocketHandler();
       NameHooks.active = new NameHandler();
     }
-  }
-
-  private static boolean namesAProxy(Properties system) {
-    return system.containsKey("http.proxyHost")
-        || system.containsKey("https.proxyHost")
-        || system.containsKey("ftp.proxyHost")
-        || system.containsKey("proxyHost")
-        || system.containsKey("socksProxyHost");
   }
 }

@@ -18,14 +18,16 @@ final class ClassWeaver extends ClassVisitor {
   private static final int MAJOR_VERSION_AT = 6;
 
   final String className;
+  final String beforeEachHook;
   final Map<String, String> fields = new HashMap<>();
   final List<Edit> unplaced;
   boolean hasFrames;
   private final List<Edit> edits;
 
-  private ClassWeaver(ClassWriter writer, String className, List<Edit> edits) {
+  private ClassWeaver(ClassWriter writer, String className, List<Edit> edits, String beforeEachHook) {
     super(Opcodes.ASM9, writer);
     this.className = className;
+    this.beforeEachHook = beforeEachHook;
     this.edits = edits;
     this.unplaced = new ArrayList<>(edits);
   }
@@ -35,13 +37,13 @@ final class ClassWeaver extends ClassVisitor {
    *
    * @throws IllegalStateException if an edit has no place; half a patch is worse than none
    */
-  static byte[] weave(byte[] original, Patch patch) {
+  static byte[] weave(byte[] original, Patch patch, String beforeEachHook) {
     // ASM refuses versions newer than itself, though the parts that we touch do not change.
     byte[] input = original.clone();
     input[MAJOR_VERSION_AT + 1] = (byte) Math.min(input[MAJOR_VERSION_AT + 1], Opcodes.V17);
     ClassReader reader = new ClassReader(input);
     ClassWriter writer = new ClassWriter(reader, 0);
-    ClassWeaver weaver = new ClassWeaver(writer, patch.className, patch.edits);
+    ClassWeaver weaver = new ClassWeaver(writer, patch.className, patch.edits, beforeEachHook);
     weaver.hasFrames = input[MAJOR_VERSION_AT + 1] >= Opcodes.V1_6;
     reader.accept(weaver, 0);
     for (Edit edit : weaver.unplaced) {

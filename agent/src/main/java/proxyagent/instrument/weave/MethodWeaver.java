@@ -166,20 +166,25 @@ final class MethodWeaver extends MethodVisitor {
   }
 
   private Type callHook(Edit edit) {
+    invoke(owner.beforeEachHook);
     for (String value : edit.values) {
       push(value);
     }
     extraStack = Math.max(extraStack, 2 * edit.values.length + 3);
-    int dot = edit.hook.indexOf('.');
-    int parenthesis = edit.hook.indexOf('(');
-    String descriptor = edit.hook.substring(parenthesis);
+    owner.unplaced.remove(edit);
+    return invoke(edit.hook);
+  }
+
+  private Type invoke(String hook) {
+    int dot = hook.indexOf('.');
+    int parenthesis = hook.indexOf('(');
+    String descriptor = hook.substring(parenthesis);
     mv.visitMethodInsn(
         Opcodes.INVOKESTATIC,
-        edit.hook.substring(0, dot),
-        edit.hook.substring(dot + 1, parenthesis),
+        hook.substring(0, dot),
+        hook.substring(dot + 1, parenthesis),
         descriptor,
         false);
-    owner.unplaced.remove(edit);
     return Type.getReturnType(descriptor);
   }
 

@@ -17,7 +17,7 @@ import proxyagent.jdk.Jdk;
 import proxyagent.log.Log;
 
 /** Applies patches to classes as they load, and to those that were loaded before. */
-public final class Patcher implements ClassFileTransformer {
+public final class Patcher {
   public static final String LIVE = "live";
 
   /** The state of a hook whose class the app has not needed so far. */
@@ -29,24 +29,30 @@ public final class Patcher implements ClassFileTransformer {
   private static volatile @Nullable Patcher started;
 
   private final Instrumentation instrumentation;
+  private final String beforeEachHook;
   private final Map<String, Patch> jdkPatches = new ConcurrentHashMap<>();
   private final Map<Patch, String> jdkStates = new ConcurrentHashMap<>();
   private final Map<String, String> libraryStates = new ConcurrentHashMap<>();
   private volatile Set<String> disabled = Collections.emptySet();
   private volatile boolean anyMismatch;
-  private volatile @Nullable String awaitedClass;
-  private volatile @Nullable Thread waiting;
   private volatile @Nullable BiFunction<String, byte @Nullable [], @Nullable Patch> libraries;
 
-  private Patcher(Instrumentation instrumentation) {
+  /** Whether the app's loaded classes have yet to be looked at. */
+  private volatile boolean librariesChanged;
+
+  private Patcher(Instrumentation instrumentation, String beforeEachHook) {
     this.instrumentation = instrumentation;
+    this.beforeEachHook = beforeEachHook;
   }
 
-  /** Starts listening, with nothing to patch yet. The hook classes must be defined already. */
-  public static Patcher start(Instrumentation instrumentation) {
-    Patcher patcher = new Patcher(instrumentation);
+  /**
+   * Starts with nothing to patch. The hook classes must be defined already.
+   *
+   * @param beforeEachHook a hook with no values and no result
+   */
+  public static Patcher start(Instrumentation instrumentation, String beforeEachHook) {
+    Patcher patcher = new Patcher(instrumentation, beforeEachHook);
     started = patcher;
-    instrumentation.addTransformer(patcher, true);
     return patcher;
   }
 
@@ -88,42 +94,36 @@ public final class Patcher implements ClassFileTransformer {
    * by name and class file; one that is loaded already has no file. Those with a title in {@code
    * off} are left out, or taken out.
    */
-  public synchronized void add(
+  public void add(
       List<Patch> patches,
       @Nullable BiFunction<String, byte @Nullable [], @Nullable Patch> forApp,
       Set<String> off) {
-    Set<String> added = ConcurrentHashMap.newKeySet();
     for (Patch patch : patches) {
       if (jdkPatches.putIfAbsent(patch.className, patch) == null) {
         jdkStates.putIfAbsent(patch, READY);
-        added.add(patch.className.replace('/', '.'));
       }
     }
-    boolean addLibraries = forApp != null && (libraries == null || !off.equals(disabled));
+    librariesChanged = librariesChanged || (forApp != null && libraries == null) || !off.equals(disabled);
     disabled = off;
-    libraries = addLibraries ? forApp : libraries;
-    if (added.isEmpty() && !addLibraries) {
-      return;
-    }
+    libraries = forApp != null ? forApp : libraries;
+  }
+
+  /** Patches the classes that were loaded before their patch was added, or all the app's again. */
+  public void patchLoaded(boolean again) {
+    boolean apps = again || librariesChanged;
+    librariesChanged = false;
     for (Class<?> loaded : instrumentation.getAllLoadedClasses()) {
-      String name = loaded.getName();
-      Patch patch = added.contains(name) ? jdkPatches.get(name.replace('.', '/')) : null;
-      if (patch == null && addLibraries && isApps(loaded.getClassLoader())) {
-        patch =
-            instrumentation.isModifiableClass(loaded)
-                ? forLibrary(name.replace('.', '/'), null)
-                : null;
+      String name = loaded.getName().replace('.', '/');
+      Patch patch = jdkPatches.get(name);
+      if (patch != null) {
+        patch = READY.equals(jdkStates.get(patch)) ? patch : null;
+      } else if (apps && isApps(loaded.getClassLoader()) && instrumentation.isModifiableClass(loaded)) {
+        patch = forLibrary(name, null);
       }
       if (patch != null) {
         retransform(loaded, patch);
       }
     }
-  }
-
-  /** Starts the thread when the JVM loads this class, unless it has done so already. */
-  public void startWith(String className, Thread thread) {
-    awaitedClass = className;
-    waiting = thread;
   }
 
   /** Loads the JDK classes whose names start so, which proves their patches now and not later. */
@@ -156,21 +156,8 @@ public final class Patcher implements ClassFileTransformer {
     return problems;
   }
 
-  @Override
-  public byte @Nullable [] transform(
-      @Nullable ClassLoader loader,
-      @Nullable String name,
-      @Nullable Class<?> redefined,
-      @Nullable ProtectionDomain domain,
-      byte[] original) {
-    if (name == null) {
-      return null;
-    }
-    Thread thread = waiting;
-    if (thread != null && name.equals(awaitedClass)) {
-      waiting = null;
-      thread.start();
-    }
+  /** Returns the patched class, or null if it needs no patch. */
+  public byte @Nullable [] transform(@Nullable ClassLoader loader, String name, byte[] original) {
     Patch patch = jdkPatches.get(name);
     patch = patch == null && isApps(loader) ? forLibrary(name, original) : patch;
     if (patch != null && disabled.contains(patch.title)) {
@@ -195,7 +182,7 @@ public final class Patcher implements ClassFileTransformer {
 
   private byte @Nullable [] weave(byte[] original, Patch patch) {
     try {
-      byte[] woven = ClassWeaver.weave(original, patch);
+      byte[] woven = ClassWeaver.weave(original, patch, beforeEachHook);
       record(patch, LIVE);
       return woven;
     } catch (RuntimeException | LinkageError e) {

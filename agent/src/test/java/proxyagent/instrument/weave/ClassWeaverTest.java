@@ -9,6 +9,7 @@ import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 
 class ClassWeaverTest {
+  private static final String BEFORE = "java/lang/Thread.onSpinWait()V";
   private static final String TARGET = "proxyagent/instrument/weave/ClassWeaverTest$Target";
   private static final String HOOKS = "proxyagent/instrument/weave/ClassWeaverTest$Hooks.";
   private static final String STRING = "Ljava/lang/String;";
@@ -67,7 +68,7 @@ class ClassWeaverTest {
     byte[] future = original();
     future[7] = 100;
 
-    byte[] woven = ClassWeaver.weave(future, patch().onReturn(APPLY, JOIN, "'end"));
+    byte[] woven = ClassWeaver.weave(future, patch().onReturn(APPLY, JOIN, "'end"), BEFORE);
 
     assertThat(woven[7]).isEqualTo((byte) 100);
     assertThat(woven.length).isGreaterThan(future.length);
@@ -85,7 +86,7 @@ class ClassWeaverTest {
 
   @SuppressWarnings("unchecked")
   private static String run(Patch patch, String argument) throws Exception {
-    byte[] woven = ClassWeaver.weave(original(), patch);
+    byte[] woven = ClassWeaver.weave(original(), patch, BEFORE);
     Class<?> type =
         new ClassLoader(Target.class.getClassLoader()) {
           Class<?> define() {

@@ -4,6 +4,8 @@ import static java.util.stream.Collectors.joining;
 import static proxyagent.it.bench.Stage.HTTP;
 import static proxyagent.it.bench.Stage.HTTPS;
 
+import proxyagent.it.harness.Scratch;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -63,6 +65,7 @@ public final class Bench {
     rows.put("start", this::start);
     rows.put("start-jdks", this::startOnOtherJdks);
     rows.put("start-one-core", this::startOnOneCore);
+    rows.put("javac", this::javac);
     rows.put("unconfigured", this::unconfigured);
     rows.put("download", this::download);
     rows.put("connections", this::connections);
@@ -89,7 +92,7 @@ public final class Bench {
     withTransformer.add(Jvm.agentFlag(EmptyAgent.class) + "=listen");
     new Comparison(
             "process start to first HTTPS reply",
-            1.25,
+            1.12,
             FLAGS,
             Runner.start(stage.jdkFlags(port), url))
         .with("agent", Runner.start(stage.agent(proxy), url))
@@ -124,6 +127,25 @@ public final class Bench {
             Runner.start(Stage.onOneCore(stage.jdkFlags(port)), url))
         .with("agent", Runner.start(Stage.onOneCore(stage.agent(proxy)), url))
         .run(1, 1, 41);
+  }
+
+  /** A JVM that has the agent and a proxy, but never connects. */
+  private void javac() throws Exception {
+    Path source = Scratch.file("Small.java", "class Small { int twice(int n) { return 2 * n; } }");
+    String empty = "-J" + Jvm.agentFlag(EmptyAgent.class);
+    new Comparison("javac on one small file", 1.08, "no agent", javac(source))
+        .with("agent", javac(source, "-J-javaagent:" + Jvm.agentJar()))
+        .with("empty agent", javac(source, empty))
+        .with("empty transformer", javac(source, empty + "=listen"))
+        .run(1, 1, 81);
+  }
+
+  private Runner javac(Path source, String... flags) {
+    List<String> words = new ArrayList<>(List.of("env", "http_proxy=" + proxy, "https_proxy=" + proxy));
+    words.add(Jdk.current().tool("javac"));
+    words.addAll(List.of(flags));
+    words.add(source.toString());
+    return Runner.command(words);
   }
 
   private void unconfigured() throws Exception {
@@ -166,7 +188,7 @@ public final class Bench {
     compare("500 plain-HTTP requests kept alive, blocking", 1.2, "get 500 " + url, port)
         .with("curl", Runner.command(stage.curl(proxy, times(500, url))))
         .run(3, 40, 25);
-    compare("250 plain-HTTP requests kept alive, HttpClient", 1.15, "client 250 " + url, port)
+    compare("250 plain-HTTP requests kept alive, HttpClient", 1.10, "client 250 " + url, port)
         .run(3, 80, 25);
   }
 

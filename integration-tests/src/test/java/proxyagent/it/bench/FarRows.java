@@ -60,7 +60,7 @@ final class FarRows {
           client ->
               new Comparison(
                       title + ", " + client,
-                      0.85,
+                      client == Client.OkHttp ? 1.05 : 0.86,
                       "JDK flags",
                       new Warm(client.in(stage.jdkFlags(link.port())), client.job + SITES))
                   .with("agent", agent(client, "http", link)));

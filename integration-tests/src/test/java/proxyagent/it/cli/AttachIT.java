@@ -193,7 +193,9 @@ class AttachIT {
           .until(() -> app.call(() -> (open = new Socket(held, echoPort)).isConnected()));
       assertThat(app.call(AttachIT::echoes)).isTrue();
       app.run(() -> open.close());
-      assertThatThrownBy(() -> app.get(Api.SOCKET, https)).isInstanceOf(SSLException.class);
+      // The JDK remembers for 10 s that the name was unknown.
+      Child.soon().untilAsserted(() ->
+      assertThatThrownBy(() -> app.get(Api.SOCKET, https)).isInstanceOf(SSLException.class));
       assertThat(Tool.run("status", pid).succeededQuietly()).contains("not active");
       assertThat(squid.log()).isEmpty();
     }

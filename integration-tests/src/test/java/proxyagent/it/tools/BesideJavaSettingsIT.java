@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import java.net.Authenticator;
 import java.net.InetSocketAddress;
 import java.net.PasswordAuthentication;
@@ -61,7 +62,8 @@ class BesideJavaSettingsIT extends ThroughSquid {
   @ParameterizedTest
   @ValueSource(strings = {"x.test,local.test", "x.test local.test", "x.test; *cal.test"})
   void nonProxyHostsMayHaveAnySeparator(String list) throws Exception {
-    try (TcpServer proxy = TcpServer.start(peer -> {});
+    AtomicInteger requests = new AtomicInteger();
+    try (TcpServer proxy = TcpServer.start(peer -> requests.addAndGet(peer.in().read() < 0 ? 0 : 1));
         App app =
             jvm(Jdk.current())
                 .flags("-Dhttps.proxyHost=127.0.0.1", "-Dhttps.proxyPort=" + proxy.port())

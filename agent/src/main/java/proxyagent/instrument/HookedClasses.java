@@ -1,0 +1,81 @@
+package proxyagent.instrument;
+
+import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import proxyagent.jdk.Jdk;
+
+/**
+ * Tells the few classes that may need a patch from all others, without loading the patches. A class
+ * that is not listed here is never patched.
+ */
+public final class HookedClasses {
+  /** The first class that any use of the JDK's TLS loads. It has no patch, but starts a warm-up. */
+  public static final String TLS = "sun/security/ssl/SSLContextImpl";
+
+  private static final String JDK =
+      TLS
+          + " java/lang/ProcessBuilder java/net/InetAddress java/net/InetSocketAddress"
+          + " java/net/Proxy java/net/ServerSocket java/net/DatagramSocket"
+          + " java/net/NetMulticastSocket java/net/AbstractPlainSocketImpl java/net/SocksSocketImpl"
+          + " java/net/HttpConnectSocketImpl sun/nio/ch/NioSocketImpl sun/nio/ch/SocketChannelImpl"
+          + " sun/nio/ch/SocketAdaptor sun/nio/ch/SelectorImpl sun/nio/ch/SelectionKeyImpl"
+          + " sun/nio/ch/ServerSocketChannelImpl sun/nio/ch/DatagramChannelImpl"
+          + " sun/nio/ch/AsynchronousServerSocketChannelImpl"
+          + " sun/nio/ch/UnixAsynchronousSocketChannelImpl"
+          + " sun/nio/ch/WindowsAsynchronousSocketChannelImpl"
+          + " sun/nio/ch/WindowsAsynchronousSocketChannelImpl$ConnectTask"
+          + " sun/net/NetworkClient sun/net/www/http/KeepAliveKey sun/net/spi/DefaultProxySelector"
+          + " sun/net/www/protocol/ftp/FtpURLConnection sun/net/ftp/impl/FtpClient"
+          + " jdk/internal/net/http/HttpRequestImpl jdk/internal/net/http/PlainHttpConnection"
+          + " jdk/internal/net/http/Http3ClientImpl sun/security/ssl/X509TrustManagerImpl"
+          + " sun/security/ssl/SSLSessionContextImpl sun/security/ssl/TrustStoreManager"
+          + " sun/security/ssl/TrustManagerFactoryImpl";
+
+  /** How the names end; {@link LibraryPatches} looks closer. */
+  private static final String LIBRARIES =
+      "/AbstractEpollChannel$AbstractEpollUnsafe /AbstractKQueueChannel$AbstractKQueueUnsafe"
+          + " /AbstractIoUringChannel$AbstractUringUnsafe /AbstractIOUringChannel$AbstractUringUnsafe"
+          + " /EpollDatagramChannel /KQueueDatagramChannel /IoUringDatagramChannel"
+          + " /IOUringDatagramChannel /DnsNameResolver /InetSocketAddressResolver"
+          + " handler/proxy/ProxyHandler /UriEndpoint /SdkChannelPoolMap netty/ProxyConfiguration"
+          + " okhttp3/Route okhttp3/Address /HttpRoute /HttpDestination /HttpClientDelegate"
+          + " /RefreshingAddressResolver /HttpExt /NettyRequestSender proxy/ProxyServer"
+          + " impl/EndpointKey http/impl/Origin net/ProxyOptions /ProxyEnvironmentSetting"
+          + " kubernetes/client/utils/Utils amazonaws/ClientConfiguration client/DaemonClient"
+          + " /EstablishBuildEnvironment runtime/CommandEnvironment downloader/ProxyHelper";
+
+  private static final Map<String, String> BY_SIMPLE_NAME = new HashMap<>(256);
+
+  static {
+    String java8 = Jdk.VERSION == 8 ? " java/nio/channels/spi/AbstractInterruptibleChannel" : "";
+    for (String end : (JDK + " " + LIBRARIES + java8).split(" ", -1)) {
+      BY_SIMPLE_NAME.put(end.substring(end.lastIndexOf('/') + 1), end);
+    }
+  }
+
+  private HookedClasses() {}
+
+  /** Runs for each class that the JVM loads. One that is loaded already has no class file. */
+  public static boolean mayInclude(
+      @Nullable ClassLoader loader, String name, byte @Nullable [] classFile) {
+    String simple = name.substring(Math.max(name.lastIndexOf('/'), name.lastIndexOf('.')) + 1);
+    String end = BY_SIMPLE_NAME.get(simple);
+    return (end != null && name.replace('.', '/').endsWith(end))
+        || (loader != null && simple.length() < name.length() && readsUrls(simple, classFile));
+  }
+
+  /** Whether a class of any library is named like a client, and may ask a URL for its port. */
+  static boolean readsUrls(String simpleName, byte @Nullable [] classFile) {
+    if (!(simpleName.contains("Client") || simpleName.contains("WebSocket"))
+        || simpleName.contains("Proxy")) {
+      return false;
+    } else if (classFile == null) {
+      // To look into each loaded class would stop the app for too long. This one is Undertow's.
+      return simpleName.equals("HttpClientProvider");
+    }
+    String text = new String(classFile, StandardCharsets.ISO_8859_1);
+    return text.contains("java/net/UR") && text.contains("getPort");
+  }
+}

@@ -1,0 +1,136 @@
+package proxyagent.start;
+
+import java.io.IOException;
+import java.lang.instrument.ClassFileTransformer;
+import java.lang.instrument.Instrumentation;
+import java.proxyagent.LazyStart;
+import java.security.ProtectionDomain;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import proxyagent.config.Settings;
+import proxyagent.instrument.HookedClasses;
+import proxyagent.instrument.LibraryPatches;
+import proxyagent.instrument.child.ChildPatches;
+import proxyagent.instrument.jdk.NetworkPatches;
+import proxyagent.instrument.jdk.TrustPatches;
+import proxyagent.instrument.weave.Patch;
+import proxyagent.instrument.weave.Patcher;
+import proxyagent.jvm.Privileged;
+import proxyagent.log.Log;
+
+/**
+ * Sees each class that the JVM loads. The hook classes and the patches are loaded for the first
+ * that needs them, so a JVM that never connects pays for neither.
+ *
+ * <p>The JVM shows a transformer no class that it loads itself. So nothing here may load a hooked
+ * class, or wait for a thread that does.
+ */
+final class Transformer implements ClassFileTransformer {
+  private final Instrumentation jvm;
+  private final Settings first;
+  private final @Nullable Runnable beforeFirstHook;
+
+  private volatile @Nullable Patcher patcher;
+
+  /** Whether a class was loaded without its patch, for want of heap or stack. */
+  private volatile boolean missed;
+
+  private Transformer(Instrumentation jvm, Settings first, @Nullable Runnable beforeFirstHook) {
+    this.jvm = jvm;
+    this.first = first;
+    this.beforeFirstHook = beforeFirstHook;
+  }
+
+  static Transformer start(Instrumentation jvm, Settings settings, @Nullable Runnable beforeFirstHook) {
+    Transformer transformer = new Transformer(jvm, settings, beforeFirstHook);
+    // Loads that class now: the transformer must not be what loads it.
+    HookedClasses.mayInclude(null, "", null);
+    jvm.addTransformer(transformer, true);
+    return transformer;
+  }
+
+  /** Whether a class that needs a patch came before the agent, as it may with another agent. */
+  boolean isLate() {
+    for (Class<?> loaded : jvm.getAllLoadedClasses()) {
+      if (HookedClasses.mayInclude(loaded.getClassLoader(), loaded.getName(), null)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Override
+  public byte @Nullable [] transform(
+      @Nullable ClassLoader loader,
+      @Nullable String name,
+      @Nullable Class<?> redefined,
+      @Nullable ProtectionDomain domain,
+      byte[] original) {
+    try {
+      if (missed && WarmUp.repair()) {
+        missed = false;
+      }
+      if (name == null || !HookedClasses.mayInclude(loader, name, original)) {
+        return null;
+      } else if (first.hasProxy() && WarmUp.startAt(name)) {
+        return null;
+      }
+      return patcher().transform(loader, name, original);
+    } catch (VirtualMachineError e) {
+      missed = true;
+    } catch (RuntimeException | LinkageError e) {
+      // The JVM would swallow this, and connections would go direct unnoticed.
+      cannotStart(e);
+    }
+    return null;
+  }
+
+  static void cannotStart(Throwable cause) {
+    Log.warnOnce(
+        "start",
+        "cannot start on this JVM ({}), so connections are NOT proxied; use a newer proxyagent, or"
+            + " an OpenJDK build",
+        cause.toString());
+  }
+
+  /** It has the patches for the first settings at least. */
+  Patcher patcher() {
+    Patcher made = patcher;
+    return made != null ? made : Privileged.call(new Making());
+  }
+
+  /** Adds the patches that these settings need, for classes that are loaded from now on. */
+  static void addPatches(Patcher patcher, Settings settings) {
+    boolean routes = settings.hasProxy() || settings.followsSystem();
+    List<Patch> patches = new ArrayList<>(ChildPatches.patches());
+    if (routes) {
+      patches.addAll(NetworkPatches.patches());
+    }
+    if (settings.addsRoots()) {
+      patches.addAll(TrustPatches.patches());
+    }
+    patcher.add(patches, routes ? new LibraryPatches() : null, settings.disabled());
+  }
+
+  private final class Making implements Privileged.Work<Patcher, RuntimeException> {
+    @Override
+    public Patcher run() {
+      synchronized (Transformer.this) {
+        Patcher made = patcher;
+        if (made == null) {
+          try {
+            BootClasses.define(jvm);
+          } catch (IOException | ReflectiveOperationException e) {
+            throw new IllegalStateException("the agent's jar is damaged", e);
+          }
+          LazyStart.pending = beforeFirstHook;
+          made = Patcher.start(jvm, "java/proxyagent/LazyStart.finish()V");
+          addPatches(made, first);
+          patcher = made;
+        }
+        return made;
+      }
+    }
+  }
+}
