@@ -15,8 +15,8 @@ public final class AppsLogin {
   private AppsLogin() {}
 
   /**
-   * Whether the agent may log in instead: the app sent none, or one for our own account, which it
-   * may have read badly from the same variable.
+   * Whether the agent may authenticate instead: the app sent no header, or one for the agent's own
+   * user, perhaps after misreading the same proxy variable.
    */
   public static boolean givesWayTo(@Nullable Credentials ours, List<String> headerValues) {
     if (headerValues.isEmpty() || ours == null) {
@@ -31,7 +31,7 @@ public final class AppsLogin {
     return isOurs(user, ours) || isOurs(unicode, ours);
   }
 
-  /** One byte in each char; null if the scheme does not show it. */
+  /** The user name, one byte in each char; null if the scheme does not reveal it. */
   private static @Nullable String userOf(Challenge login) {
     String token = login.token;
     if (!login.scheme.equalsIgnoreCase("Basic") || token == null) {
@@ -44,7 +44,7 @@ public final class AppsLogin {
     }
   }
 
-  /** Whether a user name is ours, as clients garble it, or one that they make out of nothing. */
+  /** Whether a user name is ours, perhaps mangled by a client, or is empty or "null". */
   public static boolean isOurs(String user, Credentials ours) {
     String name = ours.user();
     // A client may also drop the domain, or take + for a space.

@@ -20,7 +20,7 @@ final class BasicHandshake implements LoginHandshake {
     this.header = "Basic " + Base64.getEncoder().encodeToString(pair);
   }
 
-  /** The form that these challenges ask for: with charset=UTF-8 that is NFC (§2.1). */
+  /** Returns a handshake with the credentials in NFC if a challenge has charset=UTF-8 (§2.1). */
   BasicHandshake suitedTo(List<Challenge> challenges) {
     for (Challenge challenge : challenges) {
       if (challenge.has("charset", "UTF-8")) {

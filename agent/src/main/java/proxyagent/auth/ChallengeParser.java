@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class ChallengeParser {
   private final List<Challenge> challenges = new ArrayList<>();
 
-  /** Those of the challenge being read. */
+  /** The parameters of the challenge being read. */
   private Map<String, String> parameters = new LinkedHashMap<>();
 
   private ChallengeParser() {}

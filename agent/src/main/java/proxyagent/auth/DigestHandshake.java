@@ -13,7 +13,7 @@ final class DigestHandshake implements LoginHandshake {
   private final DigestNonces nonces;
   private @Nullable Nonce nonce;
 
-  /** Whether the nonce was given to this request, and is not left over from an earlier one. */
+  /** Whether the nonce came in a 407 to this request, rather than to an earlier one. */
   private boolean fresh;
 
   DigestHandshake(

@@ -23,13 +23,13 @@ final class GssKerberos implements Kerberos {
   private static final String SPNEGO = "1.3.6.1.5.5.2";
   private static final String CONFIG_PROPERTY = "java.security.krb5.conf";
 
-  /** How long a failure at the KDC is repeated to later requests without asking it again. */
+  /** How long a KDC failure is cached. */
   private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-  /** The tokens being made, for all proxies, and the file named to the JDK while there are any. */
-  private static int borrowers;
+  /** How many token calls are running, for all proxies, and the property's value if we set it. */
+  private static int activeCalls;
 
-  private static @Nullable String lent;
+  private static @Nullable String ownConfigValue;
 
   private final String host;
   private final TicketCache cache;
@@ -50,27 +50,27 @@ final class GssKerberos implements Kerberos {
 
   @Override
   public byte[] token(long nowNanos) throws LoginFailure {
-    lendConfig(this);
+    setConfigProperty(this);
     try {
       return tokenFromCache(nowNanos);
     } finally {
-      takeConfigBack();
+      clearConfigProperty();
     }
   }
 
-  /** The JDK ignores KRB5_CONFIG, and has no way to name the file but this property. */
-  private static synchronized void lendConfig(GssKerberos borrower) throws LoginFailure {
-    String file = System.getProperty(CONFIG_PROPERTY) == null ? borrower.configFile() : null;
+  /** The JDK ignores KRB5_CONFIG, so this system property is set while a token is made. */
+  private static synchronized void setConfigProperty(GssKerberos caller) throws LoginFailure {
+    String file = System.getProperty(CONFIG_PROPERTY) == null ? caller.configFile() : null;
     if (file != null && System.getProperties().putIfAbsent(CONFIG_PROPERTY, file) == null) {
-      lent = file;
+      ownConfigValue = file;
     }
-    borrowers++;
+    activeCalls++;
   }
 
-  private static synchronized void takeConfigBack() {
-    if (--borrowers == 0 && lent != null) {
-      System.getProperties().remove(CONFIG_PROPERTY, lent);
-      lent = null;
+  private static synchronized void clearConfigProperty() {
+    if (--activeCalls == 0 && ownConfigValue != null) {
+      System.getProperties().remove(CONFIG_PROPERTY, ownConfigValue);
+      ownConfigValue = null;
     }
   }
 
@@ -89,7 +89,7 @@ final class GssKerberos implements Kerberos {
     // With the system's own GSS library (SSPI on Windows), that library finds the ticket.
     boolean own = !Boolean.getBoolean("sun.security.jgss.native");
     if (own) {
-      followCache();
+      reloadCache();
     }
     if (failure != null && now - failedAt < RETRY_NANOS) {
       throw failure;
@@ -100,7 +100,7 @@ final class GssKerberos implements Kerberos {
       return Subject.doAs(
           own ? subject : null, (PrivilegedExceptionAction<byte[]>) this::firstToken);
     } catch (PrivilegedActionException e) {
-      // From the failure's end: a silent KDC takes longer to fail than the failure is kept.
+      // Count from now: waiting for a silent KDC takes longer than the failure is cached.
       failedAt = now + (System.nanoTime() - start);
       failure =
           new LoginFailure(
@@ -113,7 +113,7 @@ final class GssKerberos implements Kerberos {
   }
 
   /** Reads the cache every time, so that kinit and kdestroy count at once. */
-  private void followCache() throws LoginFailure {
+  private void reloadCache() throws LoginFailure {
     Subject latest = cache.read();
     Set<KerberosTicket> tickets = new HashSet<>(latest.getPrivateCredentials(KerberosTicket.class));
     if (!tickets.equals(grantingTickets)) {

@@ -3,11 +3,11 @@ package proxyagent.auth;
 import static java.util.Objects.requireNonNull;
 import static proxyagent.auth.ProxyLogin.CHALLENGES;
 import static proxyagent.auth.ProxyLogin.CLOSES_AFTER_CHALLENGE;
-import static proxyagent.auth.ProxyLogin.FORGETS_CONNECTIONS;
+import static proxyagent.auth.ProxyLogin.NEEDS_TOKEN_PER_REQUEST;
 import static proxyagent.auth.ProxyLogin.REFUSES_WITH_401;
-import static proxyagent.auth.ProxyLogin.SCOUTED;
-import static proxyagent.auth.ProxyLogin.WANTS_PASSWORD_UNASKED;
-import static proxyagent.auth.ProxyLogin.WENT_SILENT;
+import static proxyagent.auth.ProxyLogin.FIRST_REQUEST_DONE;
+import static proxyagent.auth.ProxyLogin.NEEDS_PREEMPTIVE_AUTH;
+import static proxyagent.auth.ProxyLogin.CLOSED_WITHOUT_REPLY;
 
 import java.security.cert.X509Certificate;
 import java.util.List;
@@ -16,10 +16,10 @@ import proxyagent.config.AuthScheme;
 import proxyagent.jvm.Immutable;
 
 /**
- * The login of one request, over its 407 rounds. One thread uses it at a time.
+ * Proxy authentication for one request, over its 407 rounds. One thread uses it at a time.
  *
- * <p>Each round is {@link #delayNanos} until it is zero, a token if it {@link #needsToken}, {@link
- * #authorization}, the send, and then one of the methods that take its outcome.
+ * <p>In each round the caller waits until {@link #delayNanos} is zero, fetches a token if {@link
+ * #needsToken}, sends the request with {@link #authorization}, and reports the outcome.
  */
 public final class LoginAttempt {
   private final ProxyLogin login;
@@ -33,22 +33,22 @@ public final class LoginAttempt {
 
   private @Nullable LoginHandshake handshake;
 
-  /** Whether the scheme was taken from a 407 to this request, and not from memory. */
+  /** Whether the scheme was chosen from a 407 to this request, rather than preemptively. */
   private boolean asked;
 
-  /** Made at the first trouble, so that a request that needs none loads no more classes. */
+  /** Created lazily, so that a request that gets no 407 loads fewer classes. */
   private @Nullable SchemeChoice choice;
 
   /** Null if there is no password, not even the one that Windows holds. */
   private final @Nullable PasswordTry password;
 
-  /** The scheme that this request would have opened with, had its password not been in doubt. */
+  /** The scheme that was not sent preemptively because the password may be wrong. */
   private @Nullable AuthScheme withheld;
 
   private @Nullable Tokens tokens;
   private int rounds;
 
-  /** Whether a password that the proxy had asked for has gone unanswered. */
+  /** Whether the proxy has closed without a reply after we answered its challenge. */
   private boolean resent;
 
   LoginAttempt(
@@ -61,22 +61,22 @@ public final class LoginAttempt {
     this.destination = ProxyLogin.destinationOf(target);
     this.connectionLoggedIn = connectionLoggedIn;
     this.proxyCertificate = proxyCertificate;
-    this.scheme = login.opening();
+    this.scheme = login.preemptiveScheme();
     this.password = login.passwordTry(destination);
   }
 
   /**
-   * If positive, wait so long and ask again: others are finding out if the password is right.
+   * If positive, wait this long and call again: other requests are testing the password.
    *
-   * @param longestWait what the request can spare for that
+   * @param longestWait the longest that this request can wait for them, in nanoseconds
    */
   public long delayNanos(long longestWait) {
     if (!asked && handshake == null && tokens == null && scheme != null) {
-      // While this request waited, another may have learned what the proxy wants.
-      scheme = login.opening();
+      // While this request waited, another may have learned which scheme the proxy takes.
+      scheme = login.preemptiveScheme();
     }
     boolean guess = !asked && scheme == AuthScheme.BASIC && login.allowed == AuthScheme.ANY;
-    if (guess && !login.has(SCOUTED) && login.awaitsScout(this, longestWait)) {
+    if (guess && !login.has(FIRST_REQUEST_DONE) && login.awaitsFirstRequest(this, longestWait)) {
       return PasswordTry.POLL_NANOS;
     }
     if (password != null) {
@@ -126,7 +126,7 @@ public final class LoginAttempt {
         release();
         throw failure;
       } else if (verdict > 0 || needsToken()) {
-        // Waiting is not possible here. A send with no login costs a round, but no refusal.
+        // This method cannot wait. Sending no credentials costs a round, but no failed login.
         use(null);
         return null;
       }
@@ -146,8 +146,8 @@ public final class LoginAttempt {
   }
 
   /**
-   * Only a success after a challenge proves a password, so one that is in doubt waits to be asked
-   * for. That also keeps sites that need no login working through a pause.
+   * Whether to send no password until challenged. Only a success after a 407 proves a password that
+   * may be wrong. Sites that need no login also keep working while logins are paused.
    */
   private boolean opensWithoutPassword(boolean paused) {
     if (password == null || !needsPassword() || rounds > 0 || handshake != null) {
@@ -156,12 +156,12 @@ public final class LoginAttempt {
       return !login.has(REFUSES_WITH_401);
     }
     return scheme != AuthScheme.NTLM
-        && !login.has(WANTS_PASSWORD_UNASKED)
+        && !login.has(NEEDS_PREEMPTIVE_AUTH)
         && !isKnownToNeedLogin(password)
-        && (login.has(WENT_SILENT) || password.isInDoubt());
+        && (login.has(CLOSED_WITHOUT_REPLY) || password.isInDoubt());
   }
 
-  /** An earlier 401 for this site is as good as a challenge, which such a proxy never sends. */
+  /** Some proxies send 401 and never 407. For them, a 401 for this site counts as a challenge. */
   private boolean isKnownToNeedLogin(PasswordTry sent) {
     return login.has(REFUSES_WITH_401) && sent.wasRefusedAtSite();
   }
@@ -172,7 +172,7 @@ public final class LoginAttempt {
     if (asked || login.allowed != AuthScheme.ANY) {
       chooseNext();
     } else {
-      login.openWith(null);
+      login.setPreemptiveScheme(null);
       use(null);
     }
   }
@@ -182,14 +182,14 @@ public final class LoginAttempt {
     return isForConnection() && sending() && !complete();
   }
 
-  /** Whether no 407 that could be answered is to be expected for the last authorization. */
+  /** Whether the last authorization should need no further round, so that a body can be sent. */
   public boolean settled() {
     if (connectionLoggedIn) {
       return true;
     }
-    boolean familiar = login.isFamiliar(destination);
+    boolean sameDestination = login.isLastDestination(destination);
     if (handshake == null) {
-      return rounds == 0 && withheld == null && familiar && login.worked() == null;
+      return rounds == 0 && withheld == null && sameDestination && login.worked() == null;
     }
     if (!handshake.decisive()) {
       return false;
@@ -197,10 +197,10 @@ public final class LoginAttempt {
     if (login.allowed != AuthScheme.ANY || scheme == AuthScheme.NTLM) {
       return true;
     }
-    // Kerberos may yet give way to a password, and an unasked Basic to any scheme.
+    // Kerberos may still fall back to a password, and preemptive Basic to any scheme.
     return scheme == AuthScheme.NEGOTIATE
         ? password == null || login.worked() == scheme
-        : asked || (familiar && login.worked() == scheme);
+        : asked || (sameDestination && login.worked() == scheme);
   }
 
   /** Takes the headers of a 407, and returns if there is another round. It never blocks. */
@@ -218,7 +218,7 @@ public final class LoginAttempt {
       release();
       throw e;
     } finally {
-      login.note(SCOUTED, true);
+      login.note(FIRST_REQUEST_DONE, true);
     }
   }
 
@@ -226,7 +226,7 @@ public final class LoginAttempt {
     AuthScheme current = scheme;
     LoginHandshake sent = handshake;
     if (connectionLoggedIn && current == AuthScheme.NEGOTIATE) {
-      login.note(FORGETS_CONNECTIONS, true);
+      login.note(NEEDS_TOKEN_PER_REQUEST, true);
     }
     if (current == null || sent == null || connectionLoggedIn) {
       connectionLoggedIn = false;
@@ -237,12 +237,12 @@ public final class LoginAttempt {
     List<Challenge> challenges = choice.challenges(current);
     choice.tried(current);
     if (challenges.isEmpty() && choice.anyOffered() && !(asked && sent.complete())) {
-      // A wrong guess at the scheme says nothing about the password, but it has gone out.
+      // The proxy does not offer this scheme, so it did not check the password that was sent.
       if (current == AuthScheme.BASIC && password != null) {
         password.wentUnchecked();
         setback();
       }
-      login.openWith(null);
+      login.setPreemptiveScheme(null);
       chooseNext();
       return;
     }
@@ -273,7 +273,7 @@ public final class LoginAttempt {
       chooseNext();
       return;
     }
-    // A stronger scheme may be checked elsewhere. It is worth a try if this one was only a guess.
+    // Another backend may check a stronger scheme. Try that if this one was only a guess.
     choice().refused(current, !asked && login.worked() != current);
     if (choice().best() == null) {
       refused(407);
@@ -291,7 +291,7 @@ public final class LoginAttempt {
 
   private void refused(int status) {
     login.note(REFUSES_WITH_401, status == 401);
-    login.note(WANTS_PASSWORD_UNASKED, false);
+    login.note(NEEDS_PREEMPTIVE_AUTH, false);
     if (password != null) {
       password.refused(status + "; " + choice().summary("tried"), login.now());
     }
@@ -307,7 +307,7 @@ public final class LoginAttempt {
     use(best);
     // Kerberos is remembered only once it has worked, since there may be no ticket.
     if (best != AuthScheme.NEGOTIATE) {
-      login.openWith(best);
+      login.setPreemptiveScheme(best);
     }
   }
 
@@ -335,7 +335,7 @@ public final class LoginAttempt {
   /** A final reply other than the proxy's own 407 came. */
   public void answered(int status) {
     boolean letThrough = ProxyLogin.wasLetThrough(target, status);
-    login.learn(WANTS_PASSWORD_UNASKED, (status == 401 || status == 403) && mayWantPassword());
+    login.learn(NEEDS_PREEMPTIVE_AUTH, (status == 401 || status == 403) && mayNeedPreemptiveAuth());
     login.answered(destination);
     login.learn(CLOSES_AFTER_CHALLENGE, resent && !isForConnection());
     if (password != null) {
@@ -343,21 +343,21 @@ public final class LoginAttempt {
     }
     if (handshake != null && sending() && complete()) {
       handshake.accepted();
-      // An unasked Basic that passes may have gone to a site that needs no login.
-      if (letThrough && (asked || scheme == login.opening())) {
+      // Preemptive Basic may succeed only because the site needs no login.
+      if (letThrough && (asked || scheme == login.preemptiveScheme())) {
         login.took(scheme);
       }
       connectionLoggedIn = isForConnection();
     } else if (expectsChallenge()) {
       // No login is needed here, and more probes would reach the origin.
-      login.openWith(null);
+      login.setPreemptiveScheme(null);
       use(null);
     }
-    login.note(SCOUTED, true);
+    login.note(FIRST_REQUEST_DONE, true);
   }
 
-  /** Whether the last send may have failed just because the password was kept from it. */
-  private boolean mayWantPassword() {
+  /** Whether the last request may have failed only because the password was withheld. */
+  private boolean mayNeedPreemptiveAuth() {
     return withheld != null && rounds == 0 && !login.has(CHALLENGES);
   }
 
@@ -394,21 +394,21 @@ public final class LoginAttempt {
     }
     choice().tried(scheme);
     refused(401);
-    login.note(SCOUTED, true);
+    login.note(FIRST_REQUEST_DONE, true);
     return PasswordTry.refusal(login.proxy) + " (401); " + PasswordTry.advice(login.proxy);
   }
 
   /**
-   * The connection ended without a word after a send.
+   * The proxy closed the connection without replying.
    *
-   * @param reused whether the proxy had answered on it before, and so may have closed it first
+   * @param reused whether the connection was used or idle before, so the close may be unrelated
    * @return whether the login may go on, on a new connection
    */
   public boolean unanswered(boolean reused) {
     if (rounds == 0 && !reused) {
-      // The proxy may be dead. Whether it is, a request with no password finds out for free.
-      login.learn(WANTS_PASSWORD_UNASKED, mayWantPassword());
-      login.note(WENT_SILENT, carriesPassword());
+      // The proxy may be down. A request with no password can test that without a failed login.
+      login.learn(NEEDS_PREEMPTIVE_AUTH, mayNeedPreemptiveAuth());
+      login.note(CLOSED_WITHOUT_REPLY, carriesPassword());
     }
     if (password == null || rounds == 0 || !carriesPassword()) {
       return true;
@@ -418,9 +418,9 @@ public final class LoginAttempt {
     if (again && reused && login.has(CLOSES_AFTER_CHALLENGE) && !isForConnection()) {
       return true;
     }
-    if (login.has(WENT_SILENT)) {
-      // It is alive, so the unasked password that it closed on counts too.
-      login.note(WENT_SILENT, false);
+    if (login.has(CLOSED_WITHOUT_REPLY)) {
+      // The proxy is up, so its earlier close on a preemptive password counts as a failure too.
+      login.note(CLOSED_WITHOUT_REPLY, false);
       password.setback(PasswordTry.SILENCE);
     }
     if (!password.setback(PasswordTry.SILENCE) || !again) {
@@ -435,10 +435,10 @@ public final class LoginAttempt {
     return connectionLoggedIn;
   }
 
-  /** The request ended with no verdict. Safe at any time, also twice. */
+  /** Ends an attempt that has no outcome. Safe at any time, also twice. */
   public void abandon() {
     release();
-    login.note(SCOUTED, true);
+    login.note(FIRST_REQUEST_DONE, true);
   }
 
   /** For example "offered NTLM, Basic; used NTLM". */
@@ -473,7 +473,7 @@ public final class LoginAttempt {
     return needsPassword() && complete();
   }
 
-  /** The guard's verdict, as {@link PasswordTry#ask} gives it. */
+  /** Asks whether the password may be sent: 0 for yes, a delay if positive, no if negative. */
   private long admit() {
     return password != null && needsPassword() ? password.ask(login.now()) : 0;
   }

@@ -22,7 +22,7 @@ interface LoginHandshake {
     return false;
   }
 
-  /** Whether the last value proves who we are, and does not only open the handshake. */
+  /** Whether the last value carried the credentials, rather than only opening the handshake. */
   default boolean complete() {
     return true;
   }
@@ -32,7 +32,7 @@ interface LoginHandshake {
     return complete();
   }
 
-  /** After a refusal that says nothing of the password: why this scheme is no use. Else null. */
+  /** Why the scheme was refused, if that does not count as a wrong password; otherwise null. */
   default @Nullable LoginFailure harmlessRefusal() {
     return null;
   }
@@ -40,6 +40,6 @@ interface LoginHandshake {
   /** Forgets what belonged to the old connection. */
   default void reconnected() {}
 
-  /** The proxy took the last value. */
+  /** The proxy accepted the last value. */
   default void accepted() {}
 }

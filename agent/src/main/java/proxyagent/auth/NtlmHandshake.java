@@ -52,7 +52,7 @@ final class NtlmHandshake implements LoginHandshake {
         return true;
       }
     }
-    // Some proxies answer a connection's first request with their list of schemes, whatever it has.
+    // Some proxies answer a connection's first request with their schemes, ignoring its header.
     if (reopened) {
       throw new LoginFailure("it sent no challenge in reply to the first message");
     }

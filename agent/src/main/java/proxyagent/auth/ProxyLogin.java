@@ -17,26 +17,26 @@ public final class ProxyLogin {
   /** The most 407s that one request answers. NTLM after a wrong guess and a reconnect takes 3. */
   public static final int MAX_ROUNDS = 8;
 
-  // What the proxy has shown, as bits: an enum would be one more class to load at start.
-  /** It wants a Kerberos token with every request. */
-  static final int FORGETS_CONNECTIONS = 1;
+  // The proxy's observed behaviours, as bits: an enum would be one more class to load at start.
+  /** It needs a Kerberos token with every request, not once for each connection. */
+  static final int NEEDS_TOKEN_PER_REQUEST = 1;
 
   /** It answers a request that has no login with 407, as most proxies do. */
   static final int CHALLENGES = 2;
 
-  /** It has failed such a request in a way that left no second round. */
-  static final int WANTS_PASSWORD_UNASKED = 4;
+  /** It has answered a request without credentials with 401, 403 or a close, and no 407. */
+  static final int NEEDS_PREEMPTIVE_AUTH = 4;
 
   static final int REFUSES_WITH_401 = 8;
 
-  /** It has closed after a 407 with no notice, and then answered on a new connection. */
+  /** It has closed after a 407 without saying so, and then answered on a new connection. */
   static final int CLOSES_AFTER_CHALLENGE = 16;
 
-  /** It closed without a word on the last unasked password. It may just be dead. */
-  static final int WENT_SILENT = 32;
+  /** It closed without a reply to the last preemptive password. It may simply be down. */
+  static final int CLOSED_WITHOUT_REPLY = 32;
 
-  /** A request has had its outcome. */
-  static final int SCOUTED = 64;
+  /** Some request to it has been answered or abandoned. */
+  static final int FIRST_REQUEST_DONE = 64;
 
   /** It has offered a scheme beside Negotiate that we could use. */
   static final int OFFERS_PASSWORD = 128;
@@ -46,10 +46,10 @@ public final class ProxyLogin {
   final AuthScheme allowed;
   final PasswordGuard guard;
 
-  private volatile @Nullable AuthScheme opening;
+  private volatile @Nullable AuthScheme preemptiveScheme;
   private volatile @Nullable AuthScheme worked;
   private volatile String lastAccepted = "";
-  private volatile int habits;
+  private volatile int behaviours;
 
   private final Settings settings;
   private final @Nullable LongSupplier clock;
@@ -57,10 +57,10 @@ public final class ProxyLogin {
   private @Nullable DigestNonces nonces;
   private @Nullable Kerberos kerberos;
   private @Nullable Boolean ownTickets;
-  private @Nullable LoginAttempt scout;
-  private long scoutSince;
+  private @Nullable LoginAttempt firstRequest;
+  private long firstRequestSince;
 
-  /** The guard is that of the proxy's account. */
+  /** {@code guard} is shared by all proxies with the same credentials. */
   public ProxyLogin(ProxyUrl proxy, Settings settings, PasswordGuard guard) {
     this(proxy, settings, guard, null);
   }
@@ -74,15 +74,15 @@ public final class ProxyLogin {
     this.credentials = proxy.credentials();
     this.allowed = settings.proxyAuth();
     if (settings.disabled().contains(Disabled.EARLY_LOGIN)) {
-      opening = null;
+      preemptiveScheme = null;
     } else if (allowed != AuthScheme.ANY) {
-      opening =
+      preemptiveScheme =
           credentials != null || allowed == AuthScheme.NEGOTIATE || signsOn(allowed)
               ? allowed
               : null;
     } else if (credentials != null && !hasDomain()) {
       // Some proxies answer a request without a login with 401 or 403, and never with a challenge.
-      opening = AuthScheme.BASIC;
+      preemptiveScheme = AuthScheme.BASIC;
     }
   }
 
@@ -96,10 +96,10 @@ public final class ProxyLogin {
   public LoginAttempt begin(
       String target, boolean connectionLoggedIn, @Nullable X509Certificate proxyCertificate) {
     return new LoginAttempt(
-        this, target, connectionLoggedIn && !has(FORGETS_CONNECTIONS), proxyCertificate);
+        this, target, connectionLoggedIn && !has(NEEDS_TOKEN_PER_REQUEST), proxyCertificate);
   }
 
-  /** Whether Windows answers this scheme, as its logged-on user. */
+  /** Whether this scheme uses Windows single sign-on (SSPI). */
   boolean signsOn(@Nullable AuthScheme scheme) {
     return isForWindowsUser(proxy)
         && (scheme == AuthScheme.NTLM || (scheme == AuthScheme.NEGOTIATE && !hasOwnTickets()));
@@ -109,7 +109,7 @@ public final class ProxyLogin {
     return Jdk.WINDOWS && proxy.credentials() == null;
   }
 
-  /** Whether kinit has left tickets where the JDK looks. They win over the log-on's. */
+  /** Whether kinit has left tickets where the JDK looks. They win over single sign-on. */
   private synchronized boolean hasOwnTickets() {
     if (ownTickets == null) {
       String cache = settings.variable("KRB5CCNAME");
@@ -126,9 +126,7 @@ public final class ProxyLogin {
     return credentials != null || has(OFFERS_PASSWORD);
   }
 
-  /**
-   * Null if there is no password to guard. A proxy forbids a host, whatever the scheme and port.
-   */
+  /** Null if there is no password. Refusals are tracked by host, whatever the scheme and port. */
   @Nullable PasswordTry passwordTry(String destination) {
     if (credentials == null && !isForWindowsUser(proxy)) {
       return null;
@@ -147,52 +145,52 @@ public final class ProxyLogin {
     return path < 0 ? target : target.substring(0, path);
   }
 
-  /** A proxy makes many errors of its own before it looks at a login, or when it cannot. */
+  /** Whether the status shows that the proxy passed the request on. Other errors may be its own. */
   static boolean wasLetThrough(String target, int status) {
     boolean tunnel = !target.contains("://");
     return status < 300 || (!tunnel && (status < 400 || status == 404 || status == 410));
   }
 
-  boolean has(int habit) {
-    return (habits & habit) != 0;
+  boolean has(int behaviour) {
+    return (behaviours & behaviour) != 0;
   }
 
-  synchronized void note(int habit, boolean shown) {
-    habits = shown ? habits | habit : habits & ~habit;
+  synchronized void note(int behaviour, boolean shown) {
+    behaviours = shown ? behaviours | behaviour : behaviours & ~behaviour;
   }
 
-  /** As {@link #note}, for a habit that stays known. */
-  synchronized void learn(int habit, boolean shown) {
-    habits |= shown ? habit : 0;
+  /** As {@link #note}, but never clears the bit. */
+  synchronized void learn(int behaviour, boolean shown) {
+    behaviours |= shown ? behaviour : 0;
   }
 
-  /** The scheme that a request starts with; null to wait for a challenge. */
-  @Nullable AuthScheme opening() {
-    return opening;
+  /** The scheme to send preemptively; null to wait for a challenge. */
+  @Nullable AuthScheme preemptiveScheme() {
+    return preemptiveScheme;
   }
 
-  void openWith(@Nullable AuthScheme scheme) {
-    opening = scheme;
+  void setPreemptiveScheme(@Nullable AuthScheme scheme) {
+    preemptiveScheme = scheme;
   }
 
-  /** The scheme that the proxy took last. */
+  /** The scheme that the proxy last accepted. */
   @Nullable AuthScheme worked() {
     return worked;
   }
 
   void took(@Nullable AuthScheme scheme) {
     worked = scheme;
-    opening = scheme;
+    preemptiveScheme = scheme;
   }
 
   /** Whether the last answered request went there. Proxies often ask for some sites only. */
-  boolean isFamiliar(String destination) {
+  boolean isLastDestination(String destination) {
     return destination.equals(lastAccepted);
   }
 
   void answered(String destination) {
     lastAccepted = destination;
-    note(WENT_SILENT, false);
+    note(CLOSED_WITHOUT_REPLY, false);
   }
 
   boolean hasDomain() {
@@ -211,13 +209,13 @@ public final class ProxyLogin {
     return kerberos.token(now());
   }
 
-  /** The first unasked Basic goes alone. A proxy that wants another scheme says so at once. */
-  synchronized boolean awaitsScout(LoginAttempt attempt, long longestWait) {
-    if (scout == null) {
-      scout = attempt;
-      scoutSince = now();
+  /** Only one request tries preemptive Basic at first, in case the proxy needs another scheme. */
+  synchronized boolean awaitsFirstRequest(LoginAttempt attempt, long longestWait) {
+    if (firstRequest == null) {
+      firstRequest = attempt;
+      firstRequestSince = now();
     }
-    return scout != attempt && now() - scoutSince < Math.min(longestWait, PasswordTry.BRIEF_NANOS);
+    return firstRequest != attempt && now() - firstRequestSince < Math.min(longestWait, PasswordTry.BRIEF_NANOS);
   }
 
   /** Starts a password scheme, from its challenges if the proxy has sent any. */

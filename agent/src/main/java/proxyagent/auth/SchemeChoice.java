@@ -105,7 +105,7 @@ final class SchemeChoice {
     return offered.isEmpty() ? used : "offered " + String.join(", ", offered) + "; " + used;
   }
 
-  /** Why {@link #best} has nothing. */
+  /** The error to report when {@link #best} returns null. */
   LoginFailure failure() {
     String status = " (407; " + summary("tried") + "); ";
     StringBuilder asides = new StringBuilder();

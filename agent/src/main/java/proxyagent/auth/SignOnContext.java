@@ -13,10 +13,10 @@ import proxyagent.system.Jna;
  * left unfinished are freed by a later step of any context, on that step's thread.
  */
 final class SignOnContext {
-  /** A request that breaks off does not say so. */
+  /** An aborted request never drops its context, so idle ones expire. */
   private static final long LONGEST_IDLE_NANOS = TimeUnit.MINUTES.toNanos(5);
 
-  /** Those that wait for a challenge. Whoever takes one out has it to itself. */
+  /** Contexts that await a challenge. The thread that removes one owns it. */
   private static final Map<SignOnContext, Sspi> IDLE = new ConcurrentHashMap<>();
 
   private final String securityPackage;

@@ -39,7 +39,7 @@ final class SignOnHandshake implements LoginHandshake {
     this.service = "HTTP/" + proxyHost;
   }
 
-  /** The work that makes the next token. It touches nothing that this object may change. */
+  /** Returns a task that makes the next token. It shares no mutable field with this object. */
   Callable<byte[]> tokenMaker(@Nullable X509Certificate proxyCertificate) {
     byte[] input = challenge;
     if (input == null || context == null) {
@@ -94,7 +94,7 @@ final class SignOnHandshake implements LoginHandshake {
     } else if (reopened) {
       throw new LoginFailure("it sent no challenge in reply to the first message");
     }
-    // Some proxies answer a connection's first request with their list of schemes, whatever it has.
+    // Some proxies answer a connection's first request with their schemes, ignoring its header.
     reopened = true;
     return true;
   }

@@ -24,7 +24,7 @@ final class Sspi {
   private static final int MAX_TOKEN_BYTES = 65_535;
   private static final int SECBUFFER_CHANNEL_BINDINGS = 14;
 
-  /** SEC_CHANNEL_BINDINGS is eight numbers; the last two place the data that follows them. */
+  /** SEC_CHANNEL_BINDINGS is eight ints; the last two are the data's length and offset. */
   private static final int BINDINGS_HEAD = 32;
 
   private final String securityPackage;

@@ -6,7 +6,7 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.AuthScheme;
 
-/** One request's messages that only a call which blocks can make: Kerberos's, and Windows's. */
+/** One request's Kerberos or SSPI tokens. Making one blocks, so a worker does it. */
 public final class Tokens {
   private final ProxyLogin login;
   private final AuthScheme scheme;
@@ -19,7 +19,7 @@ public final class Tokens {
     this.signOn = login.signsOn(scheme) ? new SignOnHandshake(scheme, login.proxy.host()) : null;
   }
 
-  /** The work that makes the next one, for any thread to do. */
+  /** Returns a task that makes the next token, on any thread. */
   public Callable<byte[]> maker(@Nullable X509Certificate proxyCertificate) {
     return signOn == null ? login::kerberosToken : signOn.tokenMaker(proxyCertificate);
   }
@@ -44,7 +44,7 @@ public final class Tokens {
     return signOn == null ? new NegotiateHandshake(token, login.proxy.host()) : signOn.with(token);
   }
 
-  /** A token may answer a challenge, or be bound to a certificate, of the old connection. */
+  /** Discards the token: it may belong to the old connection's challenge or certificate. */
   void reconnected() {
     ready = null;
   }

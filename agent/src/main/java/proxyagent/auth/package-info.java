@@ -1,2 +1,2 @@
-/** Logins: header values in, header values out. Touches the KDC, and no connection. */
+/** Proxy authentication: challenges in, header values out. Its only network peer is the KDC. */
 package proxyagent.auth;
