@@ -14,7 +14,7 @@ public final class Bazel {
       Pattern.compile(
           "bazel(isk|w|_nojdk)?(-real|-(\\d|linux|darwin|windows).*)?(\\.(exe|cmd|bat))?");
 
-  /** Bazelisk knows its own options only in the first place. */
+  /** Bazelisk recognises its own options only as the first argument. */
   private static final Pattern OF_BAZELISK =
       Pattern.compile("--(strict|migrate|print_env|bisect=.*)");
 
@@ -34,9 +34,9 @@ public final class Bazel {
    */
   public static List<String> withAgent(List<String> command, File jar) throws ConfigException {
     List<String> words = new ArrayList<>(command);
-    int place = words.size() > 1 && OF_BAZELISK.matcher(words.get(1)).matches() ? 2 : 1;
+    int index = words.size() > 1 && OF_BAZELISK.matcher(words.get(1)).matches() ? 2 : 1;
     String flag = ChildEnvironment.flag(jar.getAbsoluteFile());
-    words.add(place, "--host_jvm_args=" + flag + "=children=false");
+    words.add(index, "--host_jvm_args=" + flag + "=children=false");
     return words;
   }
 }

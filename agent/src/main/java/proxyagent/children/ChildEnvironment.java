@@ -34,9 +34,9 @@ public final class ChildEnvironment {
   private final File jar;
 
   /**
-   * Prepares to hand {@code settings} on.
+   * Prepares to pass {@code settings} on.
    *
-   * @param own this process's environment, which tells inherited values from chosen ones
+   * @param own this process's environment, to tell inherited values from ones set for the child
    */
   public ChildEnvironment(Settings settings, Map<String, String> own, File jar) {
     this.wanted = settings.asVariables();
@@ -55,10 +55,10 @@ public final class ChildEnvironment {
     }
   }
 
-  /** Hands over the settings. A variable that was given a value for this child keeps it. */
+  /** Adds the settings. A variable that the app has set for this child keeps its value. */
   public void addSettings(Map<String, String> environment) {
     Map<String, String> child = Environment.byAnyName(environment);
-    if (isChosen(InheritedSettings.VARIABLE, child)) {
+    if (isSetForChild(InheritedSettings.VARIABLE, child)) {
       return;
     }
     Map<String, String> corrections = Environment.sorted(Collections.emptyMap());
@@ -71,7 +71,7 @@ public final class ChildEnvironment {
     corrections.remove(InheritedSettings.VARIABLE);
     corrections
         .entrySet()
-        .removeIf(e -> isChosen(e.getKey(), child) || arrives(e.getValue(), e.getKey(), child));
+        .removeIf(e -> isSetForChild(e.getKey(), child) || isInheritedIntact(e.getValue(), e.getKey(), child));
     String variable = nameIn(environment, InheritedSettings.VARIABLE);
     if (corrections.isEmpty()) {
       environment.remove(variable);
@@ -107,7 +107,7 @@ public final class ChildEnvironment {
     return toolOptions(environment).stream().anyMatch(word -> isAgent(word.meaning));
   }
 
-  /** Whether {@code child} was built afresh, or had our settings taken out. */
+  /** Whether the app has removed PATH or a proxy setting from the child's environment. */
   public boolean isRestricted(Map<String, String> environment) {
     Map<String, String> child = Environment.byAnyName(environment);
     return own.keySet().stream()
@@ -134,18 +134,18 @@ public final class ChildEnvironment {
     return FLAG + jar;
   }
 
-  private boolean isChosen(String name, Map<String, String> child) {
+  private boolean isSetForChild(String name, Map<String, String> child) {
     String value = child.get(name);
     if (value != null) {
       return !value.equals(own.get(name));
     }
-    // A missing https_proxy must not come back and outrank a chosen HTTPS_PROXY.
+    // If the app set HTTPS_PROXY, restoring a missing https_proxy would override it.
     String upper = name.toUpperCase(Locale.ROOT);
-    return child.containsKey(upper) && isChosen(upper, child);
+    return child.containsKey(upper) && isSetForChild(upper, child);
   }
 
-  /** Whether the child will read this value by itself, whatever its locale. */
-  private static boolean arrives(String value, String name, Map<String, String> child) {
+  /** Whether the child already has this value, in ASCII, which any locale reads correctly. */
+  private static boolean isInheritedIntact(String value, String name, Map<String, String> child) {
     return value.equals(child.get(name)) && value.chars().allMatch(c -> c < 128);
   }
 
@@ -163,7 +163,7 @@ public final class ChildEnvironment {
     return nameIn(environment, ToolOptions.VARIABLE);
   }
 
-  /** How an environment spells a name. */
+  /** The name in the letter case that this environment uses, which varies on Windows. */
   private static String nameIn(Map<String, String> environment, String name) {
     return environment.keySet().stream()
         .filter(key -> Environment.canonical(key).equals(name))

@@ -17,7 +17,7 @@ import proxyagent.log.Log;
  * app's {@link ProcessBuilder} stays as it was.
  */
 public final class ChildLaunch {
-  private final ChildEnvironment handOver;
+  private final ChildEnvironment childEnvironment;
   private final File jar;
   private final String[] command;
   private final @Nullable String directory;
@@ -28,18 +28,18 @@ public final class ChildLaunch {
   private final boolean requested;
 
   public ChildLaunch(
-      ChildEnvironment handOver, File jar, String[] command, @Nullable String directory) {
-    this(handOver, jar, command, directory, false);
+      ChildEnvironment childEnvironment, File jar, String[] command, @Nullable String directory) {
+    this(childEnvironment, jar, command, directory, false);
   }
 
   private ChildLaunch(
-      ChildEnvironment handOver,
+      ChildEnvironment childEnvironment,
       File jar,
       String[] command,
       @Nullable String directory,
       boolean requested) {
     this.requested = requested;
-    this.handOver = handOver;
+    this.childEnvironment = childEnvironment;
     this.jar = jar;
     this.command = command;
     this.directory = directory;
@@ -59,9 +59,9 @@ public final class ChildLaunch {
    * @return why it was left out, or null
    */
   public static @Nullable String request(
-      ChildEnvironment handOver, File jar, ProcessBuilder builder) throws ConfigException {
+      ChildEnvironment childEnvironment, File jar, ProcessBuilder builder) throws ConfigException {
     ChildLaunch launch =
-        new ChildLaunch(handOver, jar, builder.command().toArray(new String[0]), null, true);
+        new ChildLaunch(childEnvironment, jar, builder.command().toArray(new String[0]), null, true);
     String obstacle = launch.prepare(builder.environment());
     builder.command(launch.withFlag(builder.environment()));
     return obstacle;
@@ -98,12 +98,12 @@ public final class ChildLaunch {
     boolean leftOut = obstacle != null || isJarGone();
     if (leftOut || takesFlag()) {
       if (!leftOut || requested) {
-        handOver.addSettings(environment);
+        childEnvironment.addSettings(environment);
       }
-      handOver.removeInheritedAgent(environment);
-    } else if (!handOver.isRestricted(environment) || program.isShellOrScript()) {
-      // Any program may start a JVM. But one that the app keeps settings from gets no password.
-      handOver.prepare(environment);
+      childEnvironment.removeInheritedAgent(environment);
+    } else if (!childEnvironment.isRestricted(environment) || program.isShellOrScript()) {
+      // Any program may start a JVM, but a binary with a stripped environment gets no password.
+      childEnvironment.prepare(environment);
     }
     if (isBazel()) {
       SettingsFile.moveOutOf(environment);
@@ -112,7 +112,7 @@ public final class ChildLaunch {
   }
 
   private String[] withFlag(Map<String, String> environment) throws ConfigException {
-    boolean inEnvironment = handOver.listsAgent(environment);
+    boolean inEnvironment = childEnvironment.listsAgent(environment);
     boolean needsFlag = isBazel() ? inEnvironment : takesFlag() && !inEnvironment && !listsAgent();
     if (!needsFlag || obstacle(environment) != null || isJarGone()) {
       return command;
@@ -160,9 +160,9 @@ public final class ChildLaunch {
     Log.warnOnce("children", "JVMs that this program starts may not be proxied: {}", cause);
   }
 
-  /** A miss is harmless, since the agent installs itself only once. */
+  /** Whether the command has the flag. Adding a second is harmless: the agent installs once. */
   private boolean listsAgent() {
-    return options.stream().anyMatch(handOver::isAgent);
+    return options.stream().anyMatch(childEnvironment::isAgent);
   }
 
   /** The flag cannot hold a '=', as in a CI folder "os=linux"; a relative path may avoid it. */
@@ -179,8 +179,8 @@ public final class ChildLaunch {
   }
 
   /**
-   * Copies into the JDK's own kind of map, which it insists on. Inherited entries are kept, not put
-   * again, since only they remember bytes that the locale cannot decode.
+   * Copies into the JDK's own map class, which ProcessImpl requires. Inherited entries are not put
+   * again, since only the originals keep bytes that the locale cannot decode.
    */
   private static Map<String, String> copy(@Nullable Map<String, String> given) {
     Map<String, String> copy = new ProcessBuilder().environment();

@@ -21,9 +21,7 @@ public final class ChildOptions {
 
   private ChildOptions() {}
 
-  /**
-   * Where those of {@code java} end: at the main class, or a file of options, which may name one.
-   */
+  /** The index where {@code java}'s options end: at the main class, or at an argument file. */
   public static int endOfOptions(List<String> words) {
     int i = 1;
     while (i < words.size() && words.get(i).matches("(?s)-(?!-module=).*")) {
@@ -32,7 +30,7 @@ public final class ChildOptions {
     return Math.min(i, words.size());
   }
 
-  /** Those of a JDK tool, without their {@code -J}. */
+  /** The JVM options of a JDK tool, without their {@code -J}. */
   static List<String> ofTool(String[] command) {
     return Immutable.list(command).stream()
         .filter(word -> word.startsWith("-J"))

@@ -78,7 +78,7 @@ final class ClassArchives {
     int end = ChildOptions.endOfOptions(words);
     while (end < words.size() && words.get(end).startsWith("@")) {
       List<String> inFile = read(words.remove(end).substring(1), directory);
-      // The launcher follows no file from another.
+      // The launcher does not expand an @file inside another.
       inFile.removeIf(word -> word.startsWith("@"));
       words.addAll(end, inFile);
       end = ChildOptions.endOfOptions(words);

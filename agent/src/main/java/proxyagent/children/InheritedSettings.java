@@ -15,7 +15,7 @@ import proxyagent.config.Urls;
  * that curl or git in the same environment finds no new {@code https_proxy}. It is ASCII, because a
  * JVM in the POSIX locale garbles all else.
  *
- * <p>The form is {@code name:mark:value,...}. The mark stands for what the variable held when the
+ * <p>The form is {@code name:checksum:value,...}. The checksum is of the variable's value when the
  * correction was made: if a script changes the variable on the way, the script wins.
  */
 public final class InheritedSettings {
@@ -30,7 +30,7 @@ public final class InheritedSettings {
         (name, value) ->
             entries.add(
                 String.join(
-                    ":", Urls.encode(name), mark(environment.get(name)), Urls.encode(value))));
+                    ":", Urls.encode(name), checksum(environment.get(name)), Urls.encode(value))));
     return entries.toString();
   }
 
@@ -55,7 +55,7 @@ public final class InheritedSettings {
       String name = decode(parts[0]);
       String value = decode(parts[2]);
       // A newer parent may hand down an option that this version would take for a typing error.
-      if (!parts[1].equals(mark(given.get(name))) || Environment.isUnknownOption(name)) {
+      if (!parts[1].equals(checksum(given.get(name))) || Environment.isUnknownOption(name)) {
         continue;
       }
       if (value.isEmpty()) {
@@ -68,8 +68,8 @@ public final class InheritedSettings {
     return new HashMap<>(resolved);
   }
 
-  /** Counts ASCII alone, which reads the same in every locale. */
-  private static String mark(@Nullable String value) {
+  /** Hashes only the ASCII characters, which read the same in every locale. */
+  private static String checksum(@Nullable String value) {
     if (value == null) {
       return "";
     }
