@@ -65,7 +65,7 @@ public final class Main implements ToIntFunction<String[]> {
             new DoctorCommand())) {
       tool.addSubcommand(command.commandLine());
     }
-    // The word @args belongs to the command that is run.
+    // An argument such as @args is for the command that run starts, so picocli must not expand it.
     tool.setExpandAtFiles(false)
         .setColorScheme(Help.defaultColorScheme(Terminal.ansi()))
         .setParameterExceptionHandler(Main::wrongUse)
@@ -118,15 +118,15 @@ public final class Main implements ToIntFunction<String[]> {
     return ExitCode.USAGE;
   }
 
-  private static String describe(UnmatchedArgumentException e, boolean wantsCommand) {
+  private static String describe(UnmatchedArgumentException e, boolean expectsCommand) {
     String word = e.getUnmatched().isEmpty() ? "" : e.getUnmatched().get(0).split("=", 2)[0];
-    if (!word.matches(wantsCommand ? "[-_a-zA-Z]+" : "--[-_a-zA-Z]+")) {
-      return wantsCommand ? "a command must come first" : "there is an unexpected argument";
+    if (!word.matches(expectsCommand ? "[-_a-zA-Z]+" : "--[-_a-zA-Z]+")) {
+      return expectsCommand ? "a command must come first" : "there is an unexpected argument";
     }
     CommandLine.Model.CommandSpec spec = e.getCommandLine().getCommandSpec();
     String guess =
         OptionErrors.nearest(
-            word, wantsCommand ? spec.subcommands().keySet() : spec.optionsMap().keySet());
+            word, expectsCommand ? spec.subcommands().keySet() : spec.optionsMap().keySet());
     return (word.startsWith("-") ? "unknown option " : "unknown command ")
         + word
         + (guess == null ? "" : " (did you mean " + guess + "?)");

@@ -70,7 +70,7 @@ final class RouteCommand extends Subcommand {
     return 0;
   }
 
-  /** The route is direct all the same if its fallback is broken. */
+  /** A malformed fallback proxy is only a warning, since the route itself is direct. */
   private static List<Hop> fallbacks(Engine engine, PlannedRoute plan, Settings settings) {
     try {
       return engine.fallbacks(plan.destination, plan.route);

@@ -48,8 +48,8 @@ final class RunCommand extends Subcommand {
     Settings settings = settings();
     ProcessBuilder builder =
         new ProcessBuilder(Jdk.WINDOWS ? WindowsCommand.resolve(command) : command).inheritIO();
-    ChildEnvironment handOver = new ChildEnvironment(settings, System.getenv(), jar);
-    String obstacle = ChildLaunch.request(handOver, jar, builder);
+    ChildEnvironment childEnvironment = new ChildEnvironment(settings, System.getenv(), jar);
+    String obstacle = ChildLaunch.request(childEnvironment, jar, builder);
     if (obstacle != null) {
       Terminal.complain("the command is not proxied: " + obstacle);
     }

@@ -14,7 +14,7 @@ final class WindowsCommand {
 
   private WindowsCommand() {}
 
-  /** The same words, if there is no such program. */
+  /** Replaces the program's name by its path, or changes nothing if it is not found. */
   static List<String> resolve(List<String> words) {
     File program = find(words.get(0));
     if (program == null) {
@@ -33,28 +33,28 @@ final class WindowsCommand {
 
   private static @Nullable File find(String name) {
     boolean hasEnding = ENDINGS.stream().anyMatch(name.toLowerCase(Locale.ROOT)::endsWith);
-    for (String place : places(name)) {
+    for (String candidate : candidates(name)) {
       for (String ending : hasEnding ? Immutable.list("") : ENDINGS) {
-        if (new File(place + ending).isFile()) {
-          return new File(place + ending);
+        if (new File(candidate + ending).isFile()) {
+          return new File(candidate + ending);
         }
       }
     }
     return null;
   }
 
-  private static List<String> places(String name) {
-    List<String> places = new ArrayList<>();
+  private static List<String> candidates(String name) {
+    List<String> candidates = new ArrayList<>();
     boolean hasFolder = new File(name).getParent() != null;
     if (hasFolder || System.getenv("NoDefaultCurrentDirectoryInExePath") == null) {
-      places.add(name);
+      candidates.add(name);
     }
     String path = hasFolder ? null : System.getenv("PATH");
     for (String folder : path == null ? new String[0] : path.replace("\"", "").split(";", -1)) {
       if (!folder.isEmpty()) {
-        places.add(new File(folder, name).getPath());
+        candidates.add(new File(folder, name).getPath());
       }
     }
-    return places;
+    return candidates;
   }
 }

@@ -68,7 +68,7 @@ public final class AttachCommand extends Subcommand {
     return 0;
   }
 
-  /** A slip in this shell must not cut a working program off. */
+  /** A missing or mistyped proxy in this shell must not break a running program. */
   private static void checkUsable(Settings settings) throws Failure {
     if (!asksForSomething(settings)) {
       throw new Failure("no proxy is set in this shell; set https_proxy or give --proxy");

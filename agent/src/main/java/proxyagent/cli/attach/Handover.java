@@ -68,7 +68,7 @@ final class Handover implements AutoCloseable {
     return socket.toString().substring(root.length());
   }
 
-  /** Call after the agent has run. Null if it never called, or broke off. */
+  /** Call after the agent has run. Null if it never connected, or the exchange failed. */
   @Nullable Map<String, Object> reply() {
     agentHasRun = true;
     try {

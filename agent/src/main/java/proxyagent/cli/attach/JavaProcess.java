@@ -53,7 +53,7 @@ final class JavaProcess {
     return pid;
   }
 
-  /** The words that started a process, or none if they cannot be read. */
+  /** A process's command line, or an empty list if it cannot be read. */
   static List<String> commandLine(long pid) {
     // ProcessHandle gives up on a command line of over 4 KiB, and class paths are longer.
     String line = procFile(pid, "cmdline");

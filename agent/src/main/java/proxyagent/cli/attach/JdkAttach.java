@@ -47,9 +47,7 @@ final class JdkAttach {
     return names;
   }
 
-  /**
-   * Returns the JVM's complaint, if any. Java 8 and newer JDKs take each other's success for one.
-   */
+  /** Returns the load error, if any. Between Java 8 and newer JDKs, success looks like one too. */
   static String load(long pid, String jar, String argument) throws IOException {
     Class<?> machine = API.getVirtualMachineType();
     try {

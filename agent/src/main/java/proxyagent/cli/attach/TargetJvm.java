@@ -163,7 +163,7 @@ final class TargetJvm {
     }
   }
 
-  /** What to put before a path of the target's: a container or a service may have its own /tmp. */
+  /** The prefix for the target's paths: a container or a service may have its own /tmp. */
   private String root() {
     String root = "/proc/" + pid() + "/root";
     return Files.isDirectory(Paths.get(root, "tmp")) ? root : "";

@@ -69,9 +69,7 @@ public final class Signals {
     }
   }
 
-  /**
-   * A terminal sends Ctrl-C to the child too. Windows has only signals that a console sends all.
-   */
+  /** A terminal sends Ctrl-C to the child too. On Windows the console does so for all signals. */
   private static boolean reachedChildToo(String name) {
     return Jdk.WINDOWS || (name.equals("INT") && Terminal.isAtTerminal());
   }

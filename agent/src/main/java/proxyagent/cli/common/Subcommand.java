@@ -68,7 +68,7 @@ public abstract class Subcommand implements Callable<Integer> {
     return settings;
   }
 
-  /** Many shells have SSL_CERT_FILE, which must not hide that the proxy was forgotten. */
+  /** Whether a proxy or roots are set. SSL_CERT_FILE does not count: many shells have it anyway. */
   protected static boolean asksForSomething(Settings settings) {
     return settings.hasProxy()
         || settings.system()

@@ -15,18 +15,18 @@ public final class Terminal {
 
   private Terminal() {}
 
-  /** Prints one line. Text from a proxy or a certificate must not steer the terminal. */
+  /** Prints one line. Control characters from a proxy or a certificate are replaced. */
   public static void say(String line) {
-    System.out.println(harmless(line));
+    System.out.println(printable(line));
   }
 
   /** Prints one line that starts with a word in colour, where colour is wanted. */
   public static void say(String colour, String word, String rest) {
-    System.out.println(ansi().string("@|" + colour + " " + word + "|@") + harmless(rest));
+    System.out.println(ansi().string("@|" + colour + " " + word + "|@") + printable(rest));
   }
 
   public static void complain(String line) {
-    System.err.println("proxyagent: " + harmless(line));
+    System.err.println("proxyagent: " + printable(line));
   }
 
   public static Ansi ansi() {
@@ -42,7 +42,7 @@ public final class Terminal {
     return isTerminal(STDIN);
   }
 
-  /** Its old console shows colour codes as text. The others make themselves known. */
+  /** The legacy Windows console prints colour codes as text. Other terminals set a variable. */
   private static boolean hasColourOnWindows() {
     return Stream.of("WT_SESSION", "TERM", "TERM_PROGRAM")
         .anyMatch(name -> System.getenv(name) != null);
@@ -92,7 +92,7 @@ public final class Terminal {
     }
   }
 
-  private static String harmless(String text) {
+  private static String printable(String text) {
     return text.replaceAll("\\p{Cc}", "?");
   }
 }

@@ -23,7 +23,7 @@ final class ChainRecorder implements X509TrustManager {
     this.roots = roots;
   }
 
-  /** JSSE adds the check of the name round a trust manager of this plain kind. */
+  /** JSSE wraps a plain X509TrustManager such as this one, and adds the host name check. */
   SSLSocket handshake(Socket tcp, String host, int port)
       throws IOException, GeneralSecurityException {
     SSLContext context = SSLContext.getInstance("TLS");
@@ -41,7 +41,7 @@ final class ChainRecorder implements X509TrustManager {
     return chain;
   }
 
-  /** Whether a root vouches for the chain, whatever its name. */
+  /** Whether the chain leads to a trusted root, regardless of the host name. */
   boolean trusted() {
     return trusted;
   }

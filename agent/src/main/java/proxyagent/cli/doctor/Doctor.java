@@ -65,7 +65,7 @@ final class Doctor implements Trace {
       report.fail("route", route.reason(), Fixes.forMalformedProxy(route.reason()));
       return false;
     }
-    report.pass("route", way(route) + ", by " + plan.why());
+    report.pass("route", describe(route) + ", by " + plan.why());
     try (OwnSocket socket = new OwnSocket()) {
       if (!connect(plan, socket)) {
         return false;
@@ -73,20 +73,20 @@ final class Doctor implements Trace {
       Scheme scheme = address.scheme != null ? address.scheme : route.scheme();
       SocketChannel channel = socket.channel();
       channel.configureBlocking(true);
-      return scheme == null || scheme == Scheme.FTP || talk(channel.socket(), scheme);
+      return scheme == null || scheme == Scheme.FTP || requestFromOrigin(channel.socket(), scheme);
     } catch (IOException e) {
       report.fail("tcp", "this machine gave no socket (" + e.getMessage() + ")", Immutable.list());
       return false;
     }
   }
 
-  private static String way(Route route) {
+  private static String describe(Route route) {
     List<String> hops = route.hops().stream().map(Object::toString).collect(Collectors.toList());
-    String way = hops.isEmpty() ? route.kind().name() : String.join(", then ", hops);
+    String text = hops.isEmpty() ? route.kind().name() : String.join(", then ", hops);
     Route fallback = route.fallback();
     return fallback == null || fallback.kind() == Route.Kind.BROKEN
-        ? way
-        : way + ", then " + way(fallback);
+        ? text
+        : text + ", then " + describe(fallback);
   }
 
   @Override
@@ -104,7 +104,7 @@ final class Doctor implements Trace {
     long now = System.nanoTime();
     events.add(
         () -> {
-          // A probe of another port would say nothing new about a later hop.
+          // Only the first failure gets a fix, since finding one may probe the proxy.
           List<String> fix =
               failures++ == 0 ? Objects.requireNonNull(fixes).of(failure) : Immutable.list();
           report.fail(name(failure.step()), String.valueOf(failure.getMessage()), fix, now);
@@ -147,7 +147,7 @@ final class Doctor implements Trace {
   }
 
   /** The steps that are the app's own: TLS with the origin, and one request. */
-  private boolean talk(Socket tcp, Scheme scheme) throws IOException {
+  private boolean requestFromOrigin(Socket tcp, Scheme scheme) throws IOException {
     tcp.setSoTimeout((int) (settings.connectTimeoutNanos() / 1_000_000));
     Socket socket = tcp;
     if (scheme == Scheme.HTTPS) {
@@ -180,7 +180,7 @@ final class Doctor implements Trace {
     return judge(reply, proxied && scheme == Scheme.HTTP);
   }
 
-  /** Any status of the origin's own proves the route. One that the proxy made up does not. */
+  /** Any status from the origin shows that the route works. An error from the proxy does not. */
   private boolean judge(Reply reply, boolean forwarded) {
     int status = reply.status();
     boolean gateway = status == 407 || (status >= 502 && status <= 504);

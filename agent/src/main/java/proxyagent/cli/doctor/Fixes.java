@@ -106,7 +106,7 @@ final class Fixes {
     }
   }
 
-  /** Takes the destination out of the proxy's hands. */
+  /** The lines that add the destination to no_proxy. */
   List<String> bypass() {
     String variable = settings.standardVariable(Option.NOPROXY);
     String old = settings.get(Option.NOPROXY);

@@ -17,7 +17,7 @@ import proxyagent.jvm.Immutable;
 import proxyagent.tls.Roots;
 import proxyagent.tls.SystemRoots;
 
-/** The doctor's step for TLS with the origin, where an inspecting proxy shows. */
+/** The doctor's TLS handshake with the origin, which reveals a proxy that inspects TLS. */
 final class OriginCertificate {
   private static final String STEP = "certificate";
 

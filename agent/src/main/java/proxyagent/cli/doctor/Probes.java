@@ -20,7 +20,7 @@ import proxyagent.jvm.Immutable;
 import proxyagent.rules.Destination;
 import proxyagent.tls.Roots;
 
-/** The doctor's second questions to a proxy, which tell two causes of a failure apart. */
+/** Extra connections to the proxy, which tell two causes of a failure apart. */
 final class Probes {
   private static final int PROBE_MILLIS = 10_000;
 
@@ -44,7 +44,7 @@ final class Probes {
       tcp.setSoTimeout(millis);
       recorder.handshake(tcp, proxy.host(), proxy.port());
     } catch (IOException | GeneralSecurityException e) {
-      // A refused chain is still an answer.
+      // The chain is recorded even if the handshake fails.
     }
     return recorder == null ? Immutable.list() : recorder.chain();
   }

@@ -29,7 +29,7 @@ final class SystemHint {
     boolean differs =
         other.kind() == Route.Kind.PROXY
             ? !other.hops().toString().equals(taken.hops().toString())
-            // Windows detects by default, which says little against a proxy that the user chose.
+            // Windows has WPAD on by default, so mention it only if the user has set no proxy.
             : other.kind() == Route.Kind.PAC
                 && (script == null
                     ? !settings.hasProxy()

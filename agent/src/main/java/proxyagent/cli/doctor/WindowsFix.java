@@ -5,13 +5,13 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Says a fix again for PowerShell and for cmd. It knows the lines that {@link Fixes} writes. */
+/** Translates the POSIX shell lines that {@link Fixes} writes for PowerShell and for cmd. */
 final class WindowsFix {
   private static final Pattern EXPORT = Pattern.compile("export (\\w+)=(.*)");
   private static final Pattern UNSET = Pattern.compile("unset (\\w+)");
   private static final Pattern ARGUMENT = Pattern.compile("(-[^']*)('.*')");
 
-  /** Text, then a variable or that without its URL's scheme, then text. */
+  /** Matches "text$VAR text" and "text${VAR#*://}text". */
   private static final Pattern EXPANSION =
       Pattern.compile("\"([^$]*)\\$(?:(\\w+)|\\{(\\w+)#\\*://})(.*)\"");
 

@@ -39,7 +39,7 @@ final class Changes {
     return notes;
   }
 
-  /** Ctrl-C and other signals wait for it to end. */
+  /** Applies all steps. A shutdown hook makes Ctrl-C and other signals wait until it is done. */
   void apply() throws Failure {
     synchronized (this) {
       Runtime.getRuntime().addShutdownHook(new Thread(this::awaitEnd));
@@ -57,7 +57,7 @@ final class Changes {
   }
 
   private synchronized void awaitEnd() {
-    // Taking the lock is all.
+    // Blocks until apply() releases the lock.
   }
 
   private static String revert(Deque<Change> done) {

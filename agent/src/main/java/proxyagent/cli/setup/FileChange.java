@@ -35,7 +35,7 @@ final class FileChange implements Change {
   }
 
   private void replace(byte @Nullable [] expected, byte @Nullable [] wanted) throws IOException {
-    // The question may have been on the screen for long.
+    // The file may have changed while the prompt waited for an answer.
     if (!Arrays.equals(WholeFile.read(file), expected)) {
       throw new IOException("something else has changed it meanwhile");
     }

@@ -18,7 +18,7 @@ final class ProfileText {
               + "(?:("
               + NEW_FILE
               + ")|, after ([12]) line ends?)?[ \t\r]*$\n?");
-  private static final Pattern RIVAL = Pattern.compile("(?md)^[^#\n]*JAVA_TOOL_OPTIONS");
+  private static final Pattern USES_TOOL_OPTIONS = Pattern.compile("(?md)^[^#\n]*JAVA_TOOL_OPTIONS");
 
   private ProfileText() {}
 
@@ -39,7 +39,7 @@ final class ProfileText {
       Matcher ours = OURS.matcher(text);
       if (ours.find()
           && ours.group(1).trim().equals(command)
-          && !RIVAL.matcher(text.substring(ours.end())).find()) {
+          && !USES_TOOL_OPTIONS.matcher(text.substring(ours.end())).find()) {
         return text;
       }
     }

@@ -39,8 +39,8 @@ final class Profiles {
   }
 
   /**
-   * Those of the login shell, and of any other that has files here. A shell's files for login and
-   * for a terminal both get the line, since either may be read alone or set the variable anew.
+   * The profiles of the login shell, and of any other shell that has files here. Both the login and
+   * the interactive profile get the line, since either may be read alone or reset the variable.
    */
   Map<Path, Dialect> inUse() {
     Map<Path, Dialect> files = new LinkedHashMap<>();
@@ -67,7 +67,7 @@ final class Profiles {
     return files;
   }
 
-  /** Each that an earlier run may have chosen. */
+  /** Every profile that an earlier run may have edited. */
   List<Path> all() {
     return Stream.of(
             existing(home, ".profile", ".bash_profile", ".bash_login", ".bashrc"),

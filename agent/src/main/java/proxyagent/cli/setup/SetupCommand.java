@@ -116,7 +116,7 @@ public final class SetupCommand extends Subcommand {
     return new WindowsSetup();
   }
 
-  /** What a JVM will go by. A setting that would stop each of them stops this command first. */
+  /** Describes the settings that JVMs will get. An invalid one fails here, before any change. */
   private static List<String> found() throws ConfigException {
     Settings settings =
         Settings.load(

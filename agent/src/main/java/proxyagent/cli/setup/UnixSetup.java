@@ -146,7 +146,7 @@ final class UnixSetup implements Setup {
     return home;
   }
 
-  /** The one that is in use, if any: XDG_DATA_HOME may have been set for the first run alone. */
+  /** Prefers the installed folder: XDG_DATA_HOME may have been set only for the first run. */
   private static Path findFolder(Path home, Profiles profiles, Map<String, String> variables)
       throws IOException {
     for (Path profile : profiles.all()) {

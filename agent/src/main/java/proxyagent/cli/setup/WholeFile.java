@@ -42,7 +42,7 @@ final class WholeFile {
     return !target.equals(file) && Files.exists(target) ? target.toRealPath() : target;
   }
 
-  /** Root may write to any file, but its mode still tells what the owner wants. */
+  /** Checks the mode too, since root can write to a file that its owner made read-only. */
   static boolean isReadOnly(Path file) throws IOException {
     return Files.exists(file)
         && !(Files.isWritable(file)
@@ -83,14 +83,14 @@ final class WholeFile {
     return Objects.requireNonNull(file.getParent());
   }
 
-  /** Never the jar, which running JVMs read, and whose other link may be the user's download. */
+  /** Whether to write in place. Never for the jar: JVMs read it, and it may have a hard link. */
   private static boolean needsItsInode(Path file) throws IOException {
     return !file.endsWith(OwnFolder.JAR)
         && ((Integer) Files.getAttribute(file, "unix:nlink") > 1
             || !Files.isWritable(folderOf(file)));
   }
 
-  /** A JVM that has the old jar open keeps it. */
+  /** Writes a temporary file and renames it, so a JVM that has the old jar open keeps it. */
   private static void writeBeside(Path file, byte[] bytes) throws IOException {
     // A UUID's provider searches the class path. That opens the jar, which Windows then locks.
     Path draft = file.resolveSibling(DRAFT + Long.toHexString(new Random().nextLong()));

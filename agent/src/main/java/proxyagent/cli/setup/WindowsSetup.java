@@ -39,7 +39,7 @@ final class WindowsSetup implements Setup {
 
   @Override
   public Changes install(byte[] jarBytes) throws Failure, IOException {
-    Path jar = placeFor(jarBytes);
+    Path jar = pathFor(jarBytes);
     AgentFlag.check(jar, "APPDATA");
     Changes variables = new Changes();
     // First, so that no JVM gets the agent without it.
@@ -120,7 +120,7 @@ final class WindowsSetup implements Setup {
   }
 
   /** Windows cannot replace a jar that a JVM has open, so a newer one may go into a subfolder. */
-  private Path placeFor(byte[] jarBytes) throws IOException {
+  private Path pathFor(byte[] jarBytes) throws IOException {
     for (Path jar : jars()) {
       if (AgentFlag.isIn(text, jar) && Arrays.equals(WholeFile.read(jar), jarBytes)) {
         return jar;
@@ -160,7 +160,7 @@ final class WindowsSetup implements Setup {
     return flag.matches() ? Paths.get(flag.group(1)) : null;
   }
 
-  /** The one that is in use, or else one in APPDATA, which roams with the registry. */
+  /** The installed folder, or else one in APPDATA, which roams with the registry. */
   private static Path findFolder(String options) throws IOException {
     for (ToolOptions.Word word : ToolOptions.split(options)) {
       Path named = folderIn(word.meaning);
@@ -176,7 +176,7 @@ final class WindowsSetup implements Setup {
     return plainName(base.toAbsolutePath()).resolve(OwnFolder.NAME);
   }
 
-  /** A JVM reads the variable in a legacy code page, which the short name of a folder fits. */
+  /** A JVM reads the variable in a legacy code page, so use the 8.3 name of a non-ASCII path. */
   private static Path plainName(Path folder) {
     if (folder.toString().matches("[\\p{ASCII}&&[^=;%]]*")) {
       return folder;
