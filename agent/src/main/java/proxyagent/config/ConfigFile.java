@@ -38,8 +38,8 @@ final class ConfigFile {
       String name = name(line.substring(0, equals));
       Option option = Option.named(name);
       // An unknown name here may be the second half of a password that an editor wrapped.
-      boolean suspect = option == null && (afterSecret || (afterUrl && value.indexOf('@') >= 0));
-      Setting setting = new Setting(name, value, source, Setting.FILE, folder, suspect);
+      boolean mayBeSecret = option == null && (afterSecret || (afterUrl && value.indexOf('@') >= 0));
+      Setting setting = new Setting(name, value, source, Setting.FILE, folder, mayBeSecret);
       if (option == null && mayBeNewer(name, value)) {
         into.warnings.add(OptionErrors.ignoredOption(setting));
       } else if (!unicode && !Hosts.isAscii(value)) {
@@ -48,7 +48,7 @@ final class ConfigFile {
       } else if (into.add(setting) == Option.CONFIG) {
         throw new ConfigException(source + " names another config file; join the two");
       }
-      afterSecret = option == null ? suspect : option.isSecret();
+      afterSecret = option == null ? mayBeSecret : option.isSecret();
       afterUrl = option != null && option.takesUrl();
       empty &= value.trim().isEmpty();
     }
@@ -58,17 +58,17 @@ final class ConfigFile {
     }
   }
 
-  /** Whether a later version may know this name. A slip or another syntax would lose a setting. */
+  /** Whether this may be a newer version's option, rather than a typo or another syntax. */
   private static boolean mayBeNewer(String name, String value) {
     for (int i = 0; i < name.length(); i++) {
       if (!Hosts.isWordCharacter(name.charAt(i)) && name.charAt(i) != '.') {
         return false;
       }
     }
-    return Spelling.slipFor(name, value) == null;
+    return Spelling.correctionFor(name, value) == null;
   }
 
-  /** Also takes the spellings of a shell script and of curl's own file. */
+  /** Also accepts "export name", "--name" and "PROXYAGENT_NAME". */
   private static String name(String text) {
     String name = Setting.trim(text);
     for (String prefix : new String[] {"export ", "--", Option.VARIABLE_PREFIX}) {

@@ -34,7 +34,7 @@ public final class Disabled {
 
   private Disabled() {}
 
-  /** Returns the names in their own spelling. Letter case, blanks and marks do not matter. */
+  /** Returns the canonical names. Letter case, spaces and punctuation do not matter. */
   static Set<String> parse(Setting setting) throws ConfigException {
     List<String> known = Immutable.list((KEYWORDS + ", " + HOOKS).split(", ", -1));
     Set<String> names = new HashSet<>();

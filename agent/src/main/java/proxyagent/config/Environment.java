@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import proxyagent.jdk.Jdk;
 
-/** This process's variables, as the system means them. */
+/** Reads this process's environment, allowing for the locale and for Windows's letter case. */
 public final class Environment {
   /** What the JDK puts for a byte that it cannot decode. */
   static final char GARBLED = 0xFFFD;
@@ -54,7 +54,7 @@ public final class Environment {
     return variables;
   }
 
-  /** Not so a path, which must stay as the JDK will encode it again. */
+  /** Whether to decode it again as UTF-8. Not a path, which the JDK will encode by the locale. */
   private static boolean mayBeMisread(String name, String value) {
     if (Hosts.isAscii(value)) {
       return false;

@@ -21,7 +21,7 @@ public final class HostProperties {
         && (text.indexOf(':') < 0 || Hosts.parseAddress(text) != null);
   }
 
-  /** The proxy that the text names, or null if it is malformed. A port in it beats the other. */
+  /** The proxy that the text names, or null if malformed. A port in it overrides {@code port}. */
   public static @Nullable ProxyUrl parse(String text, int port, boolean socks) {
     String scheme = socks ? "socks5h://" : "http://";
     String url = JavaSettings.url(Setting.clean(text), scheme, "", String.valueOf(port));

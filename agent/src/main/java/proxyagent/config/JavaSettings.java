@@ -51,7 +51,7 @@ final class JavaSettings {
       return null;
     }
     String login = login(scheme + "proxyUser", scheme + "proxyPassword");
-    // Most people write the login once. It is lent only to the same proxy.
+    // Most people set the credentials for one scheme. Share them, but only for the same host.
     String other = scheme.equals("http.") ? "https." : "http.";
     String otherHost = get(other + "proxyHost");
     if (login.isEmpty() && (otherHost.isEmpty() || otherHost.equalsIgnoreCase(host))) {

@@ -41,7 +41,7 @@ public final class NoProxy {
     this(setting, list, coversSubdomains, false);
   }
 
-  /** In a {@code reversed} list, as KDE has one, the entries are all that does not go direct. */
+  /** In a {@code reversed} list (KDE's ReversedException), only the listed hosts are proxied. */
   NoProxy(String setting, String list, boolean coversSubdomains, boolean reversed) {
     this.reversed = reversed;
     this.setting = setting;

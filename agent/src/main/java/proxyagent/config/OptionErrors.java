@@ -7,7 +7,7 @@ import java.util.Locale;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Words the errors for mistyped options. It quotes only text that cannot be a password. */
+/** Builds the errors for mistyped options. It quotes only text that cannot be a password. */
 public final class OptionErrors {
   private OptionErrors() {}
 
@@ -37,7 +37,7 @@ public final class OptionErrors {
   }
 
   private static String unknown(Setting given) {
-    return !given.suspect && isWord(given.name) && given.rank != Setting.OWN_VARIABLE
+    return !given.mayBeSecret && isWord(given.name) && given.rank != Setting.OWN_VARIABLE
         ? "unknown option \"" + given.name + "\" in " + given.source
         : "unknown option in " + given.source;
   }
@@ -72,7 +72,7 @@ public final class OptionErrors {
   }
 
   static ConfigException badValue(Setting setting, String expected) {
-    boolean quotable = !setting.suspect && setting.value.matches("[A-Za-z]{1,12}|[-0-9., ]{1,40}");
+    boolean quotable = !setting.mayBeSecret && setting.value.matches("[A-Za-z]{1,12}|[-0-9., ]{1,40}");
     return new ConfigException(
         setting.label()
             + (quotable ? " is \"" + setting.value + "\", but" : "")
@@ -81,7 +81,7 @@ public final class OptionErrors {
   }
 
   private static String splitPasswordHint(Setting given) {
-    return given.suspect && given.rank == Setting.ARGUMENT
+    return given.mayBeSecret && given.rank == Setting.ARGUMENT
         ? " (not shown, as it may be part of a password with a comma, which belongs in a variable"
             + " or a config file)"
         : "";
@@ -91,7 +91,7 @@ public final class OptionErrors {
     return text.matches("[-_.A-Za-z]{1,30}[0-9]{0,3}");
   }
 
-  /** The candidate that {@code typed} is probably a slip for, or null. */
+  /** The candidate that {@code typed} is probably a typo of, or null. */
   public static @Nullable String nearest(String typed, Collection<String> candidates) {
     return Spelling.nearest(typed, candidates);
   }

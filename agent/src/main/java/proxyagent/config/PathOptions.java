@@ -67,7 +67,7 @@ final class PathOptions {
     if (setting.value.contains("-----BEGIN") || setting.value.length() > MAX_QUOTED_LENGTH) {
       return new ConfigException(
           setting.label() + " seems to hold a file's content; save it and give the path");
-    } else if ((setting.suspect && !looksLikePath(setting.value))
+    } else if ((setting.mayBeSecret && !looksLikePath(setting.value))
         || (colon >= 0 && path.indexOf('@') >= 0)) {
       path = "a path";
     } else if (colon >= 0) {

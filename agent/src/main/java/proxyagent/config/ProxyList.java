@@ -204,7 +204,7 @@ public final class ProxyList {
     return both.isEmpty() ? null : new Credentials(user.replace("\\\\", "\\"), password);
   }
 
-  /** Percent-decodes. A lone {@code %} stays, as does text whose escapes do not spell UTF-8. */
+  /** Percent-decodes. A lone {@code %} stays, as does text whose escapes are not valid UTF-8. */
   private static String decode(String text) {
     if (text.indexOf('%') < 0) {
       return text;

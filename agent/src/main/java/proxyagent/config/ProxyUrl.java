@@ -63,7 +63,7 @@ public final class ProxyUrl {
     return kind != Kind.HTTP && kind != Kind.HTTPS;
   }
 
-  /** Whether it listens there, by the name alone. */
+  /** Whether it has this host and port. No DNS lookup is made. */
   public boolean isAt(String otherHost, int otherPort) {
     if (port != otherPort) {
       return false;

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One value as the user gave it, and where. The value may be secret, so it stays in here. */
 final class Setting {
-  // How strong a source is; the lower number wins.
+  // The precedence of each source; the lower number wins.
   static final int ARGUMENT = 0;
   static final int OWN_VARIABLE = 1;
   static final int FILE = 2;
@@ -31,24 +31,24 @@ final class Setting {
   final @Nullable File folder;
 
   /** The value may be the rest of a password that was split at a comma, and is never quoted. */
-  final boolean suspect;
+  final boolean mayBeSecret;
 
   Setting(String name, String value, String source, int rank) {
     this(name, value, source, rank, null, false);
   }
 
   Setting(
-      String name, String value, String source, int rank, @Nullable File folder, boolean suspect) {
+      String name, String value, String source, int rank, @Nullable File folder, boolean mayBeSecret) {
     this.name = name;
     this.value = value;
     this.source = source;
     this.rank = rank;
     this.folder = folder;
-    this.suspect = suspect;
+    this.mayBeSecret = mayBeSecret;
   }
 
   Setting withValue(String newValue) {
-    return new Setting(name, newValue, source, rank, folder, suspect);
+    return new Setting(name, newValue, source, rank, folder, mayBeSecret);
   }
 
   /** Whether it is meant for the agent alone, and not shared with other programs. */

@@ -87,7 +87,7 @@ public final class Settings {
     requireCertificateFor(Option.PROXY_PASS);
   }
 
-  /** These settings, which {@link #followsSystem}, with what the system says now. */
+  /** Adds the system's current settings. Call it only if {@link #followsSystem}. */
   public Settings with(SystemProxy now) {
     Sources both = new Sources(sources);
     SystemSource.read(now, both);
@@ -139,7 +139,7 @@ public final class Settings {
     return Immutable.copyOf(sources.warnings);
   }
 
-  /** What is odd but well defined, and worth saying only to someone who asks. */
+  /** Notes on unusual but valid settings, which {@code doctor} shows. */
   public List<String> remarks() {
     return Immutable.copyOf(sources.remarks);
   }
@@ -180,7 +180,7 @@ public final class Settings {
     for (Option option : Option.values()) {
       Setting setting = sources.options.get(option);
       if (setting != null && setting.isOwn() && option != Option.CONFIG) {
-        // As variables all options are equally strong, so settle now whose login wins.
+        // The child gets all options from one source, so decide now which credentials win.
         ProxyList list = option == Option.PROXY ? https : option == Option.ALL_PROXY ? all : null;
         boolean overruled = list != null && loginWins(sources, setting);
         variables.put(
@@ -305,7 +305,7 @@ public final class Settings {
     return disabled;
   }
 
-  /** A port that the user gave to one scheme leaves the other's default list. */
+  /** A port that the user lists for one scheme is removed from the other's default list. */
   private void separatePorts() throws ConfigException {
     if (get(Option.HTTP_PORTS) == null) {
       httpPorts.removeAll(httpsPorts);

@@ -51,7 +51,7 @@ final class Sources {
 
   private final Map<String, String> env;
 
-  /** On Windows too, since under CGI only this spelling is safe. */
+  /** Checked by exact case on Windows too: under CGI only lower-case http_proxy is safe. */
   private final boolean hasLowerHttpProxy;
 
   Sources(Map<String, String> given) {
@@ -96,12 +96,12 @@ final class Sources {
       end = end < 0 ? argument.length() : end;
       String name = Setting.trim(argument.substring(start, equals));
       String value = Setting.clean(argument.substring(equals + 1, end));
-      boolean suspect = afterSecret || (afterUrl && argument.indexOf('@', start) >= 0);
-      if (suspect && afterUrl && looksCut(Option.named(name), value)) {
+      boolean mayBeSecret = afterSecret || (afterUrl && argument.indexOf('@', start) >= 0);
+      if (mayBeSecret && afterUrl && looksCut(Option.named(name), value)) {
         throw OptionErrors.commaInPassword();
       }
       Option option =
-          add(new Setting(name, value, "the agent argument", Setting.ARGUMENT, null, suspect));
+          add(new Setting(name, value, "the agent argument", Setting.ARGUMENT, null, mayBeSecret));
       afterSecret |= option.isSecret();
       afterUrl |= option.takesUrl() && value.indexOf(':') >= 0;
       start = end + 1;
@@ -144,7 +144,7 @@ final class Sources {
       options.put(
           option,
           new Setting(
-              option.key(), given.value, given.source, given.rank, given.folder, given.suspect));
+              option.key(), given.value, given.source, given.rank, given.folder, given.mayBeSecret));
     }
     return option;
   }
@@ -200,7 +200,7 @@ final class Sources {
       if (name.startsWith(JavaSettings.VARIABLE_PREFIX)
           && (rest.contains("PROXY") || rest.contains("SOCKS"))) {
         inheritsJavaSettings = true;
-      } else if (Option.named(rest) != null || Spelling.slipFor(rest, value) != null) {
+      } else if (Option.named(rest) != null || Spelling.correctionFor(rest, value) != null) {
         add(new Setting(rest, value, "the variable " + variable.getKey(), Setting.OWN_VARIABLE));
       } else {
         Option meant = Spelling.suggestionFor(rest, value);

@@ -46,8 +46,8 @@ final class Spelling {
   private Spelling() {}
 
   /** The option that {@code name} is almost surely meant for, or null. */
-  static @Nullable Option slipFor(String name, String value) {
-    String word = squeeze(name);
+  static @Nullable Option correctionFor(String name, String value) {
+    String word = normalize(name);
     if (isMeantAsWritten(word, value)) {
       return null;
     }
@@ -60,7 +60,7 @@ final class Spelling {
     Option best = null;
     int bound = word.length() >= (oneWord ? 5 : 9) ? 3 : 2;
     for (Option option : Option.values()) {
-      String known = squeeze(option.name());
+      String known = normalize(option.name());
       int distance = distance(word, known);
       if (distance < bound && (distance < 2 || known.length() >= 5)) {
         best = option;
@@ -72,8 +72,8 @@ final class Spelling {
 
   /** The option to suggest for an unknown name, or null. */
   static @Nullable Option suggestionFor(String name, String value) {
-    Option slip = slipFor(name, value);
-    return slip != null ? slip : find(HINTS, squeeze(name));
+    Option correction = correctionFor(name, value);
+    return correction != null ? correction : find(HINTS, normalize(name));
   }
 
   private static boolean isMeantAsWritten(String word, String value) {
@@ -103,11 +103,11 @@ final class Spelling {
 
   /** The candidate that is closest to {@code typed}, if any is close. */
   static @Nullable String nearest(String typed, Collection<String> candidates) {
-    String word = squeeze(typed);
+    String word = normalize(typed);
     String best = null;
     int bound = word.length() <= 4 ? 2 : 3;
     for (String candidate : candidates) {
-      int distance = distance(word, squeeze(candidate));
+      int distance = distance(word, normalize(candidate));
       if (distance < bound) {
         best = candidate;
         bound = distance;
@@ -116,7 +116,7 @@ final class Spelling {
     return best;
   }
 
-  private static String squeeze(String name) {
+  private static String normalize(String name) {
     StringBuilder word = new StringBuilder();
     for (int i = 0; i < name.length() && word.length() < MAX_LENGTH; i++) {
       if ("-_. ".indexOf(name.charAt(i)) < 0) {

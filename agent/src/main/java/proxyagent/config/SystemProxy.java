@@ -5,14 +5,14 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 
-/** What the operating system says about proxies at one moment. Its reader fills it in. */
+/** A snapshot of the operating system's proxy settings. The reader for each system fills it. */
 public final class SystemProxy {
   /** How the name of each setting from the system starts. */
   public static final String PREFIX = "the system's ";
 
   static final String SOURCE = "the system: ";
 
-  /** One thing that a system can say. */
+  /** One of the system's proxy settings. */
   public enum Part {
     HTTP("http proxy"),
     HTTPS("https proxy"),

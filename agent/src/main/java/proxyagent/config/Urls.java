@@ -28,7 +28,7 @@ public final class Urls {
     int query = indexOfAny(tail, "?#");
     tail = query < tail.length() ? tail.substring(0, query + 1) + "***" : tail;
     if (text.startsWith("//", start - 2)) {
-      // What is no port is a password whose end was lost, as to a comment in a file.
+      // Text after the colon that is not a port may be a password that lost its "@host".
       tail = tail.replaceFirst("(?s)^([^/?#:\\[]{2,}):(?![0-9]*([/?#]|$)).*", "$1:***");
     }
     return text.substring(0, start) + (at < 0 ? "" : "***@") + tail;
@@ -37,7 +37,7 @@ public final class Urls {
   /**
    * The URL without its login, so that no part of a password is looked up or sent as a path.
    *
-   * @throws IllegalArgumentException if it reads two ways; the message quotes nothing
+   * @throws IllegalArgumentException if it is ambiguous; the message quotes nothing
    */
   public static String withoutLogin(String url) {
     int start = endOfScheme(url);

@@ -55,7 +55,7 @@ public final class UserFile {
     if (charset.equals(UTF_8) && !isUnicode(bytes) && !startsWith(bytes, 0xEF, 0xBB, 0xBF)) {
       charset = Charset.forName("windows-1252");
     }
-    // Files that were joined with cat have a mark at each seam.
+    // Files that were joined with cat have a byte-order mark at each join.
     return new String(bytes, charset)
         .replace("\uFEFF", "")
         .replace("\r\r\n", "\n")

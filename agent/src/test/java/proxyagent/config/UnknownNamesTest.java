@@ -77,7 +77,7 @@ class UnknownNamesTest {
   @ValueSource(
       strings = {"proxy-user-file", "proxy-user-command", "proxy-header", "access-log", "log-to"})
   void aNameThatExtendsAnOptionsIsNoSlip(String name) {
-    assertThat(Spelling.slipFor(name, "x")).isIn(null, Option.named(name));
+    assertThat(Spelling.correctionFor(name, "x")).isIn(null, Option.named(name));
   }
 
   @ParameterizedTest
