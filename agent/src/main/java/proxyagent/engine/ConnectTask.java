@@ -81,7 +81,7 @@ final class ConnectTask implements Machine {
       }
       unclaimed = null;
     }
-    // On a port that is only guessed to be http, the app's first bytes decide the way.
+    // If the port only suggests http, the route is logged after the app's first bytes.
     if (!link.forwards || call.destination.scheme() != null) {
       reporter.tellWay();
     }

@@ -70,7 +70,7 @@ public final class Dispatcher {
     socket.start(nextPipeLoop(), socket);
   }
 
-  /** The app takes the agent for its proxy. */
+  /** The app has connected to a configured proxy, and the agent answers in its place. */
   void intercept(Call call, Reporter reporter, DialledProxy proxy, AppSocket app)
       throws IOException {
     AppWire wire = new AppWire(listener.pair(app), app);
@@ -79,8 +79,8 @@ public final class Dispatcher {
   }
 
   /**
-   * Leaves a socket connected to nothing. A failed non-blocking connect needs that, since being
-   * connected is the one state in which every selector reports a socket as ready.
+   * Connects a socket to the relay and closes that end. A failed non-blocking connect needs this,
+   * since only a connected socket is reported as ready by every selector.
    */
   public void strand(AppSocket app) throws IOException {
     listener.pair(app).close();

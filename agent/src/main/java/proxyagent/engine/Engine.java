@@ -96,7 +96,7 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
     return route.kind() == Route.Kind.PAC ? pac().evaluate(route.asKnown(to)) : route.tries();
   }
 
-  /** Why {@link #hops} had no script to ask, or null. */
+  /** Why {@link #hops} did not use a PAC script, or null if it did. */
   public synchronized @Nullable String absenceOfScript() {
     return pac == null ? null : pac.absence();
   }

@@ -17,8 +17,8 @@ import proxyagent.io.Machine;
 import proxyagent.io.Waits;
 
 /**
- * The app's connect to a proxy of ours. The agent answers in its place, but only if a proxy is up,
- * since the app may have another to try.
+ * The app's connect to a configured proxy, which the agent intercepts. It succeeds only if a proxy
+ * is up, since the app may have another to try.
  */
 final class InterceptTask implements Machine {
   private final Call call;
@@ -56,7 +56,7 @@ final class InterceptTask implements Machine {
     if (check != null && link == null) {
       return false;
     } else if (link != null && link.forwards) {
-      // An idle connection is proof enough.
+      // The connection has shown that the proxy is up; keep it for reuse.
       dispatcher.pool.give(link, null);
     } else if (link != null) {
       open = new OpenConnection(link);

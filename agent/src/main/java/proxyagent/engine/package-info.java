@@ -1,2 +1,2 @@
-/** The front door: owns the packages below it, and wires them. Knows no bytecode. */
+/** The engine's API, which owns and wires the packages below it. Knows no bytecode. */
 package proxyagent.engine;

@@ -6,7 +6,7 @@ import java.net.InetSocketAddress;
 import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
 
-/** The socket that the app is connecting, whatever its API. It must not keep that from the GC. */
+/** The socket that the app is connecting, in any API. It must not keep that socket reachable. */
 public interface AppSocket {
   /** Whether {@link #lend} works. Where it does not, every route goes through the relay. */
   boolean lends();

@@ -49,14 +49,14 @@ public class Call {
     return copy;
   }
 
-  /** For a client of the JDK's, which was given a placeholder while this lookup runs on. */
+  /** For a JDK HTTP client that got a placeholder while the DNS lookup was still running. */
   public Call awaiting(LateAnswer answer) {
     Call copy = from(localAddress);
     copy.late = answer;
     return copy;
   }
 
-  /** For an app that has seen a placeholder, and may have checked it. */
+  /** For an app that has seen a placeholder: a direct hop may then use only public addresses. */
   public Call forPlaceholder() {
     Call copy = from(localAddress);
     copy.forPlaceholder = true;

@@ -48,7 +48,7 @@ final class ConnectHandshake implements TunnelHandshake {
           return Progress.WAITING;
         }
         request = ByteBuffer.wrap(Request.connect(authority, call.appsConnect(), login.header()));
-        // Java cannot peek, so a reply is read by twos, unless the app's own TLS is to speak first.
+        // A channel cannot peek, so read the reply in tiny pieces, unless TLS will speak first.
         boolean tls = link.lent && call.destination.scheme() == Scheme.HTTPS;
         replies = new ReplyReader(link.wire, !tls || serverSpeaksFirst);
       }
@@ -69,7 +69,7 @@ final class ConnectHandshake implements TunnelHandshake {
         reply = exchange(link.wire, request, replies, waits);
       } catch (IOException e) {
         answered |= replies.heardFrom();
-        // Some proxies close after a 407 without saying so. A spare's close counts for nothing.
+        // Some proxies close after a 407 without saying so. A stale spare is no failed login.
         if (replies.heardFrom()
             || (!answered && link.mayBeStale())
             || !login.unanswered()
@@ -125,7 +125,7 @@ final class ConnectHandshake implements TunnelHandshake {
     if (reply.status() / 100 != 2) {
       throw Failures.refusedConnect(call, proxy.url, reply);
     } else if (!reader.inbox.isEmpty()) {
-      // The server spoke first after all. Its bytes cannot be put back, so it has to start over.
+      // Bytes from the server came with the reply. They cannot be put back, so reconnect.
       reader.inbox.discard();
       serverSpeaksFirst = true;
       login = null;

@@ -4,14 +4,14 @@ import java.util.Objects;
 import proxyagent.names.PlaceTable;
 import proxyagent.rules.Destination;
 
-/** What direct connects to each public address and port have come to. */
+/** Remembers, for each public address and port, whether a direct connect worked or hung. */
 public final class DirectHistory {
   private static final int WORKED = 1;
   private static final int SILENT = 2;
 
   private final PlaceTable outcomes = new PlaceTable();
 
-  /** Then no firewall is in the way, and a later failure is the server's own. */
+  /** If so, no firewall is in the way, and a later failure is the server's own. */
   public boolean hasWorked(Destination to) {
     return outcomes.get(address(to), to.port()) == WORKED;
   }

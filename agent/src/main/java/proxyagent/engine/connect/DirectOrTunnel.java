@@ -21,10 +21,10 @@ public final class DirectOrTunnel {
   /** Long enough for one lost SYN, which is sent again after a second. */
   private static final long HEAD_START_NANOS = 1_500_000_000L;
 
-  /** For a place that was silent for longer before. It also suits an app with a short timer. */
+  /** For an address and port where a direct connect has hung before. */
   private static final long SHORT_START_NANOS = 300_000_000L;
 
-  /** How long the tunnel may keep the app from hearing of the direct failure. */
+  /** How long the tunnel may take once the direct connect has failed. */
   private static final long AFTER_FAILURE_NANOS = 2_500_000_000L;
 
   private final Call call;
@@ -100,7 +100,7 @@ public final class DirectOrTunnel {
     if (tunnelFailure == null && System.nanoTime() - began >= SHORT_START_NANOS) {
       history.stayedSilent(call.destination);
     } else if (tunnelFailure != null) {
-      // No exception of ours will tell the app.
+      // The connect is being abandoned, so only the log can report the tunnel's failure.
       Log.warnOnce(
           "direct",
           "the connection to {} went direct and got no answer; {}",
@@ -125,7 +125,7 @@ public final class DirectOrTunnel {
       endDirect(e, waits);
       return null;
     }
-    // With no timeout of the app's, it has as long as the system gives it, as without the agent.
+    // If the app set no timeout, only the operating system's applies, as without the agent.
     if ((call.appSetTimeout || reporter.isTraced()) && waits.hasReached(timeout)) {
       endDirect(Failures.timedOut(call, null, Step.TCP, call.timeoutNanos), waits);
     }

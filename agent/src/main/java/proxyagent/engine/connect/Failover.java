@@ -40,16 +40,16 @@ public final class Failover {
   private @Nullable HopAttempt attempt;
   private long attemptNanos;
 
-  /** What is left of the deadline when the attempt's time is up. */
-  private long kept;
+  /** The part of the timeout that is reserved for the hops after this one. */
+  private long reservedNanos;
 
   private boolean probed;
   private int standstills;
   private boolean redialled;
 
   /**
-   * With {@code pooled} the link is for absolute-form. It is opened on the app's socket if it can
-   * be.
+   * With {@code pooled}, the link is for absolute-form requests. It uses the app's own socket where
+   * possible.
    */
   public Failover(
       Call call,
@@ -63,7 +63,7 @@ public final class Failover {
     this.reporter = reporter;
     this.upstreams = upstreams;
     this.listed = listed;
-    this.hops = listed.size() == 1 ? listed : livingFirst();
+    this.hops = listed.size() == 1 ? listed : healthyFirst();
     this.pooled = pooled;
     this.app = app;
     this.deadline = deadline;
@@ -72,7 +72,7 @@ public final class Failover {
   /** Returns the link, which the caller then owns, or null while it waits. */
   public @Nullable Link advance(Waits waits) throws IOException {
     LateAnswer late = rerouted ? null : call.late();
-    // Asked first, so that an answer cannot slip in between the two questions.
+    // Check this before whyDirect, or a DNS answer between the two calls would be missed.
     boolean undecided = late != null && late.mayYetBeLocal(waits);
     Link link = null;
     if (refusal == null && (late == null || late.whyDirect(call.destination) == null)) {
@@ -87,7 +87,7 @@ public final class Failover {
       goDirect(link, why, waits);
       return byHops(waits);
     }
-    // A proxy cannot reach what is local here, so its refusal waits for the lookup.
+    // The name may still resolve to a local address, so wait for DNS before reporting a refusal.
     if (refusal == null || (undecided && !waits.hasReached(deadline))) {
       return link;
     } else if (refusal.kind == Kind.REFUSED && refusal.step() == Step.TUNNEL) {
@@ -134,16 +134,16 @@ public final class Failover {
         }
         long nanos = deadline.left();
         attemptNanos = left == 1 ? nanos : Math.min(nanos / left, HOP_NANOS);
-        kept = nanos - attemptNanos;
+        reservedNanos = nanos - attemptNanos;
         standstills = deadline.standstills();
         probed = hops.size() == 1 || reporter.isTraced();
         attempt = new HopAttempt(call, reporter, upstreams.workers, proxy, pooled != null, app);
       }
       RouteFailure failure;
       try {
-        // First, since an answer that is waiting came in time.
+        // Before the timeout check, so that a reply which has already arrived is used.
         Link link = tryHop(attempt, waits);
-        if (link != null || !waits.isWithin(deadline, kept)) {
+        if (link != null || !waits.isWithin(deadline, reservedNanos)) {
           return link;
         }
         failure =
@@ -168,7 +168,7 @@ public final class Failover {
     Link link = current.advance(waits);
     if (link == null) {
       Upstream proxy = current.proxy;
-      if (!probed && proxy != null && waits.isWithin(deadline, kept + attemptNanos / 2)) {
+      if (!probed && proxy != null && waits.isWithin(deadline, reservedNanos + attemptNanos / 2)) {
         probed = true;
         HopAttempt own = new HopAttempt(call, reporter, upstreams.workers, proxy, true, null);
         new HealthProbe(proxy, own, Math.max(attemptNanos / 2, FAIR_NANOS)).start(upstreams.loop);
@@ -194,7 +194,7 @@ public final class Failover {
         && failure.kind == Kind.DEAD
         && !redialled
         && deadline.standstills() != standstills) {
-      // A proxy drops a client that stands still, and a laptop wakes on another network.
+      // The JVM was suspended: the proxy may have timed out, or the network changed. Retry once.
       redialled = true;
       return;
     }
@@ -214,7 +214,7 @@ public final class Failover {
   }
 
   /**
-   * Once it knows the site, its silence may be the site's. An app's binding may be at fault too.
+   * Only failures up to TLS count: later ones may be the site's. Not if the app bound the socket.
    */
   private boolean isProxysFault(RouteFailure failure) {
     return failure.step().compareTo(Step.TLS) <= 0
@@ -223,15 +223,15 @@ public final class Failover {
   }
 
   /** A proxy that lately gave no answer goes to the end: it is tried only if all else fails. */
-  private List<Hop> livingFirst() {
-    List<Hop> living = new ArrayList<>();
+  private List<Hop> healthyFirst() {
+    List<Hop> healthy = new ArrayList<>();
     List<Hop> skipped = new ArrayList<>();
     for (Hop hop : listed) {
       ProxyUrl url = hop.proxy();
-      (url != null && upstreams.of(url).health.isSkipped(call.destination) ? skipped : living)
+      (url != null && upstreams.of(url).health.isSkipped(call.destination) ? skipped : healthy)
           .add(hop);
     }
-    living.addAll(skipped);
-    return living;
+    healthy.addAll(skipped);
+    return healthy;
   }
 }

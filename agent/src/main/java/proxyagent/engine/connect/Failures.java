@@ -21,7 +21,7 @@ import proxyagent.io.Bugs;
 import proxyagent.jvm.Shortage;
 import proxyagent.tls.ProxyTls;
 
-/** Words each failure: destination, proxy, cause, and the setting that helps. */
+/** Builds each error message: destination, proxy, cause, and the setting that helps. */
 public final class Failures {
   private static final String PREFIX = "proxyagent: ";
 
@@ -130,7 +130,7 @@ public final class Failures {
         last.kind, last.step(), last.status(), message.toString(), last.getCause());
   }
 
-  /** The type is that of the direct try, which the app would have got without the agent. */
+  /** Names both failures, with the exception type that the direct connect alone would throw. */
   static IOException ofBoth(Call call, IOException direct, @Nullable IOException tunnel) {
     if (tunnel == null) {
       return direct;

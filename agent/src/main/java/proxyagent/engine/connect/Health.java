@@ -5,8 +5,8 @@ import java.util.Map;
 import proxyagent.rules.Destination;
 
 /**
- * Whether a proxy should go to the end of a failover list. Trouble that may be one site's moves it
- * there for that site alone.
+ * Whether a proxy should go to the end of a failover list. A failure that may be the destination's
+ * fault moves it there only for that destination.
  */
 public final class Health {
   private static final long SKIP_NANOS = 30_000_000_000L;

@@ -12,19 +12,19 @@ import proxyagent.io.Waits;
 import proxyagent.jvm.Deadline;
 
 /**
- * Tells a proxy that hangs from one that waits for a silent origin, by asking it something that it
- * can answer by itself. Any answer will do, even a close.
+ * Tells a hung proxy from one that waits for a slow origin, by sending a request that the proxy can
+ * answer by itself. Any answer will do, even a close.
  */
 final class HealthProbe implements Machine {
   private final Upstream proxy;
   private final HopAttempt attempt;
-  private final ByteBuffer question;
+  private final ByteBuffer request;
   private final Deadline deadline;
 
   HealthProbe(Upstream proxy, HopAttempt attempt, long nanos) {
     this.proxy = proxy;
     this.attempt = attempt;
-    this.question = ByteBuffer.wrap(question(proxy.url));
+    this.request = ByteBuffer.wrap(request(proxy.url));
     this.deadline = new Deadline(nanos);
   }
 
@@ -35,7 +35,7 @@ final class HealthProbe implements Machine {
     }
   }
 
-  private static byte[] question(ProxyUrl url) {
+  private static byte[] request(ProxyUrl url) {
     if (url.kind() == ProxyUrl.Kind.SOCKS4 || url.kind() == ProxyUrl.Kind.SOCKS4A) {
       // A request with no command.
       return new byte[] {4, 0, 0, 0, 0, 0, 0, 0, 0};
@@ -50,7 +50,7 @@ final class HealthProbe implements Machine {
   @Override
   public boolean advance(Waits waits) throws IOException {
     Link link = attempt.reach(waits);
-    if (link != null && !link.wire.write(question)) {
+    if (link != null && !link.wire.write(request)) {
       waits.toWrite(link.wire);
     } else if (link != null && link.isQuiet()) {
       waits.toRead(link.wire);

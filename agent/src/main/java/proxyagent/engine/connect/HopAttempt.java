@@ -23,10 +23,10 @@ final class HopAttempt {
   private final Workers workers;
   private final boolean forwards;
 
-  /** The app has dialled the proxy, and has yet to say what it wants of it. */
+  /** The app is connecting to the proxy itself, and has not sent a request yet. */
   private final boolean tcpOnly;
 
-  private final @Nullable AppSocket lender;
+  private final @Nullable AppSocket appSocket;
   private TcpConnect tcp;
   private boolean begun;
   private boolean onSpare;
@@ -51,11 +51,11 @@ final class HopAttempt {
     this.tcpOnly = call.route.dialled() != null;
     this.forwards = forward && !tcpOnly && proxy != null && !proxy.url.isSocks();
     // The app keeps its own socket wherever no byte has to change.
-    this.lender =
+    this.appSocket =
         app != null && app.lends() && (proxy == null || proxy.tls == null) && !forwards
             ? app
             : null;
-    this.tcp = new TcpConnect(call, reporter, workers, proxy, lender);
+    this.tcp = new TcpConnect(call, reporter, workers, proxy, appSocket);
   }
 
   Step step() {
@@ -93,31 +93,29 @@ final class HopAttempt {
       } else if (progress == Progress.WAITING) {
         return null;
       }
-      hangUp(waits);
-      tcp = new TcpConnect(call, reporter, workers, proxy, lender);
+      disconnect(waits);
+      tcp = new TcpConnect(call, reporter, workers, proxy, appSocket);
     }
   }
 
   private void useSpare(Upstream to) throws IOException {
     Link spare =
-        to.spares.areWanted() && (lender == null || lender.takesSpare())
+        to.spares.areWanted() && (appSocket == null || appSocket.takesSpare())
             ? to.spares.take(call, reporter)
             : null;
     if (spare != null) {
       onSpare = true;
       channel = spare.wire.channel;
       link = spare;
-      if (lender != null) {
-        lender.adopt(channel);
+      if (appSocket != null) {
+        appSocket.adopt(channel);
         link = new Link(spare.wire, to, true, false, call);
         link.rest(null);
       }
     }
   }
 
-  /**
-   * A proxy may close a spare just as it is taken. That is no answer, and starts the hop afresh.
-   */
+  /** The proxy may close a spare connection just as it is taken. If so, retry on a new one. */
   private Progress ask(TunnelHandshake current, Link on, Waits waits) throws IOException {
     try {
       Progress progress = current.advance(on, waits);
@@ -147,10 +145,10 @@ final class HopAttempt {
     if (handshake != null) {
       handshake.abandon();
     }
-    hangUp(waits);
+    disconnect(waits);
   }
 
-  /** The same where no loop has it, or its loop is about to select again. */
+  /** For a channel that no event loop has, or whose loop is about to select again. */
   void abandon() {
     try {
       abandon(new Waits(null));
@@ -159,7 +157,7 @@ final class HopAttempt {
     }
   }
 
-  /** Goes no further than TCP and TLS. The link stays the attempt's. */
+  /** Connects TCP and TLS only. This attempt still owns the link. */
   @Nullable Link reach(Waits waits) throws IOException {
     link = link != null ? link : connect(waits);
     return link;
@@ -173,7 +171,7 @@ final class HopAttempt {
       }
     }
     if (proxy == null || proxy.tls == null || tcpOnly) {
-      return new Link(new Wire(channel), proxy, lender != null, forwards, call);
+      return new Link(new Wire(channel), proxy, appSocket != null, forwards, call);
     }
     if (tls == null) {
       tls = new TlsConnect(call, proxy, proxy.tls, channel);
@@ -185,7 +183,7 @@ final class HopAttempt {
     return wire == null ? null : new Link(wire, proxy, false, forwards, call);
   }
 
-  private void hangUp(Waits waits) throws IOException {
+  private void disconnect(Waits waits) throws IOException {
     tcp.close(waits);
     if (channel != null) {
       // First, or the close would shut the app's socket down and leave its port in TIME_WAIT.

@@ -36,14 +36,14 @@ final class KerberosQueue implements Executor {
     this.workers = workers;
   }
 
-  Order order(Tokens tokens, @Nullable X509Certificate proxyCertificate, long timeoutNanos) {
+  TokenRequest order(Tokens tokens, @Nullable X509Certificate proxyCertificate, long timeoutNanos) {
     Callable<byte[]> maker = tokens.maker(proxyCertificate);
     BlockingStep<byte[]> step =
         tokens.mayAskKdc()
             ? new BlockingStep<>(this, () -> make(maker))
             : new BlockingStep<>(workers.of(Workers.Kind.SIGN_ON), maker);
     // A quarter leaves time for the other scheme, also in one proxy's share of a failover list.
-    return new Order(tokens, step, stalled ? 0 : Math.min(TIMEOUT_NANOS, timeoutNanos / 4));
+    return new TokenRequest(tokens, step, stalled ? 0 : Math.min(TIMEOUT_NANOS, timeoutNanos / 4));
   }
 
   @Override
@@ -76,12 +76,12 @@ final class KerberosQueue implements Executor {
   }
 
   /** One request's wait for one token. */
-  final class Order {
+  final class TokenRequest {
     private final Tokens tokens;
     private final BlockingStep<byte[]> step;
     private final Deadline deadline;
 
-    private Order(Tokens tokens, BlockingStep<byte[]> step, long timeout) {
+    private TokenRequest(Tokens tokens, BlockingStep<byte[]> step, long timeout) {
       this.tokens = tokens;
       this.step = step;
       deadline = new Deadline(timeout);
@@ -108,7 +108,7 @@ final class KerberosQueue implements Executor {
       return true;
     }
 
-    /** One that has begun runs on, and so finds out when the KDC is back. */
+    /** A call that has already started runs on, and clears {@code stalled} if it succeeds. */
     void cancel() {
       synchronized (KerberosQueue.this) {
         waiting.remove(step);

@@ -32,7 +32,7 @@ public final class LateAnswer {
     return pending;
   }
 
-  /** The same, unless the name is known not to be local. */
+  /** As {@link #isAwaited}, but only for the name's first lookup. */
   public boolean mayYetBeLocal(Waits waits) {
     return !lookup.isRepeat() && isAwaited(waits);
   }

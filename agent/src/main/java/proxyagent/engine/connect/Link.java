@@ -49,12 +49,12 @@ public final class Link {
     replied = true;
   }
 
-  /** Whether it has been used or idle, so that the proxy may have closed it for no fault. */
+  /** Whether it has been used or idle, so that a close by the proxy may be an idle timeout. */
   public boolean mayBeStale() {
     return replied || idleSince != 0;
   }
 
-  /** Whether it is new, or was last this socket's and is known to be kept open. */
+  /** Whether it is unused, or is a keep-alive connection that this socket used last. */
   public boolean isSafeFor(Object user) {
     return !replied || (persistent && lastUser == user);
   }
@@ -67,7 +67,7 @@ public final class Link {
     loggedIn = value;
   }
 
-  /** It goes idle, after a request of this socket's or, with null, with none since last time. */
+  /** Marks it idle. {@code user} is the socket whose request it carried, or null if none. */
   public void rest(@Nullable Object user) {
     idleSince = user != null || idleSince == 0 ? System.nanoTime() : idleSince;
     lastUser = user != null ? user : lastUser;

@@ -4,8 +4,8 @@ import proxyagent.io.Waits;
 import proxyagent.jvm.Deadline;
 
 /**
- * A request's wait for other requests' logins. After the JVM has stood still they first get to read
- * their replies: the guard would take those for silence, and let a wrong password out many times.
+ * A request's wait while others test the password. After a JVM pause it is extended, so that they
+ * can read their replies first; otherwise a wrong password could be sent many times.
  */
 final class LoginDelay {
   private static final long READ_NANOS = 500_000_000;

@@ -15,7 +15,7 @@ public final class LoginRounds {
   private final Upstream proxy;
   private final String method;
   private Link link;
-  private KerberosQueue.@Nullable Order token;
+  private KerberosQueue.@Nullable TokenRequest token;
   private @Nullable String header;
   private @Nullable LoginDelay pause;
   private boolean reused;
@@ -32,8 +32,8 @@ public final class LoginRounds {
   }
 
   /**
-   * What a connect can spare for the password's guard: a quarter of one hop's share of its time. A
-   * script's list is not known here, and is taken to have two hops.
+   * How long a connect may wait while others test the password: a quarter of one hop's share of the
+   * timeout. A PAC script's list is not known here, and counts as two hops.
    */
   static long longestWait(Call call) {
     int hops = call.route.hops().size();
@@ -99,7 +99,7 @@ public final class LoginRounds {
     }
   }
 
-  /** Tinyproxy refuses a password so. It signs its own replies, and adds Via to an origin's. */
+  /** Tinyproxy answers a wrong password with 401. An origin's 401 would have a Via header. */
   private static boolean isProxysOwn401(Reply reply) {
     return reply.status() == 401
         && reply.all("Via").isEmpty()
@@ -107,7 +107,7 @@ public final class LoginRounds {
   }
 
   /**
-   * The connection ended without a word after a send.
+   * The proxy closed the connection without replying.
    *
    * @return false if this request has sent the password as often as it may
    */

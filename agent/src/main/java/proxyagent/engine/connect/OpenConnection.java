@@ -5,7 +5,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ProxyUrl;
 
-/** The TCP connection that has shown a dialled proxy to be up, kept for the app's first request. */
+/** The connection that checked an intercepted proxy is up, kept for the app's first request. */
 public final class OpenConnection {
   private final ProxyUrl peer;
   private @Nullable Link link;

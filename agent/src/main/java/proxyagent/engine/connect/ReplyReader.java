@@ -13,9 +13,7 @@ import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
 import proxyagent.io.Wire;
 
-/**
- * Reads a proxy's replies to one request: any 1xx, the final head, and a body that nobody wants.
- */
+/** Reads a proxy's replies to one request: any 1xx, the head, and a body to discard. */
 public final class ReplyReader {
   /** A longer 407 body is not read: the next round gets a new connection. */
   private static final int MAX_CHALLENGE_BODY = 1024 * 1024;

@@ -10,7 +10,7 @@ import proxyagent.log.Statistics;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Networks;
 
-/** Tells the log, {@code status} and the doctor how one connection fares. */
+/** Reports one connection's route and failures to the log, {@code status} and the doctor. */
 public final class Reporter {
   private final Destination destination;
   private final Statistics statistics;
@@ -27,7 +27,7 @@ public final class Reporter {
     this.trace = trace;
   }
 
-  /** Whether {@link #passed} is heard, and its detail worth making. */
+  /** Whether anyone listens to {@link #passed}, so that its detail is worth building. */
   public boolean isTraced() {
     return trace != null;
   }
@@ -45,7 +45,7 @@ public final class Reporter {
     return failure;
   }
 
-  /** Records a failure, with what {@code follows} from it. */
+  /** Counts and logs a failure; {@code follows} is appended to the log line. */
   public void note(@Nullable String message, String follows) {
     statistics.failed(String.valueOf(message));
     Log.info("{}{}", message, follows);
@@ -62,7 +62,7 @@ public final class Reporter {
     }
   }
 
-  /** The proxy would not or could not reach the destination. Many clients show only a status. */
+  /** The proxy refused the destination. Suggests no_proxy if its address is private. */
   public void proxyRefused(Call call) {
     List<InetAddress> here = call.addresses();
     if (trace == null && !here.isEmpty() && Networks.isPrivate(here.get(0))) {
@@ -81,18 +81,18 @@ public final class Reporter {
     appLogsIn = true;
   }
 
-  /** The app's bytes have shown that the route does not apply. */
+  /** Replaces the reason that is logged, when the connection takes another route than planned. */
   public synchronized void overrule(String why) {
     reason = why;
   }
 
-  /** Notes the way that a link leads, and returns this for {@link #tellWay}. */
+  /** Records whether the link is direct, a tunnel or forwarding, for {@link #tellWay}. */
   public synchronized Reporter took(Link link) {
     way = link.proxy == null ? Statistics.DIRECT : link.proxy.way(link.forwards);
     return this;
   }
 
-  /** Tells which way the connection goes, and again if that has changed. */
+  /** Counts and logs the connection's route, once, and again if the route changes. */
   public synchronized void tellWay() {
     if (!way.equals(told)) {
       told = way;

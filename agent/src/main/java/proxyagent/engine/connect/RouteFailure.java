@@ -15,7 +15,7 @@ public final class RouteFailure extends IOException {
     TIMED_OUT,
     /** It answered, or the fault is in the settings. Another route would only hide that. */
     REFUSED,
-    /** Nothing: this JVM or its machine has failed. */
+    /** The fault is in this JVM or its machine, not in the proxy. */
     LOCAL
   }
 

@@ -50,13 +50,13 @@ final class Socks5 extends SocksHandshake {
   Socks5(Call call, Reporter reporter, Upstream upstream) {
     super(call, reporter, upstream.url);
     this.settings = upstream.settings;
-    // The login comes before the destination, so all of a proxy's connects are one site.
+    // SOCKS authenticates before it names the destination, so there is no site to track.
     this.password = new PasswordTry(upstream.guard, proxy, "");
     password.waitAtMost(LoginRounds.longestWait(call));
   }
 
-  /** SOCKS sends a password in the clear, which a named scheme rules out for proxy-user's. */
-  @SuppressWarnings("ReferenceEquality") // An equal login in the URL itself is meant for SOCKS.
+  /** SOCKS sends the password in clear text, so proxy-auth can rule out proxy-user's. */
+  @SuppressWarnings("ReferenceEquality") // Equal credentials in the SOCKS URL are allowed.
   private boolean keepsPasswordSecret() {
 
     return settings.proxyAuth() != AuthScheme.ANY

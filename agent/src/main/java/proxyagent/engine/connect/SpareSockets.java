@@ -3,7 +3,7 @@ package proxyagent.engine.connect;
 import java.io.IOException;
 import java.nio.channels.SocketChannel;
 
-/** For an {@link AppSocket} on which each {@link AppSocket#lend} ends the connect of the last. */
+/** Lets a direct connect and its fallback tunnel run at once, which one lent socket cannot. */
 public interface SpareSockets {
   /**
    * Returns an unconnected, non-blocking channel with the app's options and binding, and leaves the

@@ -18,19 +18,19 @@ import proxyagent.io.Waits;
 final class Spares {
   private static final int MAX = 2;
 
-  /** How long a spare waits, and how far apart two tunnels may be to call for one. */
+  /** How long a spare stays open, and the longest gap between tunnels that counts as a burst. */
   private static final long LIFE_NANOS = 4_000_000_000L;
 
-  /** A proxy that can answer faster is next door, where a spare costs more than it saves. */
-  private static final long FAR_NANOS = 8_000_000;
+  /** If a tunnel opens faster than this, a spare costs more than it saves. */
+  private static final long SLOW_TUNNEL_NANOS = 8_000_000;
 
   private final Upstream proxy;
   private final EventLoop loop;
   private final List<Spare> spares = new ArrayList<>();
   private long lastAnswer;
 
-  /** Of the proxy's answers since the last pause; 0 with none. */
-  private long quickest;
+  /** The shortest time that a tunnel took to open in the current burst; 0 if none has. */
+  private long fastestTunnelNanos;
 
   Spares(Upstream proxy, EventLoop loop) {
     this.proxy = proxy;
@@ -39,12 +39,12 @@ final class Spares {
 
   /** A tunnel has opened, this long after it was asked for. */
   synchronized void opened(long nanos) {
-    quickest = isBusy() ? Math.min(quickest, nanos) : nanos;
+    fastestTunnelNanos = isInBurst() ? Math.min(fastestTunnelNanos, nanos) : nanos;
     lastAnswer = System.nanoTime();
   }
 
   synchronized boolean areWanted() {
-    return (!spares.isEmpty() || (isBusy() && quickest >= FAR_NANOS))
+    return (!spares.isEmpty() || (isInBurst() && fastestTunnelNanos >= SLOW_TUNNEL_NANOS))
         && !proxy.settings.disabled().contains(Disabled.SPARES);
   }
 
@@ -56,7 +56,7 @@ final class Spares {
       link = takeReady();
     }
     synchronized (this) {
-      if (spares.size() < MAX && quickest >= FAR_NANOS) {
+      if (spares.size() < MAX && fastestTunnelNanos >= SLOW_TUNNEL_NANOS) {
         Spare spare = new Spare(new HopAttempt(call, reporter, proxy.workers, proxy, false, null));
         spare.wake = loop.offer(spare);
         if (spare.wake != null) {
@@ -67,8 +67,8 @@ final class Spares {
     return link;
   }
 
-  private boolean isBusy() {
-    return quickest > 0 && System.nanoTime() - lastAnswer < LIFE_NANOS;
+  private boolean isInBurst() {
+    return fastestTunnelNanos > 0 && System.nanoTime() - lastAnswer < LIFE_NANOS;
   }
 
   private synchronized @Nullable Link takeReady() {
@@ -84,7 +84,7 @@ final class Spares {
     return null;
   }
 
-  /** A failure is not reported: the next tunnel makes its own connection, and meets it too. */
+  /** A failure is not reported: the next tunnel makes its own connection, and reports its own. */
   private final class Spare implements Machine {
     private final HopAttempt attempt;
     private final long deadline = System.nanoTime() + LIFE_NANOS;

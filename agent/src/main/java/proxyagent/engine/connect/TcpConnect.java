@@ -40,28 +40,28 @@ final class TcpConnect {
   private final Reporter reporter;
   private final Workers workers;
   private final @Nullable Upstream proxy;
-  private final @Nullable AppSocket lender;
+  private final @Nullable AppSocket appSocket;
   private final String host;
   private final int port;
   private @Nullable BlockingStep<List<InetAddress>> lookup;
   private @Nullable List<InetAddress> addresses;
   private int tried;
   private @Nullable SocketChannel channel;
-  private @Nullable Deadline moveOn;
+  private @Nullable Deadline addressDeadline;
   private @Nullable IOException failure;
 
-  /** With a lender, the connection is made on the app's own socket. */
+  /** With {@code appSocket}, the connection is made on the app's own socket. */
   TcpConnect(
       Call call,
       Reporter reporter,
       Workers workers,
       @Nullable Upstream proxy,
-      @Nullable AppSocket lender) {
+      @Nullable AppSocket appSocket) {
     this.reporter = reporter;
     this.workers = workers;
     this.call = call;
     this.proxy = proxy;
-    this.lender = lender;
+    this.appSocket = appSocket;
     this.host = proxy != null ? proxy.url.host() : call.destination.host();
     this.port = proxy != null ? proxy.url.port() : call.destination.port();
   }
@@ -94,15 +94,15 @@ final class TcpConnect {
       } catch (IOException e) {
         close(waits);
         boolean local = proxy != null && Shortage.behind(e) != null;
-        // Where IPv6 is switched off there is no address to connect from, and the others decide.
+        // With IPv6 disabled there is no source address, so go on to the other addresses.
         boolean noSource = e instanceof BindException && address instanceof Inet6Address;
         if (local && !noSource) {
           throw e;
         }
-        IOException telling = local && failure != null ? failure : e;
-        failure = telling;
+        IOException reported = local && failure != null ? failure : e;
+        failure = reported;
         if (last) {
-          throw telling;
+          throw reported;
         }
         tried++;
       }
@@ -157,7 +157,7 @@ final class TcpConnect {
     try (OwnTraffic own = OwnTraffic.enter()) {
       if (made == null) {
         made = begin(address);
-        moveOn = last ? null : new Deadline(ADDRESS_NANOS);
+        addressDeadline = last ? null : new Deadline(ADDRESS_NANOS);
       }
       if (made.finishConnect()) {
         channel = null;
@@ -166,24 +166,24 @@ final class TcpConnect {
     } catch (UnsupportedAddressTypeException e) {
       throw new SocketException("its address is IPv6, and the socket is IPv4 only");
     }
-    if (moveOn != null && waits.hasReached(moveOn)) {
+    if (addressDeadline != null && waits.hasReached(addressDeadline)) {
       throw new ConnectException("timed out");
     }
     waits.on(made, SelectionKey.OP_CONNECT);
     return null;
   }
 
-  /** Tells this machine's failures from the network's. */
+  /** Starts the connect. A local failure on the way to a proxy becomes a {@link Shortage}. */
   private SocketChannel begin(InetAddress address) throws IOException {
     SocketChannel made;
     try {
       made = open();
       channel = made;
-      if (lender == null) {
+      if (appSocket == null) {
         configure(made, address);
       }
     } catch (IOException e) {
-      throw proxy == null || (lender != null && !lender.isOpen()) ? e : new Shortage(e);
+      throw proxy == null || (appSocket != null && !appSocket.isOpen()) ? e : new Shortage(e);
     }
     try {
       made.connect(new InetSocketAddress(address, port));
@@ -197,15 +197,15 @@ final class TcpConnect {
   }
 
   private SocketChannel open() throws IOException {
-    if (lender instanceof SpareSockets && call.route.isFallback()) {
-      return ((SpareSockets) lender).spare();
+    if (appSocket instanceof SpareSockets && call.route.isFallback()) {
+      return ((SpareSockets) appSocket).spare();
     }
-    return lender != null ? lender.lend() : SocketChannel.open();
+    return appSocket != null ? appSocket.lend() : SocketChannel.open();
   }
 
   private void configure(SocketChannel own, InetAddress remote) throws IOException {
     own.configureBlocking(false);
-    // The app's socket has already decided when its bytes go, and its probes end at the relay.
+    // The app's socket has applied Nagle already, and its keep-alives only reach the relay.
     own.setOption(StandardSocketOptions.TCP_NODELAY, true);
     own.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
     // Windows does not let a network card's address reach a proxy on loopback.

@@ -1,6 +1,6 @@
 package proxyagent.engine.connect;
 
-/** Hears each step of failover a route. Calls come from agent threads, and must not block. */
+/** Is told each step of opening a route. Calls come from agent threads, and must not block. */
 public interface Trace {
   /** The steps, in their order. A login may repeat those from NAME on, as may a further proxy. */
   enum Step {

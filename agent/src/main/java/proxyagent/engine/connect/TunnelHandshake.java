@@ -18,7 +18,7 @@ interface TunnelHandshake {
 
   Step step();
 
-  /** Whether the proxy has said anything about it. */
+  /** Whether the proxy has sent any reply to this handshake. */
   boolean wasAnswered();
 
   /** Ends a handshake that may not have finished. */

@@ -71,7 +71,7 @@ public final class Upstream {
     return kerberos;
   }
 
-  /** A way through it, as the log and status name it. */
+  /** The route's name in the log and in {@code status}. */
   String way(boolean forwards) {
     return forwards ? forwardWay : tunnelWay;
   }

@@ -19,7 +19,7 @@ import proxyagent.rules.Hop;
 import proxyagent.rules.Route;
 import proxyagent.rules.Scheme;
 
-/** The proxy of ours that an app has dialled, and which of its requests we take in its place. */
+/** A configured proxy that the app has connected to. Decides which requests the agent routes. */
 public final class DialledProxy {
   private final Call call;
   private final ProxyUrl url;
@@ -65,7 +65,7 @@ public final class DialledProxy {
     return target;
   }
 
-  /** With no login of ours, a refusal may be what the app is waiting for, to make its own. */
+  /** The agent has no password, so after a refusal the app may want to authenticate itself. */
   boolean mayBeLeftToTheApp() {
     return url.credentials() == null && url.kind() == ProxyUrl.Kind.HTTP;
   }
@@ -76,7 +76,7 @@ public final class DialledProxy {
     return new RequestTarget(call.dialled(open, null), planner).open(direct);
   }
 
-  /** The first request has taken the connection that was made for it, or has gone another way. */
+  /** Closes the connection that checked the proxy, unless the first request has taken it. */
   void closeIfUnused() {
     if (open != null) {
       open.closeIfUnused();

@@ -37,7 +37,7 @@ public final class Interceptor implements RelayService {
   private @Nullable RequestTarget target;
   private @Nullable RelayService service;
 
-  /** Kept between two requests for the same place, since it may hold a logged-in link. */
+  /** Kept between requests to the same destination, since its link may be authenticated. */
   private @Nullable Forwarder forwarder;
 
   public Interceptor(DialledProxy proxy, AppWire wire) {
@@ -86,7 +86,7 @@ public final class Interceptor implements RelayService {
     proxy.closeIfUnused();
   }
 
-  /** Returns true once there is a request of ours, or a service for what is none. */
+  /** Returns true once there is a request to route, or the bytes are being passed on untouched. */
   private boolean readRequest(Waits waits) throws IOException {
     do {
       FirstBytes kind =
@@ -128,7 +128,7 @@ public final class Interceptor implements RelayService {
     RequestTarget to = proxy.targetOf(next);
     if (to == null) {
       return false;
-    } else if (target == null || !to.isSamePlace(target)) {
+    } else if (target == null || !to.isSameDestination(target)) {
       dropForwarder(null);
       target = to;
     }

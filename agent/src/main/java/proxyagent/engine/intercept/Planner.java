@@ -11,7 +11,7 @@ import proxyagent.rules.Destination;
 import proxyagent.rules.Route;
 import proxyagent.rules.Router;
 
-/** What it takes to route a destination that turns up after the app's connect. */
+/** What is needed to route a destination that is known only from the app's request. */
 public final class Planner {
   final Router router;
   final Placeholders placeholders;

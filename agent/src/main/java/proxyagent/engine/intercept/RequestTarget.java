@@ -38,7 +38,7 @@ final class RequestTarget {
     this.script = pac != null ? new PacQuery(call, reporter, pac) : null;
   }
 
-  boolean isSamePlace(RequestTarget other) {
+  boolean isSameDestination(RequestTarget other) {
     Destination one = call.destination;
     Destination two = other.call.destination;
     return one.port() == two.port()

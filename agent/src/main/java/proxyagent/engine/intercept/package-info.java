@@ -1,2 +1,2 @@
-/** Plays the proxy for an app that dials ours. Touches the rules, and the three packages below. */
+/** Acts as the proxy for an app that connects to a configured one. Uses the routing rules. */
 package proxyagent.engine.intercept;
