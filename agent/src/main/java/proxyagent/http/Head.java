@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
-/** A message's start line and header fields, in their order and spelling. One char is one byte. */
+/** A message's start line and header fields, in their order and case. One char is one byte. */
 public final class Head {
   private static final int MAX_LENGTH_DIGITS = 18;
 

@@ -78,7 +78,7 @@ public final class Reply {
     return status == 407 && (all("Via").isEmpty() || !all("Proxy-Authenticate").isEmpty());
   }
 
-  /** Whether it bears a proxy's mark for an error of its own (RFC 9209, and Squid's). */
+  /** Whether a header marks it as the proxy's own error: Proxy-Status (RFC 9209) or Squid's. */
   public boolean isSignedByProxy() {
     return !all("X-Squid-Error").isEmpty() || all("Proxy-Status").toString().contains("error=");
   }
@@ -93,12 +93,12 @@ public final class Reply {
     return status >= 400 && (!keepsAlive() || (status >= 502 && status <= 504));
   }
 
-  /** Whether it says so outright. Some proxies say nothing, and close. */
+  /** Whether it has an explicit keep-alive. Some proxies send no Connection header, and close. */
   public boolean promisesKeepAlive() {
     return says("keep-alive");
   }
 
-  /** The head to give the app. The proxy's own connection is no business of the app's. */
+  /** The head to give the app, without the headers about the connection to the proxy. */
   public byte[] toApp(Request request, boolean staysOpen) {
     StringBuilder out = new StringBuilder(256).append(head.startLine).append("\r\n");
     for (int i = 0; i < head.names.size(); i++) {

@@ -26,7 +26,7 @@ public final class Request {
   private static final Set<String> NOT_HOP_BY_HOP =
       Immutable.set("close", "host", "content-length", "transfer-encoding");
 
-  /** How the schemes start that log in a connection: NTLM, Negotiate and Nego2, and their kin. */
+  /** Prefixes of the schemes that authenticate a connection rather than a request. */
   private static final String[] CONNECTION_LOGINS = {"ntlm", "nego", "kerberos", "gss", "pku2u"};
 
   private final Head head;
@@ -113,7 +113,7 @@ public final class Request {
     return IDEMPOTENT.contains(method);
   }
 
-  /** Whether it only asks, and changes nothing (RFC 9110 §9.2.1). */
+  /** Whether the method is safe, that is read-only (RFC 9110 §9.2.1). */
   public boolean isSafe() {
     return isIdempotent() && !method.equals("PUT") && !method.equals("DELETE");
   }
@@ -174,7 +174,7 @@ public final class Request {
         path.startsWith("/") ? path : path.isEmpty() && method.equals("OPTIONS") ? "*" : "/" + path;
     Head copy =
         head.without("Proxy-Connection", method + ' ' + (http ? local : target) + ' ' + version);
-    // To a proxy, many clients say in this field what they mean for their connection.
+    // Many clients send a proxy Proxy-Connection in place of Connection.
     for (String option : head.tokens("Proxy-Connection")) {
       if (connection.isEmpty()) {
         copy.add("Connection", option);
@@ -193,7 +193,7 @@ public final class Request {
     return new Request(copy, keepsUrl);
   }
 
-  /** Whether it logs in the connection, which no other socket may then get. */
+  /** Whether it authenticates the connection, which must then not be shared with other sockets. */
   public boolean logsInConnection() {
     for (String value : head.all("Authorization")) {
       for (String scheme : CONNECTION_LOGINS) {
@@ -206,8 +206,8 @@ public final class Request {
   }
 
   /**
-   * The absolute-form target (RFC 9112 §3.2.2, §3.2.4). Only {@code authority}, the place that the
-   * app connected to, decides where it goes.
+   * The absolute-form target (RFC 9112 §3.2.2, §3.2.4). Only {@code authority}, the host and port
+   * that the app connected to, decides where it goes.
    */
   public String url(String authority) {
     if (keepsUrl) {
@@ -251,7 +251,7 @@ public final class Request {
     return withLogin(out, login);
   }
 
-  /** A harmless stand-in, for a login round that is bound to be answered with a challenge. */
+  /** A HEAD to send in the request's place, in a round that is sure to get a 407. */
   public byte[] toProbe(String authority, @Nullable String login) {
     StringBuilder out = new StringBuilder("HEAD ").append(url(authority)).append(" HTTP/1.1\r\n");
     Head.field(out, "Host", withoutDefaultPort(authority));
