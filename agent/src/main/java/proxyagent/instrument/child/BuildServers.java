@@ -112,7 +112,7 @@ public final class BuildServers implements ChildHooks.BuildHandler {
     return ChildPatches.trackEnvironment();
   }
 
-  @SuppressWarnings("unchecked") // Both tools declare it so.
+  @SuppressWarnings("unchecked") // Both Gradle and Bazel declare the getter with this type.
   private static Map<String, String> variables(Object owner, String getter)
       throws ReflectiveOperationException {
     return (Map<String, String>) get(owner, getter);

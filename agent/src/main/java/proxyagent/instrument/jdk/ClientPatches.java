@@ -14,7 +14,7 @@ final class ClientPatches {
 
   static List<Patch> patches() {
     return Immutable.list(
-        // Each request looks for an idle connection by this key, a far smaller class to patch.
+        // Each request makes this key to find an idle connection. It is small, so cheap to patch.
         new Patch("sun/net/www/http/KeepAliveKey", "HttpURLConnection")
             .onEntry("<init>(Ljava/net/URL;", HOOKS + "connecting(Ljava/net/URL;)V", "$0"),
         new Patch("jdk/internal/net/http/HttpRequestImpl", "HttpClient")

@@ -22,7 +22,7 @@ import proxyagent.rules.Destination;
 import proxyagent.rules.Route;
 import proxyagent.rules.Scheme;
 
-/** Brings the clients that follow Java's own proxy settings into line with the rules. */
+/** Applies the agent's rules to clients that follow Java's own proxy properties. */
 final class JavaProxies {
   private static final List<Proxy> DIRECT = Collections.singletonList(Proxy.NO_PROXY);
 
@@ -47,7 +47,7 @@ final class JavaProxies {
         });
   }
 
-  /** The proxy's host, if {@code name} is the value of a host property that holds more. */
+  /** If {@code name} is a *.proxyHost value with a scheme, login or port, returns its bare host. */
   static String hostIn(String name) {
     if (HostProperties.isBare(name) || Routing.ofApp() == null) {
       return name;
@@ -122,13 +122,13 @@ final class JavaProxies {
   }
 
   /**
-   * Yes if the rules lead to this very proxy and only the agent can talk to it. Otherwise the
-   * client keeps the proxy, since it may have a login of its own.
+   * True if the rules choose this same proxy and the client lacks its protocol or credentials.
+   * Otherwise the client keeps the proxy, since it may have a login of its own.
    */
   private static boolean takesOver(Route route, ProxyUrl named, boolean socks, Destination to) {
 
     ProxyUrl ours = route.hops().isEmpty() ? null : route.hops().get(0).proxy();
-    // Sent direct, a client of ftp: would speak FTP, which a web proxy would not get to carry.
+    // Told to go direct, an ftp: client would speak FTP, which an HTTP proxy does not carry.
     if (ours == null
         || !ours.isAt(named.host(), named.port())
         || (to.scheme() == Scheme.FTP && !ours.isSocks())) {

@@ -18,7 +18,7 @@ import proxyagent.instrument.socket.Internals;
 import proxyagent.instrument.socket.OverlappedConnect;
 import proxyagent.jvm.Privileged.Work;
 
-/** Answers the hooks of {@link SocketPatches}: hands a connect to the engine, or lets it be. */
+/** Implements the hooks of {@link SocketPatches}: passes a connect to the engine or the JDK. */
 final class SocketHandler extends SocketHooks {
   /** Why the Windows connect that this thread is about to make must fail instead. */
   private static final ThreadLocal<@Nullable IOException> REFUSAL = new ThreadLocal<>();

@@ -43,9 +43,7 @@ final class UrlRoutes {
         });
   }
 
-  /**
-   * Whether an {@code HttpRequest} must keep to TCP. In doubt it does, and that connect explains.
-   */
+  /** Whether an {@code HttpRequest} is proxied, which rules out HTTP/3. True on any error. */
   static boolean isProxied(Object request) {
     Routing routing = Routing.ofApp();
     return routing != null

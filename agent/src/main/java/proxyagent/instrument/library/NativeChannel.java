@@ -116,7 +116,7 @@ final class NativeChannel {
     if (readWanted && isOpen()) {
       Members.call(unsafe, "beginRead");
     }
-    // What would have gone out with the SYN goes out now.
+    // Flush the data that TCP Fast Open would have sent with the SYN.
     if (usesFastOpen() && isOpen()) {
       Members.call(unsafe, "flush");
     }
@@ -186,7 +186,7 @@ final class NativeChannel {
     }
   }
 
-  /** A read() before the connect armed the old socket, so it has to be made again. */
+  /** A read() before the connect was registered on the old socket, so it must be repeated. */
   private boolean takePendingRead() {
     for (Object holder : Immutable.list(unsafe, channel)) {
       if (Members.hasField(holder, "readPending")) {

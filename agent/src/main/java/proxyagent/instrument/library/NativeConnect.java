@@ -166,7 +166,7 @@ final class NativeConnect {
     }
     PENDING.remove(channel.identity());
     if (((Future<?>) promise).isDone() || !channel.isOpen()) {
-      // The descriptor may be someone else's by now.
+      // The channel may be closed, and its descriptor number reused.
       abandon();
     } else if (failure != null) {
       fail(failure);

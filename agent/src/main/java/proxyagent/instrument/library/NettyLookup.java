@@ -26,7 +26,7 @@ import proxyagent.rules.Destination;
 
 /** One lookup by a resolver that is built on Netty. Nothing here blocks. */
 final class NettyLookup {
-  /** Each has name servers of its own, so the silence of one says nothing of another. */
+  /** A timeout for each resolver, since each has its own name servers. */
   private static final Map<Object, LookupTimeout> RESOLVERS = new WeakHashMap<>();
 
   private final String name;
@@ -34,7 +34,7 @@ final class NettyLookup {
   private final Function<InetAddress[], Object> answer;
   private volatile @Nullable Future<?> timer;
 
-  /** {@code answer} gives addresses the form that the promise is for. */
+  /** {@code answer} converts the addresses to the promise's result type. */
   NettyLookup(String name, Object promise, Function<InetAddress[], Object> answer) {
     this.name = name;
     this.promise = promise;
@@ -44,21 +44,21 @@ final class NettyLookup {
   /** Returns true if the agent answers, and the resolver is not to be asked. */
   boolean skip() {
     Routing known = Routing.atOnce(name);
-    // The resolver must not be asked then, so there is nothing to do while the settings are read.
+    // With dns=proxy the resolver must not be asked, so wait here for the system's settings.
     Routing routing =
         known != null && known.settings.dns() == DnsMode.PROXY ? Routing.current() : null;
     if (routing == null || !routing.takesUnknown(name)) {
       return false;
     }
-    NextLookup told = NextLookup.take(name);
-    routing.engine.workers.of(Workers.Kind.LOOKUP).execute(() -> askTheJdk(told));
+    NextLookup hint = NextLookup.take(name);
+    routing.engine.workers.of(Workers.Kind.LOOKUP).execute(() -> askTheJdk(hint));
     return true;
   }
 
-  private void askTheJdk(@Nullable NextLookup told) {
+  private void askTheJdk(@Nullable NextLookup hint) {
     try {
-      if (told != null) {
-        NextLookup.tell(name, told.port, false);
+      if (hint != null) {
+        NextLookup.tell(name, hint.port, false);
       }
       succeed(InetAddress.getAllByName(name));
     } catch (UnknownHostException | RuntimeException e) {
@@ -69,33 +69,33 @@ final class NettyLookup {
   /** Returns the promise for the resolver to complete: ours, if it may end in a placeholder. */
   @SuppressWarnings("FutureReturnValueIgnored") // The resolver gets it.
   Object watch(Object resolver, String title) {
-    NextLookup told = NextLookup.take(name);
+    NextLookup hint = NextLookup.take(name);
     Routing routing = Routing.atOnce(name);
     if (routing == null || !routing.isInterim) {
-      return watch(routing, told, resolver, null, title);
+      return watch(routing, hint, resolver, null, title);
     }
     try {
-      Future<?> nettys = newPromise(resolver);
+      Future<?> resolverPromise = newPromise(resolver);
       Runnable later =
           () -> {
-            if (watch(Routing.current(), told, resolver, nettys, title) == promise) {
-              NettyFutures.whenDone(nettys, () -> passOn(nettys));
+            if (watch(Routing.current(), hint, resolver, resolverPromise, title) == promise) {
+              NettyFutures.whenDone(resolverPromise, () -> passOn(resolverPromise));
             }
           };
       routing.engine.workers.of(Workers.Kind.SETTINGS).execute(later);
-      return nettys;
+      return resolverPromise;
     } catch (HookMismatch e) {
       LibraryHandler.warnOfMismatch(title, e);
       return promise;
     }
   }
 
-  private void passOn(Future<?> nettys) {
-    Object cause = Members.call(nettys, "cause");
+  private void passOn(Future<?> resolverPromise) {
+    Object cause = Members.call(resolverPromise, "cause");
     if (cause != null) {
       Members.call(promise, "tryFailure", cause);
     } else {
-      Members.call(promise, "trySuccess", Members.ask(Object.class, nettys, "getNow"));
+      Members.call(promise, "trySuccess", Members.ask(Object.class, resolverPromise, "getNow"));
     }
   }
 
@@ -106,14 +106,14 @@ final class NettyLookup {
   /** {@code asked} is the promise that the resolver has already, if any. */
   private Object watch(
       @Nullable Routing routing,
-      @Nullable NextLookup told,
+      @Nullable NextLookup hint,
       Object resolver,
       @Nullable Future<?> asked,
       String title) {
     if (routing == null) {
       return promise;
     }
-    Destination to = ProxiedLookup.purpose(routing, name, told);
+    Destination to = ProxiedLookup.purpose(routing, name, hint);
     ProxiedLookup proxied =
         HookEntry.callOr(
                 Optional.<ProxiedLookup>empty(),
@@ -121,7 +121,7 @@ final class NettyLookup {
             .orElse(null);
     try {
       return proxied != null || routing.takesUnknown(name)
-          ? standIn(
+          ? interceptAnswer(
               resolver,
               asked != null ? asked : newPromise(resolver),
               proxied,
@@ -133,8 +133,8 @@ final class NettyLookup {
     }
   }
 
-  private Future<?> standIn(
-      Object resolver, Future<?> nettys, @Nullable ProxiedLookup proxied, boolean everyServer) {
+  private Future<?> interceptAnswer(
+      Object resolver, Future<?> resolverPromise, @Nullable ProxiedLookup proxied, boolean everyServer) {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
     Lookup lookup = Routing.PLACEHOLDERS.expect(name, false);
@@ -154,15 +154,15 @@ final class NettyLookup {
           () ->
               timer = lookup.isDone() ? null : loop.schedule(waitOn, timeout.nanos(), NANOSECONDS));
     }
-    NettyFutures.whenDone(nettys, () -> answered(nettys, lookup, timeout));
+    NettyFutures.whenDone(resolverPromise, () -> answered(resolverPromise, lookup, timeout));
     NettyFutures.whenDone(
         promise,
         () -> {
           if (((Future<?>) promise).isCancelled()) {
-            nettys.cancel(false);
+            resolverPromise.cancel(false);
           }
         });
-    return nettys;
+    return resolverPromise;
   }
 
   /** How long it is until the last name server has its turn, if those before it are dead. */
@@ -188,12 +188,12 @@ final class NettyLookup {
             });
   }
 
-  private void answered(Future<?> nettys, Lookup lookup, LookupTimeout timeout) {
+  private void answered(Future<?> resolverPromise, Lookup lookup, LookupTimeout timeout) {
     Future<?> running = timer;
     if (running != null) {
       running.cancel(false);
     }
-    Object found = Members.call(nettys, "getNow");
+    Object found = Members.call(resolverPromise, "getNow");
     lookup.finish(found == null ? null : addressesIn(found));
     if (found != null) {
       timeout.note(lookup);

@@ -62,7 +62,7 @@ public final class NettyTransportHook {
     } catch (IOException | ConnectionPendingException e) {
       Members.call(promise, "tryFailure", e);
     } catch (HookMismatch e) {
-      // The route is unknown, and may not be direct.
+      // Fail rather than let Netty connect, which could bypass the proxy.
       Members.call(promise, "tryFailure", NativeConnect.mismatch(transport, remote, e));
     }
     return true;

@@ -22,7 +22,7 @@ final class BlockedThread extends CallingThread {
     }
   }
 
-  /** An interrupt closes a channel by itself. The JDK turns this exception into a Socket's. */
+  /** Throws on a close, or on a virtual thread's interrupt. The JDK translates the exception. */
   @Override
   protected void check() throws IOException {
     socket.checkOpen();

@@ -21,8 +21,8 @@ import proxyagent.engine.forward.InPlace;
 /**
  * A JDK socket of the app's, reached through its descriptor.
  *
- * <p>The engine works on the same socket, with the app's options and binding. Unless it is lent
- * bare, it gets a duplicate of the descriptor, which the app's close cannot pull from under it.
+ * <p>The engine works on the same socket, with the app's options and binding. Except on a blocked
+ * platform thread, it gets a duplicate descriptor, which stays valid if the app closes the socket.
  * Windows has no dup2 for sockets, so there every route goes through the relay.
  */
 public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSockets {

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.engine.forward.InPlace;
 import proxyagent.jvm.Privileged;
 
-/** Leads the reads and writes of a plain-HTTP Socket to its {@link InPlace}. */
+/** Redirects the reads and writes of a plain-HTTP Socket to its {@link InPlace}. */
 final class InPlaceStreams implements SocketHooks.Streams {
   private static final InPlaceStreams HOOKS = new InPlaceStreams();
 

@@ -38,13 +38,13 @@ public final class Internals {
     return socket instanceof SocketImpl && SocketKind.of(socket).isDatagram(socket);
   }
 
-  /** The name that an address was made with, or else its number; never a reverse lookup's name. */
+  /** The host name that an address was created with, or else its IP. Never from reverse DNS. */
   public static String givenHost(InetAddress address) {
     String name = (String) GIVEN_NAME.get(HOLDER.get(address));
     return name == null || name.isEmpty() ? address.getHostAddress() : name;
   }
 
-  /** The JDK remembers it from the connect. */
+  /** The JDK's native connect would have set this field. */
   static void setLocalPort(SocketImpl socket, int port) {
     SOCKET_PORT.set(socket, port);
   }

@@ -9,7 +9,7 @@ import java.nio.channels.spi.AbstractSelectableChannel;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jdk.HiddenField;
 
-/** Tells the app's selectors that a channel's hold has begun or ended. */
+/** Updates the app's selectors when the agent starts or stops hiding a channel's events. */
 final class Selectors {
   private static final HiddenField KEYS = HiddenField.of(AbstractSelectableChannel.class, "keys");
   private static final HiddenField KEY_LOCK =
@@ -54,7 +54,7 @@ final class Selectors {
     }
   }
 
-  /** While it is held, the selector cannot take up a refreshed key. */
+  /** While this lock is held, the selector cannot process a refreshed key. */
   private static Object updateLock(Selector selector) {
     HiddenField lock = HiddenField.find(selector.getClass(), "updateLock");
     return lock == null ? new Object() : lock.get(selector);

@@ -32,7 +32,7 @@ public final class SocketOptions {
     }
   }
 
-  /** The kernel changes the buffer sizes of a socket that is not {@code unused}: those are left. */
+  /** Copies buffer sizes only if {@code unused}, since the kernel tunes them after a connect. */
   public static void copy(SocketChannel from, SocketChannel to, boolean unused) {
     for (SocketOption<?> option : from.supportedOptions()) {
       if (unused || !isBufferSize(option)) {
@@ -41,9 +41,7 @@ public final class SocketOptions {
     }
   }
 
-  /**
-   * Whether a socket is a new one's equal in what its first packet tells: family and buffer sizes.
-   */
+  /** Whether it is unbound, with the default family and buffer sizes, which a connect fixes. */
   public static boolean isLikeNew(FileDescriptor fd) throws IOException {
     try (SocketChannel fresh = SocketChannel.open()) {
       FileDescriptor usual = Internals.NIO.descriptor(fresh);
