@@ -4,23 +4,23 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 
 /**
- * A time limit that runs only while the JVM does. A peer is not late because a laptop slept, a
- * debugger stopped the JVM or its heap was being collected.
+ * A timeout that leaves out JVM pauses. A peer is not late because a laptop slept, a debugger
+ * stopped the JVM or its heap was being collected.
  *
- * <p>Whoever waits looks at it at short intervals, so a long gap between two looks is time in which
- * that thread could not run. One thread uses it at a time.
+ * <p>The waiting thread checks it at short intervals, so a long gap between two checks means that
+ * the thread could not run. One thread uses it at a time.
  */
 public final class Deadline {
-  /** The longest wait between two looks. */
+  /** The longest wait between two checks. */
   public static final long TICK_NANOS = 500_000_000;
 
   private final long longestGap;
 
-  /** What a standstill counts for, so that even a JVM that keeps stalling gets to the end. */
+  /** How much time a pause counts as, so that a JVM that keeps pausing still times out. */
   private final long standstill;
 
   private long left;
-  private long lastLook = System.nanoTime();
+  private long lastCheck = System.nanoTime();
 
   /** On Linux and macOS, only this clock goes on while the machine sleeps. */
   private long lastMillis = System.currentTimeMillis();
@@ -31,7 +31,7 @@ public final class Deadline {
     this(nanos, TICK_NANOS);
   }
 
-  /** For a thread that may block for {@code blockNanos} between two looks. */
+  /** For a thread that may block for {@code blockNanos} between two checks. */
   public Deadline(long nanos, long blockNanos) {
     this.left = nanos;
     this.longestGap = blockNanos + TICK_NANOS;
@@ -42,18 +42,18 @@ public final class Deadline {
   public long left() {
     long now = System.nanoTime();
     long millis = System.currentTimeMillis();
-    long gap = now - lastLook;
+    long gap = now - lastCheck;
     if (gap > longestGap || millis - lastMillis > longestGap / 1_000_000) {
       standstills++;
       gap = Math.min(gap, standstill);
     }
     left -= gap;
-    lastLook = now;
+    lastCheck = now;
     lastMillis = millis;
     return left;
   }
 
-  /** How often the JVM has stood still so far. */
+  /** How many JVM pauses have been seen so far. */
   public int standstills() {
     left();
     return standstills;
@@ -63,14 +63,14 @@ public final class Deadline {
     return left() <= 0;
   }
 
-  /** How long to wait before the next look. */
+  /** How long to wait before the next check. */
   public long nextWait() {
     return Math.min(left(), TICK_NANOS);
   }
 
-  /** Leaves out the time since the last look. */
+  /** Leaves out the time since the last check. */
   public void skip() {
-    lastLook = System.nanoTime();
+    lastCheck = System.nanoTime();
     lastMillis = System.currentTimeMillis();
   }
 

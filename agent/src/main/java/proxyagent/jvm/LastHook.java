@@ -18,7 +18,7 @@ public final class LastHook {
       }
     }
     try {
-      // Beside the app's hooks is the next best.
+      // No slot is free, so run as an ordinary shutdown hook, alongside the app's.
       Runtime.getRuntime().addShutdownHook(new Thread(work, "proxyagent-exit"));
     } catch (IllegalStateException tooLate) {
       // The JVM is past its hooks.

@@ -6,11 +6,11 @@ import java.security.PrivilegedExceptionAction;
 import proxyagent.jdk.Jdk;
 
 /**
- * Keeps the agent's work from being charged to an app that has installed a security manager. The
+ * Runs the agent's work with its own permissions if the app has installed a security manager. The
  * JDK has checked the app's own connect, lookup or command before any hook runs.
  *
- * <p>Hooks come here through {@code HookEntry}. Other code asks {@link #isNeeded} first, so that other
- * JVMs never link its lambda.
+ * <p>Hooks come here through {@code HookEntry}. Other code asks {@link #isNeeded} first, so that
+ * other JVMs never link its lambda.
  */
 public final class Privileged {
   /** From JDK 24 there is no security manager, and its API is to go. */

@@ -11,17 +11,17 @@ import java.nio.file.FileSystemException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * This JVM or its machine lacks something, for now. That says nothing of a proxy, a script or a
- * setting, so nothing may be concluded from it or remembered.
+ * This JVM or its machine is out of a resource, such as descriptors, threads or memory. The failure
+ * must not be blamed on a proxy, a script or a setting, nor be cached.
  */
 public final class Shortage extends IOException {
   private static final long serialVersionUID = 1;
   private static final int MAX_CAUSES = 16;
 
-  /** As many as the system's resolver, or the JDK's cryptography as it starts, holds at once. */
+  /** The most that a DNS lookup, or the JDK's cryptography as it starts, has open at once. */
   private static final int DESCRIPTORS = 3;
 
-  /** The cause is what a call threw that involves nobody but this machine. */
+  /** {@code cause} must come from a local call, not from a peer. */
   public Shortage(Throwable cause) {
     super(explain(cause), cause);
   }
@@ -53,7 +53,7 @@ public final class Shortage extends IOException {
     } catch (IOException e) {
       throw new Shortage(e);
     } catch (RuntimeException denied) {
-      // Then there is no telling.
+      // The check itself is forbidden, so assume that descriptors are free.
     }
   }
 
@@ -75,7 +75,7 @@ public final class Shortage extends IOException {
             + ")";
   }
 
-  /** The JDK gives no error number, only the system's words for it. */
+  /** Matches the error's text, since the JDK gives no errno. */
   private static @Nullable String fix(Throwable e) {
     // A subclass may quote a peer, as one for a bad reply does.
     Class<?> type = e.getClass();
