@@ -58,7 +58,7 @@ final class LineLogger extends LegacyAbstractLogger {
     StringWriter text = new StringWriter();
     PrintWriter line = new PrintWriter(text);
     line.print(name + " " + level.name().toLowerCase(Locale.ROOT) + ": ");
-    // Host names and proxy replies are quoted, and must not forge a line or steer a terminal.
+    // A host name or a proxy's reply must not inject a log line or a terminal escape.
     line.println(
         MessageFormatter.basicArrayFormat(format, arguments).replaceAll("\\p{Cntrl}", "?"));
     if (cause != null) {

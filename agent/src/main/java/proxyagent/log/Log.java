@@ -14,7 +14,7 @@ import proxyagent.jvm.Privileged;
  * to say. Messages use SLF4J's {@code {}} marks, and never hold a secret. Logging never throws.
  */
 public final class Log {
-  /** Past this many distinct one-time warnings, more would be chatter. */
+  /** Further one-time warnings are dropped, so as not to flood the log. */
   private static final int MAX_ONE_TIME_WARNINGS = 64;
 
   /**
@@ -68,7 +68,7 @@ public final class Log {
     say(LogLevel.DEBUG, format, arguments);
   }
 
-  /** The warning for a log file that takes no more. */
+  /** The warning for a log file that cannot be written. */
   public static String cannotWrite(IOException cause) {
     return "log-file: cannot write ("
         + cause.getMessage()
