@@ -46,20 +46,20 @@ public final class AgentThreads implements ThreadFactory, Thread.UncaughtExcepti
         });
   }
 
-  /** Some apps end the JVM if their own handler hears of an error. */
+  /** Keeps the error from the app's default handler, which in some apps ends the JVM. */
   @Override
   public void uncaughtException(Thread thread, Throwable e) {
     survive(e);
   }
 
-  /** Tells of what one of these threads has met, if there is memory for that. It never throws. */
+  /** Logs an error that an agent thread has caught, if there is memory for that. Never throws. */
   public static void survive(Throwable e) {
     try {
       Shortage shortage = Shortage.behind(e);
       String what = shortage != null ? shortage.getMessage() : "internal error (" + e + ")";
       Log.warnOnce(e.getClass().getName(), "{}; open connections may have been dropped", what);
     } catch (Throwable again) {
-      // Connections that it has cost fail by themselves.
+      // Logging failed too. The affected connections report their own errors.
     }
   }
 

@@ -16,7 +16,7 @@ public final class HostsFile {
 
   private HostsFile() {}
 
-  /** True also in doubt, as for a file that is too large to search. */
+  /** Whether the hosts file has the name. Also true if unsure, as for a very large file. */
   public static boolean mayList(String name) {
     if (System.getProperty("jdk.net.hosts.file") != null) {
       return true;

@@ -14,7 +14,7 @@ public final class Lookup {
   /** How long after its start an answer can still change a connect's route. */
   public static final long LATE_NANOS = 2_000_000_000L;
 
-  /** Netty's resolver has servers and hosts of its own, and never answers once it is closed. */
+  /** False for Netty's resolver, which has its own servers, and never answers once closed. */
   final boolean byJdk;
 
   private final long start = System.nanoTime();
@@ -51,7 +51,7 @@ public final class Lookup {
     return done.getCount() == 0;
   }
 
-  /** Whether its answer is still to come, and would count. */
+  /** Whether it is still running, and its answer could still change the route. */
   public boolean isPending() {
     return !isDone() && System.nanoTime() - start < LATE_NANOS;
   }
@@ -61,7 +61,7 @@ public final class Lookup {
     return repeat;
   }
 
-  /** What that one found. */
+  /** The address that the earlier lookup found, or null. */
   public @Nullable InetAddress earlier() {
     return earlier;
   }

@@ -15,12 +15,12 @@ public final class LookupTimeout {
     return isSilent() ? SILENT_NANOS : USUAL_NANOS;
   }
 
-  /** A resolver that has ever found a name is not, however many others hang. */
+  /** Whether the last lookup timed out and none has ever succeeded. */
   public boolean isSilent() {
     return timedOut && !hasFound;
   }
 
-  /** Notes what a lookup has come to, at the end of its wait. */
+  /** Records a lookup's outcome when the wait for it ends. */
   public void note(Lookup lookup) {
     timedOut = !lookup.isDone();
     if (lookup.address() != null) {

@@ -2,12 +2,12 @@ package proxyagent.names;
 
 import org.jspecify.annotations.Nullable;
 
-/** What the caller has told of the lookup that it is about to make on its thread. */
+/** A thread-local hint about the DNS lookup that this thread is about to make. */
 public final class NextLookup {
-  /** The port of a lookup that is for no connect, as of an address to bind. */
+  /** The port for a lookup that no connect follows. */
   public static final int NO_CONNECT = 0;
 
-  private static final ThreadLocal<@Nullable NextLookup> TOLD = new ThreadLocal<>();
+  private static final ThreadLocal<@Nullable NextLookup> HINT = new ThreadLocal<>();
 
   public final int port;
 
@@ -23,19 +23,19 @@ public final class NextLookup {
   }
 
   public static void tell(String name, int port, boolean unseen) {
-    NextLookup told = TOLD.get();
-    // The JDK's client tells first, and then the InetSocketAddress that it makes.
-    if (told == null || !told.unseen || told.port != port || !told.name.equals(name)) {
-      TOLD.set(new NextLookup(name, port, unseen));
+    NextLookup hint = HINT.get();
+    // A JDK client sets the hint first; the InetSocketAddress that it makes must not replace it.
+    if (hint == null || !hint.unseen || hint.port != port || !hint.name.equals(name)) {
+      HINT.set(new NextLookup(name, port, unseen));
     }
   }
 
-  /** What was told, if it is about this name. It counts once. */
+  /** Clears this thread's hint, and returns it if it is for this name. */
   public static @Nullable NextLookup take(String name) {
-    NextLookup told = TOLD.get();
-    if (told != null) {
-      TOLD.set(null);
+    NextLookup hint = HINT.get();
+    if (hint != null) {
+      HINT.set(null);
     }
-    return told != null && told.name.equalsIgnoreCase(name) ? told : null;
+    return hint != null && hint.name.equalsIgnoreCase(name) ? hint : null;
   }
 }

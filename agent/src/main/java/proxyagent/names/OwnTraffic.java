@@ -6,7 +6,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 public final class OwnTraffic implements AutoCloseable {
   private static final ThreadLocal<OwnTraffic> CURRENT = new ThreadLocal<>();
 
-  /** Spares the app's lookups and connects the thread-local, nearly always. */
+  /** Entries on all threads. It is nearly always 0, which saves the thread-local read. */
   private static final AtomicInteger ENTERED = new AtomicInteger();
 
   private int depth;

@@ -6,9 +6,9 @@ import java.util.concurrent.atomic.AtomicLongArray;
 import proxyagent.config.Hosts;
 
 /**
- * A small number for each of very many hosts and ports. An app may queue a whole crawl before its
- * first connect, so an entry is 8 bytes: a 46-bit hash of the place, and the value. The table grows
- * to 4 MiB, and keeps at least the latest 196,608 places.
+ * A compact map from host and port to a small number. An app may queue a whole crawl before its
+ * first connect, so an entry is 8 bytes: a 46-bit hash of host and port, and the value. The table
+ * grows to 4 MiB, and keeps at least the latest 196,608 entries.
  */
 public final class PlaceTable {
   private static final int VALUE_BITS = 18;
@@ -25,7 +25,7 @@ public final class PlaceTable {
     return size == 0;
   }
 
-  /** Returns 0 for a place that has no value. */
+  /** Returns 0 if the host and port have no value. */
   public int get(String host, int port) {
     if (isEmpty()) {
       return 0;
@@ -43,7 +43,7 @@ public final class PlaceTable {
     }
   }
 
-  /** Whether a place with this port may have lost its value to newer ones. */
+  /** Whether an entry with this port may have been evicted. */
   public boolean mayHaveDropped(int port) {
     return hasDropped && hasHeld(port);
   }
@@ -91,7 +91,7 @@ public final class PlaceTable {
     }
   }
 
-  /** The same for all spellings of a place, those of an IPv6 literal too. */
+  /** The hash ignores letter case, a final dot, and how an IPv6 literal is written. */
   public static long key(String host, int port) {
     byte[] address = host.indexOf(':') < 0 ? null : Hosts.parseAddress(host);
     String name = address != null ? Arrays.toString(address) : Hosts.canonical(host);

@@ -38,7 +38,7 @@ public final class Placeholders {
     return address(name, entry(name).number);
   }
 
-  /** The same, for a client that shows it to nobody. */
+  /** The name's second placeholder, for the JDK's HTTP clients, which hide it from the app. */
   public InetAddress unseen(String name) {
     return address(name, entry(name).number + 1);
   }
@@ -125,7 +125,7 @@ public final class Placeholders {
     return (isUnseen(placeholder) ? found : onlyPublic(name, found)).get(0);
   }
 
-  /** The app may have checked the placeholder, so it must not turn into an inside address. */
+  /** Keeps only public addresses: the app may have checked that its placeholder is not private. */
   public static List<InetAddress> onlyPublic(String name, List<InetAddress> found)
       throws UnknownHostException {
     List<InetAddress> allowed = new ArrayList<>();

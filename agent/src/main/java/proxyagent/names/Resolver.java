@@ -19,7 +19,7 @@ import proxyagent.jvm.LastHook;
 public final class Resolver implements AutoCloseable {
   private static final int MAX_THREADS = 256;
 
-  /** How long an answer saves the next lookup its thread hop. The JDK's cache is behind it. */
+  /** How long an answer is reused without a worker thread. After that the JDK's cache has it. */
   private static final long FRESH_NANOS = 1_000_000_000L;
 
   private static final AtomicInteger RUNNING = new AtomicInteger();
@@ -67,7 +67,7 @@ public final class Resolver implements AutoCloseable {
     }
   }
 
-  /** The address that a host spells out, or null if it takes a lookup, as one with a zone does. */
+  /** Parses an IP literal. Null for a name, or an IPv6 address with a zone, which need a lookup. */
   public static @Nullable List<InetAddress> literal(String host) {
     byte[] bytes = host.indexOf('%') < 0 ? Hosts.parseAddress(host) : null;
     try {
@@ -78,10 +78,10 @@ public final class Resolver implements AutoCloseable {
   }
 
   /**
-   * Starts a lookup, or joins the one that runs. If no thread is to be had, this one does the work,
-   * as it would without the agent.
+   * Starts a lookup, or joins the one that runs. If no thread can be started, the calling thread
+   * does the lookup, as it would without the agent.
    *
-   * @param often whether the caller asks for each request, so that a fresh failure serves too
+   * @param often whether the caller asks for each request, so that a recent failure is reused too
    */
   public Lookup begin(String name, boolean often) {
     Lookup last = placeholders.lookup(name);
