@@ -29,7 +29,7 @@ final class CompiledScript {
   }
 
   private static final class Globals {
-    /** The part of the memory limit that its runs may have left in it. */
+    /** The fraction of the memory limit that earlier runs may have left in these globals. */
     double grown;
 
     @Nullable Scriptable scope;
@@ -38,7 +38,7 @@ final class CompiledScript {
   /** Globals grow with the source, so this bounds the memory of evaluations that overlap. */
   private static final int MAX_OVERLAPPING_SOURCE = EvaluationQueue.FAST * Limits.MAX_SCRIPT_BYTES;
 
-  /** Not the word alone, which many scripts have in a comment. */
+  /** Matches a use of Date, not the word alone, which many scripts have in a comment. */
   private static final Pattern READS_CLOCK = Pattern.compile("Date\\s*(\\(|\\.now)|new\\s+Date");
 
   private final String source;

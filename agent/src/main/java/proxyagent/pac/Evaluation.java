@@ -6,7 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import proxyagent.jvm.Shortage;
 import proxyagent.rules.Hop;
 
-/** The script's answer for one destination, on its way. All who ask meanwhile share it. */
+/** A pending run of the script for one destination, shared by all callers that ask meanwhile. */
 public final class Evaluation {
   final String url;
   final String host;

@@ -10,10 +10,10 @@ import proxyagent.names.OwnTraffic;
 import proxyagent.rules.Hop;
 
 /**
- * Gives evaluations their threads, so that one that needs no lookup never waits for one that does.
+ * Schedules evaluations, so that one that needs no DNS lookup never waits for one that does.
  *
  * <p>Each starts in the fast lane, and moves to the slow lane at its first lookup. If that is full
- * it is dropped, holds no thread while it waits for a place, and starts again there.
+ * it is aborted, waits for a slot without a thread, and starts again there.
  */
 final class EvaluationQueue {
   static final int FAST = 4;
@@ -51,7 +51,7 @@ final class EvaluationQueue {
   private final Deque<Job> forSlow = new ArrayDeque<>();
   private int inFast;
   private int inSlow;
-  private int slowPlaces = SLOW;
+  private int slowSlots = SLOW;
 
   EvaluationQueue(PacThreads threads, Work work, long maxWaitNanos) {
     this.threads = threads;
@@ -90,7 +90,7 @@ final class EvaluationQueue {
         if (expired) {
           job = forSlow.remove();
           byUrl.remove(job.evaluation.url);
-        } else if (first != null && inSlow < slowPlaces) {
+        } else if (first != null && inSlow < slowSlots) {
           job = forSlow.remove();
           job.isSlow = true;
           inSlow++;
@@ -124,11 +124,11 @@ final class EvaluationQueue {
     List<Hop> hops = null;
     Throwable failure = null;
     try (OwnTraffic own = OwnTraffic.enter()) {
-      hops = work.run(job.evaluation, places -> moveToSlow(job, places));
+      hops = work.run(job.evaluation, slots -> moveToSlow(job, slots));
     } catch (Throwable e) {
       failure = e;
     }
-    // Before anything that takes memory, or the place would be lost for good.
+    // Before any allocation, or an OutOfMemoryError would leak the slot.
     leave(job, failure instanceof LaneFull);
     try {
       if (failure == null) {
@@ -141,12 +141,12 @@ final class EvaluationQueue {
     }
   }
 
-  private void moveToSlow(Job job, int places) {
+  private void moveToSlow(Job job, int slots) {
     synchronized (this) {
-      slowPlaces = places;
+      slowSlots = slots;
       if (job.isSlow) {
         return;
-      } else if (inSlow >= places) {
+      } else if (inSlow >= slots) {
         throw new LaneFull();
       }
       job.isSlow = true;

@@ -38,7 +38,7 @@ final class HeapLimit {
     return untilCollection.get() == null;
   }
 
-  /** Whether the run is within its limit, with {@code wanted} bytes more. */
+  /** Whether the run stays within its limit if it allocates {@code wanted} bytes more. */
   boolean allows(long wanted) {
     boolean collected = wasCollected();
     long used = used();
@@ -52,7 +52,7 @@ final class HeapLimit {
     return fits(growth, wanted) || fits(allocatedByThread(), wanted);
   }
 
-  /** Before a first collection the heap's use is mostly garbage, so only its size tells. */
+  /** Before a first GC the used heap is mostly garbage, so new bytes count against its size. */
   private boolean fits(long held, long wanted) {
     return held <= limit(lowestUsed) && held + wanted <= limit(0);
   }

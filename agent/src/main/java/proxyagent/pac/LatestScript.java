@@ -17,7 +17,7 @@ final class LatestScript {
 
   static final long FIRST_RETRY_NANOS = TimeUnit.SECONDS.toNanos(2);
 
-  /** How long the connection that starts a refresh waits, before it makes do with the old copy. */
+  /** How long the connection that starts a refresh waits, before it uses the old copy. */
   private static final long REFRESH_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   private final ScriptSource source;
@@ -59,7 +59,7 @@ final class LatestScript {
     return isDue() ? null : good;
   }
 
-  /** The copy at hand, if any, while a refresh that is due goes on behind. It never blocks. */
+  /** The current copy, if any. Starts a background refresh if one is due, and never blocks. */
   @SuppressWarnings("FutureReturnValueIgnored")
   synchronized @Nullable CompiledScript atOnce() {
     if (good != null && isDue()) {

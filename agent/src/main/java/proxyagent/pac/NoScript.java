@@ -35,9 +35,9 @@ final class NoScript {
     return timeout > 0 ? Math.min(timeout / 2, MAX_WAIT_NANOS) : MAX_WAIT_NANOS;
   }
 
-  /** Says that the script is missing, and returns those words. */
-  String report(ScriptSource source, String predicate) {
-    String line = "the PAC script " + source + " " + predicate;
+  /** Logs that the script is missing, and returns that message. */
+  String report(ScriptSource source, String problem) {
+    String line = "the PAC script " + source + " " + problem;
     if (!searched) {
       line += "; connections go direct until it can be fetched (pac-fallback=direct)";
     } else {

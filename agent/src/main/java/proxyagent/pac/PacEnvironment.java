@@ -53,7 +53,7 @@ final class PacEnvironment {
     }
   }
 
-  /** Ends the run. Told that there is no such name or address, a script may well say DIRECT. */
+  /** Aborts the run: if a lack of descriptors looked like an unknown name, it might say DIRECT. */
   private static void checkDescriptors() {
     try {
       Shortage.checkDescriptors();

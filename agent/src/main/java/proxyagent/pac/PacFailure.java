@@ -11,24 +11,24 @@ final class PacFailure extends Exception {
   private boolean missing;
   private String advice = "correct the script or the pac option";
 
-  PacFailure(String predicate) {
-    super(predicate);
+  PacFailure(String problem) {
+    super(problem);
   }
 
-  PacFailure(String predicate, @Nullable Throwable cause) {
-    super(predicate, cause);
+  PacFailure(String problem, @Nullable Throwable cause) {
+    super(problem, cause);
   }
 
-  /** There is no such host or page, which is no passing fault. */
-  static PacFailure missing(String predicate, @Nullable Throwable cause) {
-    PacFailure failure = new PacFailure(predicate, cause);
+  /** The host or the page does not exist, as opposed to a temporary failure. */
+  static PacFailure missing(String problem, @Nullable Throwable cause) {
+    PacFailure failure = new PacFailure(problem, cause);
     failure.missing = true;
     return failure;
   }
 
-  /** An error in the script's code, which only Java 8's older Rhino may take for one. */
-  static PacFailure onJava8(String predicate) {
-    PacFailure failure = new PacFailure(predicate);
+  /** A script error that may be only a feature which Java 8's older Rhino lacks. */
+  static PacFailure onJava8(String problem) {
+    PacFailure failure = new PacFailure(problem);
     failure.advice =
         "if a browser runs it, the cause is Java 8, whose JavaScript engine lacks newer features such"
             + " as default parameters and [...a]: use Java 11 or newer, or rewrite that line";
@@ -44,7 +44,7 @@ final class PacFailure extends Exception {
     return Shortage.behind(this) != null;
   }
 
-  /** For a call that cannot tell "not there" from "no descriptor". */
+  /** For calls that report a lack of file descriptors as "not found". */
   static void checkDescriptors() throws PacFailure {
     try {
       Shortage.checkDescriptors();

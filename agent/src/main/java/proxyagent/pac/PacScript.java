@@ -95,7 +95,7 @@ public final class PacScript implements AutoCloseable {
     return latest.isUnfetched();
   }
 
-  /** The hops for a destination, or null if it takes {@link #evaluate}. It never blocks. */
+  /** The cached hops, or null if {@link #evaluate} is needed. It never blocks. */
   public @Nullable List<Hop> cached(Destination destination) {
     if (latest.isKnownAbsent()) {
       try {
@@ -120,7 +120,7 @@ public final class PacScript implements AutoCloseable {
   }
 
   private List<Hop> run(Evaluation asked, IntConsumer beforeLookup) throws IOException, PacFailure {
-    // While lookups hang, so may a refresh.
+    // While DNS lookups hang, a refresh may hang too, so use the current copy.
     CompiledScript atHand = queue.hasLookups() ? latest.atOnce() : null;
     CompiledScript program = atHand != null ? atHand : latest.get();
     String url = asked.url;

@@ -7,7 +7,7 @@ import java.util.WeakHashMap;
 
 /**
  * Rhino compiles a regular expression with two bytes for each offset, too few for a list of some
- * thousand domains. {@code RhinoWeaver} leads it here, where larger ones are kept beside the code.
+ * thousand domains. {@code RhinoWeaver} redirects it here, where larger ones go in a side table.
  */
 public final class RegExpIndexes {
   private static final int BESIDE = 0xFFFF;

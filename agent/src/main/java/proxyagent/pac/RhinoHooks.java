@@ -8,14 +8,14 @@ import org.jspecify.annotations.Nullable;
 public final class RhinoHooks {
   private static final int MAX_BIGINT_BITS = 1 << 20;
 
-  /** Fewer elements are not worth a look before they are made. */
+  /** Smaller allocations are not checked against the memory limit. */
   private static final int FEW = 8192;
 
   private static final ThreadLocal<@Nullable RunBudget> CURRENT = new ThreadLocal<>();
 
   private RhinoHooks() {}
 
-  /** Whom this thread's work is charged to. */
+  /** Sets the budget that this thread's work counts against. */
   static void chargeTo(@Nullable RunBudget budget) {
     CURRENT.set(budget);
   }

@@ -7,11 +7,11 @@ final class RunBudget {
   private static final int STEPS_BETWEEN_CHECKS = 256;
 
   /** An Error, since a script can catch an exception, but not this. */
-  static final class Spent extends Error {
+  static final class Exceeded extends Error {
     private static final long serialVersionUID = 1;
 
-    Spent(String predicate) {
-      super(predicate, null, false, false);
+    Exceeded(String problem) {
+      super(problem, null, false, false);
     }
   }
 
@@ -40,7 +40,7 @@ final class RunBudget {
     lookupNanos += nanos;
   }
 
-  /** Only before a lookup: an answer that has come is used, however late it is read. */
+  /** Checked only before a lookup, so that a DNS answer that has arrived is always used. */
   void checkTimeForLookup() {
     checkTime();
     if (limits.scriptNanos - own.left() + lookupNanos > limits.totalNanos) {
@@ -70,12 +70,12 @@ final class RunBudget {
   }
 
   /** Returns only within a class's initializer: an Error there would break that class for good. */
-  static void stop(String predicate) {
+  static void stop(String problem) {
     for (StackTraceElement frame : Thread.currentThread().getStackTrace()) {
       if (frame.getMethodName().equals("<clinit>")) {
         return;
       }
     }
-    throw new Spent(predicate);
+    throw new Exceeded(problem);
   }
 }

@@ -47,7 +47,7 @@ final class Sandbox extends Context {
     try {
       RhinoHooks.chargeTo(budget);
       return sandbox.perform(work);
-    } catch (RunBudget.Spent e) {
+    } catch (RunBudget.Exceeded e) {
       throw new PacFailure(String.valueOf(e.getMessage()));
     } catch (StackOverflowError e) {
       throw new PacFailure("failed: Exceeded maximum stack depth");
@@ -59,14 +59,14 @@ final class Sandbox extends Context {
     }
   }
 
-  /** Apart from {@link #run}, since the text of what a script throws may be its code too. */
+  /** Separate from {@link #run}, since getting a thrown object's text may run script code too. */
   private <T> T perform(Work<T> work) throws PacFailure {
     try {
       return work.in(this);
     } catch (RhinoException e) {
       String where = e.lineNumber() > 0 ? " at line " + e.lineNumber() : "";
       String failed = "failed" + where + ": " + PacFailure.excerpt(e.details());
-      // What a script throws on purpose is no lack of the engine's.
+      // The script's own throw is not a feature that Java 8's Rhino lacks.
       throw Jdk.VERSION == 8 && !(e instanceof JavaScriptException)
           ? PacFailure.onJava8(failed)
           : new PacFailure(failed);

@@ -24,7 +24,7 @@ final class ShellPattern {
         ScriptableObject.callMethod(sandbox, compiled, "test", new Object[] {text}));
   }
 
-  /** The usual case, and much faster. It goes back only to the last star, so it cannot blow up. */
+  /** The usual case, and much faster. It backtracks only to the last star, never exponentially. */
   private static boolean globMatches(String text, String pattern, RunBudget budget) {
     int t = 0;
     int p = 0;

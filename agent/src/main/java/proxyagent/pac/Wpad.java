@@ -85,7 +85,7 @@ final class Wpad implements ScriptSource {
         } else if (e.isMissing()) {
           Log.debug("WPAD: {} {}", url, e.getMessage());
         } else if (url.equals(foundAt)) {
-          // A server's passing trouble must not send everything direct.
+          // A temporary server failure must not send everything direct.
           throw e;
         } else {
           Log.warnOnce("wpad " + url, "WPAD: {} {} (going on without it)", url, e.getMessage());
