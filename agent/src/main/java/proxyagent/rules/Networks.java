@@ -2,7 +2,7 @@ package proxyagent.rules;
 
 import java.net.InetAddress;
 
-/** Tells the internet's addresses from those that a proxy has no business with. */
+/** Tells public addresses from private and reserved ones. */
 public final class Networks {
   private Networks() {}
 

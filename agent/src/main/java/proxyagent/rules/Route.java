@@ -35,7 +35,7 @@ public final class Route {
     this.scheme = scheme;
   }
 
-  /** The route to a proxy of ours, for which the agent answers. */
+  /** The route to a configured proxy, whose connections the agent intercepts. */
   static Route toOwn(ProxyUrl proxy) {
     Route route =
         new Route(
@@ -48,9 +48,7 @@ public final class Route {
     return route;
   }
 
-  /**
-   * The proxy of ours that the destination is, if the agent should take the app's requests to it.
-   */
+  /** The configured proxy that the app is connecting to, if the agent is to intercept it. */
   public @Nullable ProxyUrl dialled() {
     return dialled;
   }

@@ -27,7 +27,7 @@ public final class Router {
 
   private static final int MAX_CHOICES = 1024;
 
-  /** What rules 4 to 8 gave for each port, scheme and kind of name; they ask nothing else. */
+  /** Caches rules 4 to 8, which depend only on port, scheme and whether the name resolves. */
   private final Map<Integer, Route> choices = new ConcurrentHashMap<>();
 
   /** The addresses that the app has found for the proxies' names, since it may dial those. */
@@ -43,7 +43,7 @@ public final class Router {
   private final @Nullable String kubernetes;
 
   /**
-   * Makes a router.
+   * Decides routes for one set of settings.
    *
    * @param isAppsOwnProxy whether the app chose this destination as a proxy itself
    * @param isOwnHostName whether a name, in lower case, is this machine's
@@ -68,8 +68,7 @@ public final class Router {
     String alias = own != null || resolved == null ? null : proxyNames.get(resolved);
     own = alias != null ? ownProxy(alias, address, to.port()) : own;
     if (own != null) {
-      // Where Java's own settings name a proxy with no login, a client that obeys them lacks
-      // nothing.
+      // A client that follows Java's properties needs no help with a plain proxy that has no login.
       boolean complete =
           own.setting().endsWith("Host")
               && own.credentials() == null
@@ -92,8 +91,8 @@ public final class Router {
   }
 
   /**
-   * The route for what the app has asked a proxy of ours to reach. Only the user's own settings
-   * make it direct: the app may count on the proxy to forbid what is local.
+   * The route for an intercepted request. Only the user's own settings make it direct: the app may
+   * rely on the proxy to block local addresses.
    */
   public Route behind(Destination to, ProxyUrl dialled) {
     if (to.scheme() != null) {
@@ -109,9 +108,7 @@ public final class Router {
         Route.Kind.PROXY, Rule.PROXY_ITSELF, "the app chose this proxy", hops, to.scheme());
   }
 
-  /**
-   * The proxies of which one must be up for a dialled one's requests; none if that is not known.
-   */
+  /** The failover list that has this proxy; empty if it ends in DIRECT or a PAC script decides. */
   public List<Hop> standIns(ProxyUrl dialled) {
     for (ProxyList list :
         new ProxyList[] {
@@ -142,23 +139,23 @@ public final class Router {
 
   /**
    * The route of a connect that a proxy will carry whether or not the name resolves here, or else
-   * null. Port 0 is for a connect of which nothing is known.
+   * null. Port 0 means that port and scheme are unknown.
    */
   public @Nullable Route byName(Destination to) {
     Route route = couldProxy(to.host()) ? route(to) : null;
     if (route == null || (takesAnyName() && to.port() == 0)) {
       return route;
     }
-    boolean byVerdict = route.rule() == Rule.UNRESOLVED_NAME && !takesAnyName();
-    return byVerdict || route.kind() == Route.Kind.DIRECT ? null : route;
+    boolean onlyIfUnresolved = route.rule() == Rule.UNRESOLVED_NAME && !takesAnyName();
+    return onlyIfUnresolved || route.kind() == Route.Kind.DIRECT ? null : route;
   }
 
-  /** Whether any other lookup that finds nothing ends in a placeholder. */
+  /** Whether a failed lookup of this name gets a placeholder even if no connect is known. */
   public boolean takesUnknown(String host) {
     return couldProxy(host) && (takesAnyName() || TopLevelDomains.cover(Hosts.canonical(host)));
   }
 
-  /** Whether {@link #byName} can have a route for a connect of which nothing is known. */
+  /** Whether {@link #byName} can return a route for port 0. */
   public boolean takesAnyLookup() {
     return takesAnyName() || settings.allProxy() != null;
   }
@@ -195,13 +192,13 @@ public final class Router {
     return false;
   }
 
-  /** Whether this name or number is local by rule 2, whatever proxy is set. */
+  /** Whether this name or IP address is local by rule 2, whatever proxy is set. */
   public boolean isLocal(String host) {
     String name = Hosts.canonical(host);
     return whyLocal(name, Hosts.parseAddress(name)) != null;
   }
 
-  /** Of several settings that name it, one with a login. */
+  /** The configured proxy at this host and port. Of several, prefers one with credentials. */
   private @Nullable ProxyUrl ownProxy(String name, byte @Nullable [] address, int port) {
     ProxyUrl found = null;
     for (ProxyUrl proxy : proxies) {
@@ -235,9 +232,9 @@ public final class Router {
     if (unknown != null) {
       return direct(Rule.NOTHING_APPLIES, unknown);
     }
-    // The fallback is for the internet alone: a failed connect to an inside host must stay that.
-    boolean inside = route.fallback() != null && (address == null || !Networks.isPublic(address));
-    return inside ? direct(route.rule(), route.reason()) : route;
+    // Only public addresses fall back: a failed connect to an internal host must still fail.
+    boolean internal = route.fallback() != null && (address == null || !Networks.isPublic(address));
+    return internal ? direct(route.rule(), route.reason()) : route;
   }
 
   private @Nullable String whyLeftUnknown(String name) {

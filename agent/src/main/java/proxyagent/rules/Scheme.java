@@ -9,7 +9,7 @@ public enum Scheme {
   /** Known only from the JDK's own FTP client, so {@link #of} never gives it. */
   FTP;
 
-  /** The scheme that a URL's counts as, or null if it is neither. */
+  /** Maps http and ws to HTTP, https and wss to HTTPS, and anything else to null. */
   public static @Nullable Scheme of(@Nullable String urlScheme) {
     if ("http".equalsIgnoreCase(urlScheme) || "ws".equalsIgnoreCase(urlScheme)) {
       return HTTP;
