@@ -20,7 +20,7 @@ final class GnomeSettings {
 
   private GnomeSettings() {}
 
-  /** Unless GNOME is {@code expected}, a machine without it simply has no settings. */
+  /** Unless GNOME is {@code expected}, a missing gsettings or schema is not an error. */
   static SystemProxy read(Map<String, String> env, boolean expected) throws IOException {
     File program = expected || hasStore(env) ? Tool.find("gsettings", "/usr/bin", env) : null;
     if (program == null && expected) {
@@ -43,7 +43,7 @@ final class GnomeSettings {
     return settings.into;
   }
 
-  /** The stores of each back end, and the administrator's defaults and locks. */
+  /** Adds the state of each back end's files, and of the administrator's defaults and locks. */
   static void stamp(Map<String, String> env, List<Object> marks) {
     File config = SystemSettings.configFolder(env);
     Stamp.add(
@@ -58,7 +58,7 @@ final class GnomeSettings {
         new File("/usr/share/glib-2.0/schemas/gschemas.compiled"));
   }
 
-  /** Spares a machine without a desktop the tool's run, and the folders that it would make. */
+  /** Avoids running gsettings, which creates folders, on a machine without a desktop. */
   private static boolean hasStore(Map<String, String> env) {
     File config = SystemSettings.configFolder(env);
     return new File(config, "dconf/user").exists()
@@ -134,7 +134,7 @@ final class GnomeSettings {
     return port.equals("0") ? "" : port;
   }
 
-  /** Only http has a login. It is lent only to the same host. */
+  /** Only http has credentials. Other schemes share them if they have the same host. */
   private String login(String group) {
     boolean applies =
         "true".equals(values.get(".http.use-authentication"))

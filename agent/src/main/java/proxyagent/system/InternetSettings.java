@@ -29,7 +29,7 @@ final class InternetSettings {
   private static final int USES_SCRIPT = 4;
   private static final int DETECTS = 8;
 
-  /** The registry. */
+  /** Read access to the registry. */
   interface Values {
     /** A String, an Integer or a byte[], or null if there is no such value. */
     @Nullable Object get(boolean ofMachine, String key, String name) throws IOException;
@@ -59,18 +59,18 @@ final class InternetSettings {
     readRecord(registry.get(ofMachine, KEY + "\\Connections", RECORD));
     Object detect = value("AutoDetect");
     if (isOn("AutoDetect", detect, (flags & DETECTS) != 0)) {
-      into.set(Part.DETECT, place(detect == null ? RECORD : "AutoDetect"), "true");
+      into.set(Part.DETECT, label(detect == null ? RECORD : "AutoDetect"), "true");
     }
     into.set(
         Part.SCRIPT,
-        place("AutoConfigURL"),
+        label("AutoConfigURL"),
         text("AutoConfigURL", (flags & USES_SCRIPT) != 0 ? recorded[2] : ""));
     if (isOn("ProxyEnable", value("ProxyEnable"), (flags & USES_PROXY) != 0)) {
       proxies(text("ProxyServer", recorded[0]));
       // That entry asks for loopback to be proxied, which is for proxy-local to say.
       into.set(
           Part.BYPASS,
-          place("ProxyOverride"),
+          label("ProxyOverride"),
           text("ProxyOverride", recorded[1]).replace("<-loopback>", ""));
     }
   }
@@ -84,7 +84,7 @@ final class InternetSettings {
         ByteBuffer.wrap(value instanceof byte[] ? (byte[]) value : new byte[0])
             .order(ByteOrder.LITTLE_ENDIAN);
     if (record.remaining() < 12) {
-      into.cannotRead(place(RECORD), "it is too short, or not binary");
+      into.cannotRead(label(RECORD), "it is too short, or not binary");
       return;
     }
     record.position(8);
@@ -92,7 +92,7 @@ final class InternetSettings {
     for (int i = 0; i < recorded.length && record.remaining() >= 4; i++) {
       int length = record.getInt();
       if (length < 0 || length > record.remaining()) {
-        into.cannotRead(place(RECORD), "it is cut short");
+        into.cannotRead(label(RECORD), "it is cut short");
         return;
       }
       recorded[i] = new String(record.array(), record.position(), length, UTF_8);
@@ -117,11 +117,11 @@ final class InternetSettings {
       String proxy =
           byScheme.getOrDefault(
               part.name(), part == Part.SOCKS ? "" : byScheme.getOrDefault("", ""));
-      into.setProxy(part, place("ProxyServer"), proxy, "", "");
+      into.setProxy(part, label("ProxyServer"), proxy, "", "");
       any |= !proxy.isEmpty();
     }
     if (!any) {
-      into.cannotRead(place("ProxyServer"), "it is switched on, but names no proxy");
+      into.cannotRead(label("ProxyServer"), "it is switched on, but names no proxy");
     }
   }
 
@@ -132,7 +132,7 @@ final class InternetSettings {
   private String text(String name, String otherwise) throws IOException {
     Object value = value(name);
     if (value != null && !(value instanceof String)) {
-      into.cannotRead(place(name), "it is not a string");
+      into.cannotRead(label(name), "it is not a string");
     }
     return value instanceof String ? (String) value : otherwise;
   }
@@ -144,12 +144,12 @@ final class InternetSettings {
     } else if (value instanceof Integer || "0".equals(value) || "1".equals(value)) {
       return !String.valueOf(value).equals("0");
     } else if (value != null) {
-      into.cannotRead(place(name), "it is not a number");
+      into.cannotRead(label(name), "it is not a number");
     }
     return otherwise;
   }
 
-  private String place(String name) {
+  private String label(String name) {
     return name + " in the " + (ofMachine ? "machine's " : "") + "Internet Settings";
   }
 }

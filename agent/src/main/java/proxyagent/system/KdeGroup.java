@@ -36,7 +36,7 @@ final class KdeGroup {
   }
 
   /** The key and its file, for messages. */
-  String place(String key) {
+  String label(String key) {
     return files.containsKey(key) ? key + " in " + files.get(key) : key;
   }
 

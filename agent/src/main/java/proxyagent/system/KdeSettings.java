@@ -51,21 +51,21 @@ final class KdeSettings {
         manual();
         break;
       case "2":
-        into.set(Part.SCRIPT, group.place("Proxy Config Script"), group.get("Proxy Config Script"));
+        into.set(Part.SCRIPT, group.label("Proxy Config Script"), group.get("Proxy Config Script"));
         break;
       case "3":
-        into.set(Part.DETECT, group.place("ProxyType"), "true");
+        into.set(Part.DETECT, group.label("ProxyType"), "true");
         break;
       case "4":
         fromVariables();
         return;
       default:
-        into.cannotRead(group.place("ProxyType"), "it is not a number from 0 to 4");
+        into.cannotRead(group.label("ProxyType"), "it is not a number from 0 to 4");
         return;
     }
     if (!into.isSet() && Immutable.list("1", "2").contains(group.get("ProxyType"))) {
       into.cannotRead(
-          group.place("ProxyType"), "the proxy or script that it asks for is not named");
+          group.label("ProxyType"), "the proxy or script that it asks for is not named");
     }
   }
 
@@ -80,10 +80,10 @@ final class KdeSettings {
       // With no entry, nothing is proxied.
       into.set(
           hosts.isEmpty() ? Part.BYPASS : Part.ONLY,
-          group.place("NoProxyFor"),
+          group.label("NoProxyFor"),
           hosts.isEmpty() ? "*" : hosts);
     } else {
-      into.set(Part.BYPASS, group.place("NoProxyFor"), hosts);
+      into.set(Part.BYPASS, group.label("NoProxyFor"), hosts);
     }
   }
 
@@ -98,7 +98,7 @@ final class KdeSettings {
         && !host.startsWith("//:")
         && !host.startsWith(":")
         && !host.equals("0")) {
-      into.setProxy(part, group.place(key), host, port.equals("0") ? "" : port, "");
+      into.setProxy(part, group.label(key), host, port.equals("0") ? "" : port, "");
     }
   }
 
@@ -108,12 +108,12 @@ final class KdeSettings {
     fromVariable(Part.HTTPS, "httpsProxy");
     fromVariable(Part.FTP, "ftpProxy");
     into.setProxy(
-        Part.SOCKS, group.place("socksProxy"), variable(group.get("socksProxy"), ""), "", "");
+        Part.SOCKS, group.label("socksProxy"), variable(group.get("socksProxy"), ""), "", "");
     fromVariable(Part.BYPASS, "NoProxyFor");
   }
 
   private void fromVariable(Part part, String key) {
-    into.set(part, group.place(key), variable(group.get(key), ""));
+    into.set(part, group.label(key), variable(group.get(key), ""));
   }
 
   private String variable(String name, String otherwise) {

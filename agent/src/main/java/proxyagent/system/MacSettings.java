@@ -32,7 +32,7 @@ final class MacSettings {
     return parse(output.text);
   }
 
-  /** A VPN can change the settings and neither file, so the minute is a mark too. */
+  /** A VPN can change the settings and neither file, so the stamp also changes each minute. */
   static void stamp(List<Object> marks) {
     Stamp.add(
         marks,

@@ -8,20 +8,18 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Arrays;
 import java.util.List;
 
-/**
- * Tells that settings may have changed from their files alone, with no process and no descriptor.
- */
+/** Detects that settings may have changed from file attributes alone, without opening a file. */
 final class Stamp {
   private Stamp() {}
 
-  /** Adds a mark for each place. A folder's changes when a file in it is replaced. */
-  static void add(List<Object> marks, File... places) {
-    for (File place : places) {
+  /** Adds each file's time, size and inode. A folder's time changes when a file is replaced. */
+  static void add(List<Object> marks, File... files) {
+    for (File file : files) {
       try {
-        BasicFileAttributes now = Files.readAttributes(place.toPath(), BasicFileAttributes.class);
+        BasicFileAttributes now = Files.readAttributes(file.toPath(), BasicFileAttributes.class);
         marks.add(Arrays.asList(now.lastModifiedTime(), now.size(), now.fileKey()));
       } catch (IOException | InvalidPathException none) {
-        marks.add(place);
+        marks.add(file);
       }
     }
   }

@@ -24,7 +24,7 @@ public final class SystemSettings {
 
   private SystemSettings() {}
 
-  /** For a command: the settings with the system's added, where those count; see their shown(). */
+  /** For a command: adds the system's settings, if {@link Settings#followsSystem}. */
   public static Settings addTo(Settings settings) {
     return settings.followsSystem() ? settings.with(readOrWarn(settings)) : settings;
   }
