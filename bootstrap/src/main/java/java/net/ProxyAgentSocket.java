@@ -27,7 +27,7 @@ public final class ProxyAgentSocket {
     }
   }
 
-  /** Gives a descriptor to an implementation of the agent's own; null takes it back. */
+  /** Sets the descriptor of a SocketImpl that the agent has created; null clears it. */
   public static void lend(SocketImpl impl, @Nullable FileDescriptor fd) {
     impl.fd = fd;
   }

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 public final class Interrupts8 {
   private static final ThreadLocal<Boolean> IGNORED = new ThreadLocal<>();
 
-  /** Spares each read and write the thread-local, nearly always. */
+  /** Nearly always 0, which saves each read and write the thread-local lookup. */
   private static final AtomicInteger THREADS = new AtomicInteger();
 
   private Interrupts8() {}

@@ -71,7 +71,7 @@ public class SocketHooks {
     return PROCEED;
   }
 
-  /** Whether the channel's connect is still the agent's business. */
+  /** Whether the agent is still opening this channel's route. */
   protected boolean holds(Object channel) {
     return false;
   }

@@ -13,9 +13,7 @@ import java.security.ProtectionDomain;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The JDK that the agent runs on. This class does as Java 8 must; {@link ModularJdk} has the rest.
- */
+/** The JDK that the agent runs on. This class is for Java 8; {@link ModularJdk} overrides it. */
 public class Jdk {
   /** 8, 11, 17 and so on. */
   public static final int VERSION = version();

@@ -14,7 +14,7 @@ import java.util.function.Consumer;
 import jdk.internal.misc.Unsafe;
 import org.jspecify.annotations.Nullable;
 
-/** Java 11 and newer. */
+/** The implementation for Java 11 and newer. */
 final class ModularJdk extends Jdk {
   @Override
   public void openInternals(Instrumentation jvm) {

@@ -12,8 +12,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * From JDK 24 native code needs leave, which is given to a module. Leave for the unnamed one would
- * hold for the app too, so the package that needs it gets a module of its own.
+ * From JDK 24 native access needs permission, which is granted per module. Granting it to the
+ * unnamed module would cover the app too, so the package that needs it gets its own module.
  */
 public final class NativeAccess {
   private NativeAccess() {}
@@ -33,7 +33,7 @@ public final class NativeAccess {
     }
 
     static void define(String name) throws ReflectiveOperationException {
-      // Only a command that was not started by java -jar finds it closed, and gets the warning.
+      // java.lang is closed only in a command not started by java -jar. The JVM then warns.
       if (!Object.class.getModule().isOpen("java.lang", OwnModule.class.getModule())) {
         return;
       }

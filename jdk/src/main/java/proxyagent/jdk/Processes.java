@@ -47,7 +47,7 @@ public class Processes {
     return !new File(PROC, "self").exists() || new File(PROC, Long.toString(pid)).exists();
   }
 
-  /** The words that started a process, where there is no {@code /proc}; none if unknown. */
+  /** A process's command line, where there is no {@code /proc}; empty if unknown. */
   public List<String> command(long pid) {
     return new ArrayList<>();
   }

@@ -78,7 +78,7 @@ class ProxyAgentNio implements Nio {
     return result != SocketHooks.PROCEED ? result : Net.connect(fd, address, port);
   }
 
-  /** A hold leaves the descriptor non-blocking, on which a blocking write would stop half-way. */
+  /** Restores blocking mode after the agent's connect, or a blocking write would be cut short. */
   static boolean pollConnectNow(FileDescriptor fd, SocketChannel channel) throws IOException {
     boolean connected = SocketHooks.active.isSettled(channel) && Net.pollConnectNow(fd);
     // For a virtual thread the JDK itself keeps it so.

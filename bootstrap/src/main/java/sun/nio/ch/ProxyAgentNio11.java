@@ -55,7 +55,7 @@ class ProxyAgentNio11 extends ProxyAgentNio {
     return SocketHooks.isHeld(channel) && !channel.isBlocking() ? 0 : SocketHooks.PROCEED;
   }
 
-  /** A hold leaves the descriptor non-blocking, which these JDKs cannot read as a blocking one. */
+  /** The agent's connect leaves the descriptor non-blocking, so restore blocking mode. */
   static void checkConnect(SocketChannel channel) throws IOException {
     SocketHooks.checkConnect(channel);
     if (channel.isBlocking() && channel.isOpen()) {
@@ -92,7 +92,7 @@ class ProxyAgentNio11 extends ProxyAgentNio {
     call(dup2, null, number(from), number(to));
   }
 
-  /** Only a Socket's implementation can ask, so one is lent the descriptor. */
+  /** These JDKs offer this call only on a SocketImpl, so a dummy one is given the descriptor. */
   @Override
   public synchronized int available(FileDescriptor fd) throws IOException {
     if (File.separatorChar == '\\') {
