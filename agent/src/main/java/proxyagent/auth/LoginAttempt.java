@@ -2,12 +2,12 @@ package proxyagent.auth;
 
 import static java.util.Objects.requireNonNull;
 import static proxyagent.auth.ProxyLogin.CHALLENGES;
+import static proxyagent.auth.ProxyLogin.CLOSED_WITHOUT_REPLY;
 import static proxyagent.auth.ProxyLogin.CLOSES_AFTER_CHALLENGE;
-import static proxyagent.auth.ProxyLogin.NEEDS_TOKEN_PER_REQUEST;
-import static proxyagent.auth.ProxyLogin.REFUSES_WITH_401;
 import static proxyagent.auth.ProxyLogin.FIRST_REQUEST_DONE;
 import static proxyagent.auth.ProxyLogin.NEEDS_PREEMPTIVE_AUTH;
-import static proxyagent.auth.ProxyLogin.CLOSED_WITHOUT_REPLY;
+import static proxyagent.auth.ProxyLogin.NEEDS_TOKEN_PER_REQUEST;
+import static proxyagent.auth.ProxyLogin.REFUSES_WITH_401;
 
 import java.security.cert.X509Certificate;
 import java.util.List;

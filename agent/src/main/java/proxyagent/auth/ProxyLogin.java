@@ -215,7 +215,8 @@ public final class ProxyLogin {
       firstRequest = attempt;
       firstRequestSince = now();
     }
-    return firstRequest != attempt && now() - firstRequestSince < Math.min(longestWait, PasswordTry.BRIEF_NANOS);
+    return firstRequest != attempt
+        && now() - firstRequestSince < Math.min(longestWait, PasswordTry.BRIEF_NANOS);
   }
 
   /** Starts a password scheme, from its challenges if the proxy has sent any. */

@@ -71,7 +71,10 @@ public final class ChildEnvironment {
     corrections.remove(InheritedSettings.VARIABLE);
     corrections
         .entrySet()
-        .removeIf(e -> isSetForChild(e.getKey(), child) || isInheritedIntact(e.getValue(), e.getKey(), child));
+        .removeIf(
+            e ->
+                isSetForChild(e.getKey(), child)
+                    || isInheritedIntact(e.getValue(), e.getKey(), child));
     String variable = nameIn(environment, InheritedSettings.VARIABLE);
     if (corrections.isEmpty()) {
       environment.remove(variable);

@@ -61,7 +61,8 @@ public final class ChildLaunch {
   public static @Nullable String request(
       ChildEnvironment childEnvironment, File jar, ProcessBuilder builder) throws ConfigException {
     ChildLaunch launch =
-        new ChildLaunch(childEnvironment, jar, builder.command().toArray(new String[0]), null, true);
+        new ChildLaunch(
+            childEnvironment, jar, builder.command().toArray(new String[0]), null, true);
     String obstacle = launch.prepare(builder.environment());
     builder.command(launch.withFlag(builder.environment()));
     return obstacle;

@@ -38,7 +38,8 @@ final class ConfigFile {
       String name = name(line.substring(0, equals));
       Option option = Option.named(name);
       // An unknown name here may be the second half of a password that an editor wrapped.
-      boolean mayBeSecret = option == null && (afterSecret || (afterUrl && value.indexOf('@') >= 0));
+      boolean mayBeSecret =
+          option == null && (afterSecret || (afterUrl && value.indexOf('@') >= 0));
       Setting setting = new Setting(name, value, source, Setting.FILE, folder, mayBeSecret);
       if (option == null && mayBeNewer(name, value)) {
         into.warnings.add(OptionErrors.ignoredOption(setting));

@@ -72,7 +72,8 @@ public final class OptionErrors {
   }
 
   static ConfigException badValue(Setting setting, String expected) {
-    boolean quotable = !setting.mayBeSecret && setting.value.matches("[A-Za-z]{1,12}|[-0-9., ]{1,40}");
+    boolean quotable =
+        !setting.mayBeSecret && setting.value.matches("[A-Za-z]{1,12}|[-0-9., ]{1,40}");
     return new ConfigException(
         setting.label()
             + (quotable ? " is \"" + setting.value + "\", but" : "")

@@ -38,7 +38,12 @@ final class Setting {
   }
 
   Setting(
-      String name, String value, String source, int rank, @Nullable File folder, boolean mayBeSecret) {
+      String name,
+      String value,
+      String source,
+      int rank,
+      @Nullable File folder,
+      boolean mayBeSecret) {
     this.name = name;
     this.value = value;
     this.source = source;

@@ -144,7 +144,12 @@ final class Sources {
       options.put(
           option,
           new Setting(
-              option.key(), given.value, given.source, given.rank, given.folder, given.mayBeSecret));
+              option.key(),
+              given.value,
+              given.source,
+              given.rank,
+              given.folder,
+              given.mayBeSecret));
     }
     return option;
   }

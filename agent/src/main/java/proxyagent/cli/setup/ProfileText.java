@@ -18,7 +18,8 @@ final class ProfileText {
               + "(?:("
               + NEW_FILE
               + ")|, after ([12]) line ends?)?[ \t\r]*$\n?");
-  private static final Pattern USES_TOOL_OPTIONS = Pattern.compile("(?md)^[^#\n]*JAVA_TOOL_OPTIONS");
+  private static final Pattern USES_TOOL_OPTIONS =
+      Pattern.compile("(?md)^[^#\n]*JAVA_TOOL_OPTIONS");
 
   private ProfileText() {}
 

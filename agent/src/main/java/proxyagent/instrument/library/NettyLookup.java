@@ -134,7 +134,10 @@ final class NettyLookup {
   }
 
   private Future<?> interceptAnswer(
-      Object resolver, Future<?> resolverPromise, @Nullable ProxiedLookup proxied, boolean everyServer) {
+      Object resolver,
+      Future<?> resolverPromise,
+      @Nullable ProxiedLookup proxied,
+      boolean everyServer) {
     ScheduledExecutorService loop =
         Members.ask(ScheduledExecutorService.class, resolver, "executor");
     Lookup lookup = Routing.PLACEHOLDERS.expect(name, false);
