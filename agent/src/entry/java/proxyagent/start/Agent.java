@@ -95,7 +95,7 @@ public final class Agent {
     }
   }
 
-  /** A cheap over-estimate, so that a JVM with no proxy settings loads nothing more. */
+  /** A cheap check that errs towards true, so that a JVM with no proxy settings loads no more. */
   private static boolean mayBeConfigured() {
     for (Map.Entry<String, String> variable : System.getenv().entrySet()) {
       String name = variable.getKey().toUpperCase(Locale.ROOT);

@@ -4,7 +4,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
-/** Buffers on loan. A connection holds one only while it holds bytes, so an idle one holds none. */
+/** A pool of buffers. A connection holds one only while it has bytes, so an idle one has none. */
 public final class Buffers {
   public static final int SIZE = 64 * 1024;
 

@@ -30,7 +30,7 @@ import proxyagent.names.AgentThreads;
 public final class EventLoop {
   private static final long RETRY_MILLIS = 50;
 
-  /** An app's callback may throw at each end, for want of a thread. */
+  /** How often end() is retried: an app's callback may throw OutOfMemoryError every time. */
   private static final int MAX_ENDS = 20;
 
   /** The loops that have a thread. */
@@ -93,7 +93,7 @@ public final class EventLoop {
     return job;
   }
 
-  /** A JDK class that gets no descriptor as it is initialised is lost for good, to the app too. */
+  /** A JDK class that is initialised with no free descriptor fails for good, for the app too. */
   private static Selector openSelector() throws IOException {
     try {
       Shortage.checkDescriptors();

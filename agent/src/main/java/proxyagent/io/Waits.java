@@ -80,7 +80,7 @@ public final class Waits {
     }
   }
 
-  /** For an age, which grows while the JVM stands still: whether that time has come. */
+  /** Whether this {@link System#nanoTime} has come, JVM pauses included. If not, wakes then. */
   public boolean hasReached(long time) {
     boolean reached = System.nanoTime() - time >= 0;
     if (!reached) {

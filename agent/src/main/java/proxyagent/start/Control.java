@@ -83,7 +83,7 @@ public final class Control implements BiConsumer<String, Instrumentation> {
   private Map<String, Object> attach(Map<String, Object> request, Instrumentation jvm)
       throws ConfigException {
     Map<String, String> variables = new HashMap<>();
-    // This one describes the place where the JVM runs, and sudo or ssh may have dropped it.
+    // This variable describes where the JVM runs, and sudo or ssh may have dropped it.
     variables.computeIfAbsent("KUBERNETES_SERVICE_HOST", System::getenv);
     if (request.get("variables") instanceof Map) {
       Map<?, ?> given = (Map<?, ?>) request.get("variables");

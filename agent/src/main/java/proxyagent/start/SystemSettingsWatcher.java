@@ -24,9 +24,9 @@ import proxyagent.rules.Router;
 import proxyagent.system.SystemSettings;
 
 /**
- * Keeps the routing in step with the system's settings. Their stamp is looked at only when a
- * connection or lookup asks, so an idle JVM does nothing, and they are read only if it has changed.
- * In a busy JVM that is done behind the app's back; after a rest, the connection waits.
+ * Keeps the routing in step with the system's settings. Their stamp is checked only on a connect or
+ * lookup, so an idle JVM does nothing, and they are read only if it has changed. A busy JVM reads
+ * them in the background; after an idle period, the connection waits.
  */
 final class SystemSettingsWatcher implements SettingsWatcher {
   private static final long RENEW_MILLIS = 4000;
@@ -131,7 +131,7 @@ final class SystemSettingsWatcher implements SettingsWatcher {
       if (reading == null && (age >= RENEW_MILLIS || retry)) {
         startReading();
       }
-      // A tool that hangs costs the app its wait once, and not after each rest.
+      // If the tool hangs, the app waits for it only once, not after each idle period.
       return age >= EXPIRE_MILLIS && !hangs ? reading : null;
     }
   }
@@ -171,7 +171,7 @@ final class SystemSettingsWatcher implements SettingsWatcher {
         shortage = null;
       }
     } catch (Shortage | OutOfMemoryError | StackOverflowError e) {
-      // Nothing is known of the settings by this, so the next connection asks again.
+      // A lack of resources says nothing about the settings, so the next connection retries.
       shortage = e;
     } finally {
       synchronized (this) {

@@ -21,9 +21,9 @@ import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
 
 /**
- * Gives a second opinion, from the roots of {@link RootSources}, on servers that a trust manager
- * with the JVM's default roots refuses. Managers over the app's own store are left alone. The roots
- * are first read on a refusal, so those that add nothing cost nothing.
+ * Checks a server against the roots of {@link RootSources} when a trust manager with the JVM's
+ * default roots refuses it. Managers over the app's own store are left alone. The roots are first
+ * read on a refusal, so those that add nothing cost nothing.
  */
 public final class DefaultTrust implements TrustHooks.Handler {
   /** The collections that the JDK made from its default store, whichever that was at the time. */

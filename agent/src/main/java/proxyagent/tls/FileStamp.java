@@ -35,7 +35,7 @@ final class FileStamp {
   private static Object mark(File file) {
     try {
       BasicFileAttributes now = Files.readAttributes(file.toPath(), BasicFileAttributes.class);
-      // The key tells a file that was moved or linked into place with its old time.
+      // The file key detects a file that was moved or linked here and kept its old time.
       return Arrays.asList(file, now.lastModifiedTime(), now.size(), now.fileKey());
     } catch (IOException e) {
       return file;

@@ -160,8 +160,8 @@ public final class ProxyTls {
   }
 
   /**
-   * The JDK's own, except behind Conscrypt, where it breaks. Before it had TLS 1.3 it did not, and
-   * its certificate check could not read Conscrypt's sessions.
+   * Prefers the JDK's provider. With Conscrypt first, a JDK provider that has TLS 1.3 breaks, so
+   * Conscrypt is used; an older JDK's certificate check cannot read Conscrypt's sessions.
    */
   private static Provider provider() throws GeneralSecurityException {
     Provider first = SSLContext.getInstance("TLS").getProvider();

@@ -96,7 +96,7 @@ public class NameHooks {
     return name != null && isTakenForLiteral(name) ? active.onOddName(name) : name;
   }
 
-  /** Other odd names get as far as {@link #oddLookup}, so a cached lookup is spared the search. */
+  /** Names that the JDK parses as IPv6 literals. Other URL-like names reach {@link #oddLookup}. */
   private static boolean isTakenForLiteral(String name) {
     char first = name.isEmpty() ? ' ' : name.charAt(0);
     return (first == '[' || Character.digit(first, 16) >= 0) && name.indexOf(':') >= 0;
@@ -134,7 +134,7 @@ public class NameHooks {
     socket.connect(server, millis);
   }
 
-  /** The answer is only compared with null. */
+  /** Returns a dummy proxy to rule out HTTP/3; the JDK only compares it with null. */
   public static @Nullable InetSocketAddress http3Proxy(
       @Nullable InetSocketAddress own, Object request) {
     return own == null && active.isProxied(request)
@@ -232,7 +232,7 @@ public class NameHooks {
     return connection;
   }
 
-  @SuppressWarnings("ReferenceEquality") // URL.equals looks the host up.
+  @SuppressWarnings("ReferenceEquality") // By identity: URL.equals makes a DNS lookup.
   public static void connecting(URL url) {
     if (!"".equals(url.getPath()) || url != MADE_UP.get()) {
       active.onRequest(url.getProtocol(), url.getHost(), url.getPort());

@@ -30,8 +30,8 @@ import proxyagent.jvm.Shortage;
 import proxyagent.log.Log;
 
 /**
- * One absolute-form request: its login rounds, then its reply. Only {@link Resend} lets it go a
- * second time.
+ * One absolute-form request: its authentication rounds, then its reply. Only {@link Resend} allows
+ * a retry.
  */
 final class Exchange {
   /** How long a body is held back for a 100 that may never come; curl waits as long. */
@@ -149,7 +149,7 @@ final class Exchange {
     return state == State.PREPARING || state == State.SKIPPING || upload.isBehind();
   }
 
-  /** What takes the rest of a body that the proxy does not. */
+  /** Discards the rest of a request body that the proxy no longer reads. */
   Discard discard() {
     if (discard == null) {
       boolean declined = reply == null || (reply.status() >= 300 && reply.status() < 500);
@@ -197,7 +197,7 @@ final class Exchange {
     upload.gather();
     expect = expect == Expect.REFUSED ? expect : Expect.NOT_ADDED;
     if (login.attempt.expectsChallenge() && (request.length() != 0 || !request.isSafe())) {
-      // A round that is bound to be challenged must cost nothing, nor reach the origin twice.
+      // A 407 is expected, so send a HEAD: no body is wasted, and no unsafe request is repeated.
       state = State.PROBING;
       upload.start(request.toProbe(authority, login.header()), true);
     } else {
@@ -250,7 +250,7 @@ final class Exchange {
     }
     LateAnswer late = call.late();
     if (late != null && (next.status() == 403 || next.status() >= 500)) {
-      // A proxy cannot reach what is local here, so its refusal waits for the lookup.
+      // The name may still resolve to a local address, so wait for DNS before passing this on.
       doubted = late.mayYetBeLocal(waits) ? next : null;
       if (doubted != null) {
         return Progress.WAITING;
@@ -282,13 +282,13 @@ final class Exchange {
     return Resend.isAllowed(cause, sent(), request.isIdempotent(), repeated);
   }
 
-  /** Whether the request could still be sent again if the next link died under it. */
+  /** Whether the request could be retried if the next connection closed without a reply. */
   boolean survivesSilence() {
     Sent whole = upload.fits() ? Sent.BODY : Sent.STREAM;
     return Resend.isAllowed(Cause.SILENCE, whole, request.isIdempotent(), repeated);
   }
 
-  /** The link ended without a word: it was stale or, if it was new, this proxy is no use here. */
+  /** The proxy closed without a reply. Retry if the link was stale, or another proxy is listed. */
   private boolean triesAgainAfterSilence(Link link, Upstream to) {
     boolean mayLogIn = requireNonNull(login).unanswered();
     boolean anotherWay = link.mayBeStale();
@@ -364,7 +364,7 @@ final class Exchange {
     } catch (ProtocolException e) {
       throw Failures.of(call, to.url, Step.FORWARD, e);
     }
-    // An app that asked for a 100 and got a verdict may or may not send its body.
+    // An app that asked for a 100 and got a final status may or may not send its body.
     boolean unsure = request.expectsContinue() && expect != Expect.MET && !upload.isRead();
     boolean success = next.status() < 300;
     if (!success && (state == State.EXPECTING || unsure || next.endsUpload())) {
@@ -395,7 +395,7 @@ final class Exchange {
       state = State.ANSWERING;
     }
     if (state == State.ANSWERING && requireNonNull(download).pump(waits)) {
-      // The failed write took the news of a reset, and left a clean end for the read.
+      // The failed write consumed the reset error, so the read saw a clean end of stream.
       if (upload.isBroken() && requireNonNull(body).endsAtClose()) {
         throw new SocketException("the proxy reset the connection in the middle of a reply");
       }

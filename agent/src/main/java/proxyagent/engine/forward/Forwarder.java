@@ -73,7 +73,7 @@ public final class Forwarder implements RelayService {
   private @Nullable Link link;
   private boolean pinned;
 
-  /** Whether someone else reads the heads, since the next may be for another place. */
+  /** Whether the caller parses the heads, since the next may be for another destination. */
   private boolean fed;
 
   private boolean ended;
@@ -138,7 +138,7 @@ public final class Forwarder implements RelayService {
     if (exchange.isBehind() || !app.isEmpty()) {
       return !upload.isCutShort() || !exchange.hasAnswered();
     }
-    // An app that only waits for an answer has no more use for it.
+    // At exit, a safe request on a socket that is still open is not worth waiting for.
     boolean matters = wire.isClosed() || !exchange.request.isSafe();
     long limit = upload.fits() ? EXIT_NANOS : STREAM_EXIT_NANOS;
     return matters
@@ -225,7 +225,7 @@ public final class Forwarder implements RelayService {
 
   /** Returns true once the exchange is over. */
   private boolean serve(Exchange current, Waits waits) throws IOException {
-    // What cannot be sent again must not go to the proxy while its host may turn out local.
+    // A request that cannot be retried waits for DNS, in case its host turns out to be local.
     LateAnswer late = call.late();
     if (late != null
         && current.isNew()
@@ -279,7 +279,7 @@ public final class Forwarder implements RelayService {
 
   /** Failover has led to SOCKS or a direct hop, where the app's own bytes are what is wanted. */
   private void becomePipe(Exchange current, Link tunnel) throws BadMessage {
-    // A pipe would take the next request to the same place, whatever it is for.
+    // Ask for a close, or the pipe would take the app's next request to this same host.
     byte[] head = (fed ? current.request.asLast() : current.request).unchanged(false);
     ByteBuffer body = current.upload.taken();
     ByteBuffer first = ByteBuffer.allocate(head.length + body.remaining()).put(head).put(body);

@@ -163,7 +163,7 @@ public final class InPlace implements Machine {
     }
   }
 
-  /** The loop's look at a socket that the app drives: has the app stopped, or closed it? */
+  /** Run by the loop while the app's thread forwards: checks whether the app stalled or closed. */
   private boolean staysInPlace(Waits loop) {
     boolean stalled = wire.isInPlace() && !used && !forwarder.isIdle();
     stalls += stalled ? 1 : 0;

@@ -76,7 +76,7 @@ public final class MemoryWire extends AppWire {
     return written == null && received() == appWrote && sent() == appRead;
   }
 
-  /** While in place, the app writes nothing to the channel, so any news there is its end. */
+  /** While in place, the app writes nothing to the channel, so any read result means a close. */
   boolean appHasEnded() {
     return super.read(ByteBuffer.allocate(1)) != 0;
   }

@@ -8,7 +8,7 @@ final class Resend {
     CHALLENGE,
     /** A 417, from proxy or origin, to an Expect that the agent added. */
     EXPECTATION_FAILED,
-    /** The connection ended without a word, and another may do better. */
+    /** The connection closed without a reply. */
     SILENCE
   }
 

@@ -104,8 +104,8 @@ public class AppWire extends Wire {
   }
 
   /**
-   * Whether the app has closed its socket, and the remote side has had its time to take the app's
-   * last bytes. A close any earlier could make a proxy, or the kernel, throw them away.
+   * Whether the app has closed its socket, and the remote side has had time to read the app's last
+   * bytes. Closing earlier could make a proxy, or the kernel, discard them.
    */
   public boolean isDeserted(long deadline, Waits waits) {
     long now = System.nanoTime();

@@ -17,7 +17,7 @@ final class ExitFlush {
 
   private static final long TOTAL_NANOS = 60_000_000_000L;
 
-  /** More than two sockets hold, so anything beyond is from a thread that would write for ever. */
+  /** More than two sockets can buffer. Beyond it, an app thread may be writing for ever. */
   private static final long MAX_BYTES = 16 << 20;
 
   private final Destination destination;
@@ -38,7 +38,7 @@ final class ExitFlush {
     this.limit = received + MAX_BYTES;
   }
 
-  /** Call after each step of the service. Throws to give up, since the stream must not end well. */
+  /** Call after each step of the service. Throws on timeout, so that the connection is reset. */
   boolean isDone(Waits waits) throws IOException {
     long now = System.nanoTime();
     ExitWait.goesOn();

@@ -18,7 +18,7 @@ import proxyagent.log.Log;
  * the kernel would go on sending them.
  */
 public final class ExitWait implements Runnable {
-  /** Each connection keeps its own time. This is for a loop that is stuck, as on a full heap. */
+  /** Each connection has its own timeout. This one is for a stuck loop, as on a full heap. */
   private static final long SILENCE_NANOS = SECONDS.toNanos(3);
 
   /** What wakes each connection, if it has started yet. Also the lock. */

@@ -69,7 +69,7 @@ public final class LoopbackListener {
 
   private static SocketChannel pair(AppSocket app, ServerSocketChannel listener)
       throws IOException {
-    // Strangers must not fill the backlog, or the app's connection would be dropped.
+    // Other processes must not fill the backlog, or the app's connection would be dropped.
     for (int i = 0; i < 2 * BACKLOG && turnAway(listener); i++) {
       // Each turn closes one.
     }

@@ -144,7 +144,7 @@ public final class Pipe implements RelayService {
       try {
         done = to.shutdownOutput();
       } catch (IOException e) {
-        // A peer that has said all and closed may refuse our goodbye; nothing is lost by that.
+        // A peer that has already closed may refuse our close_notify; no data is lost.
         done = remote instanceof TlsWire;
         if (!done) {
           throw e;

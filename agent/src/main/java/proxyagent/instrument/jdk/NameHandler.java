@@ -41,7 +41,7 @@ public final class NameHandler extends NameHooks {
     NextLookup.tell(name, port, client != null && showsNoAddress(client));
   }
 
-  /** A socket factory of the app's may check the address. */
+  /** Whether the app cannot see the address. Its own socket factory could, and might check it. */
   private static boolean showsNoAddress(Object client) {
     if (!client.getClass().getName().endsWith(".HttpsClient")) {
       return true;
@@ -80,7 +80,7 @@ public final class NameHandler extends NameHooks {
 
   private static InetAddress @Nullable [] answer(
       Routing routing, Destination to, boolean unseen, boolean often) {
-    // The JDK has yet to ask it.
+    // This hook runs before the JDK's own security check.
     SecurityManager manager = Privileged.isNeeded() ? System.getSecurityManager() : null;
     if (manager != null && Hosts.isName(Hosts.canonical(to.host()))) {
       manager.checkConnect(to.host(), -1);
@@ -139,8 +139,8 @@ public final class NameHandler extends NameHooks {
   }
 
   /**
-   * The agent's own lookups pass the JDK's cache by. They must neither leave a failure in it for
-   * the app to find, nor find the proxy of another network there.
+   * The agent's own lookups bypass the JDK's DNS cache. They must neither cache a failure for the
+   * app to find, nor get the proxy's address from a previous network.
    */
   @Override
   protected InetAddress @Nullable [] onCachedLookup(String name) throws UnknownHostException {

@@ -11,8 +11,8 @@ import proxyagent.rules.Destination;
 import proxyagent.rules.Scheme;
 
 /**
- * What clients have told about a host and port. It is kept by place and not by thread, since many
- * clients connect on another thread than the one that knows the URL.
+ * What clients have reported about a host and port. It is keyed by those and not by thread, since
+ * many clients connect on another thread than the one that knows the URL.
  */
 public final class Hints implements Predicate<Destination> {
   private static final Scheme[] NUMBERED = {Scheme.HTTP, Scheme.HTTPS, Scheme.FTP};
@@ -45,7 +45,7 @@ public final class Hints implements Predicate<Destination> {
   }
 
   /**
-   * The same from a client that looks the host up on this thread, and so claims no other lookup.
+   * As {@link #scheme}, for a client that resolves on this thread: only that lookup is affected.
    */
   public static void schemeOfNextLookup(
       @Nullable String urlScheme, @Nullable String host, int port) {
@@ -82,14 +82,14 @@ public final class Hints implements Predicate<Destination> {
     SCHEMES.put(host, port, numberOf(Scheme.FTP));
   }
 
-  /** The app has chosen this place as a proxy. */
+  /** The app has chosen this host and port as a proxy. */
   public static void proxy(@Nullable String host, int port) {
     if (host != null) {
       PROXIES.put(host, port, 1);
     }
   }
 
-  /** The same; a client may dial it by its number. */
+  /** The same by name and by IP address, since a client may connect to either. */
   public static void proxy(InetSocketAddress proxy) {
     proxy(proxy.getHostString(), proxy.getPort());
     InetAddress address = proxy.getAddress();
@@ -102,7 +102,7 @@ public final class Hints implements Predicate<Destination> {
     }
   }
 
-  /** A library that is given an address may tell of it by its reverse name, yet dial the number. */
+  /** A library may report a host by its reverse DNS name, yet connect to the IP address. */
   static void carryOver(String reverseName, String host, int port) {
     if (reverseName.equals(host)) {
       return;
@@ -122,7 +122,7 @@ public final class Hints implements Predicate<Destination> {
     return note == 0 ? null : new Destination(host, note >> 2, null, NUMBERED[(note & 3) - 1]);
   }
 
-  /** The place with its scheme, if that is known, and no address. */
+  /** The host and port with their scheme, if that is known, and no address. */
   public static Destination place(String host, int port) {
     return new Destination(host, port, null, schemeOf(host, port));
   }

@@ -8,8 +8,8 @@ import proxyagent.jvm.Privileged;
 import proxyagent.jvm.Privileged.Work;
 
 /**
- * The one way from a hook into the agent. The work is not charged to an app's security manager, and
- * a bug in it becomes an {@link IOException}. On the way to a first tunnel, pass no lambda.
+ * The entry from every hook into the agent. The work runs with the agent's own permissions, and a
+ * bug in it becomes an {@link IOException}. On the way to a first tunnel, pass no lambda.
  */
 public final class HookEntry {
   private HookEntry() {}
@@ -27,7 +27,7 @@ public final class HookEntry {
     }
   }
 
-  /** For a hook that cannot throw. The connect that follows meets the same fault, and can. */
+  /** For a hook that cannot throw. The connect that follows will report the same fault. */
   public static <T> T callOr(T fallback, Work<T, IOException> work) {
     try {
       return call(work);

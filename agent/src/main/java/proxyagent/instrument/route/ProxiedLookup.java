@@ -20,7 +20,7 @@ import proxyagent.rules.Rule;
  * resolver's business until it has failed.
  */
 public final class ProxiedLookup {
-  /** What a resolver on this machine needs. The JDK's clients can also heed a later answer. */
+  /** Enough for a local resolver. The JDK's clients can also use a later answer. */
   private static final long MOMENT_NANOS = 2_000_000;
 
   private final Routing routing;
@@ -33,7 +33,7 @@ public final class ProxiedLookup {
     this.route = route;
   }
 
-  /** The connect that a lookup may be for, or null if nothing speaks for a proxied one. */
+  /** The destination that a lookup is probably for, or null if nothing suggests a proxied one. */
   public static @Nullable Destination purpose(
       Routing routing, String name, @Nullable NextLookup told) {
     if (told != null) {

@@ -159,7 +159,7 @@ public final class Routing {
     return OwnTraffic.isEntered() ? null : current();
   }
 
-  /** For a lookup: as {@link #ofApp()}, but a number or a local host waits for no settings. */
+  /** For a lookup: as {@link #ofApp()}, but an IP or a local name does not wait for settings. */
   public static @Nullable Routing ofApp(String host) {
     if (refresh != null && Hosts.parseAddress(Hosts.canonical(host)) == null) {
       refreshFor(host);

@@ -64,9 +64,7 @@ public final class Patcher {
     }
   }
 
-  /**
-   * Proves one patch, and tells whether neither it nor one under {@code prefix} has failed so far.
-   */
+  /** Checks one patch; returns whether neither it nor any under {@code prefix} has failed. */
   public static boolean fits(String toProve, String prefix) {
     Patcher patcher = started;
     if (patcher == null) {
@@ -126,7 +124,7 @@ public final class Patcher {
     }
   }
 
-  /** Loads the JDK classes whose names start so, which proves their patches now and not later. */
+  /** Loads the JDK classes with these prefixes, so that their patches are checked now. */
   public void prove(String... prefixes) {
     for (Patch patch : jdkPatches.values()) {
       for (String prefix : prefixes) {
