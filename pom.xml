@@ -29,6 +29,7 @@
     <rhino.java8.version>1.7.15.1</rhino.java8.version>
     <picocli.version>4.7.7</picocli.version>
     <jna.version>5.18.1</jna.version>
+    <jdependency.version>2.15</jdependency.version>
     <!-- Failsafe itself ignores -DskipTests. -->
     <skipTests>false</skipTests>
     <skipITs>${skipTests}</skipITs>

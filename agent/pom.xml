@@ -131,7 +131,7 @@
         <artifactId>maven-dependency-plugin</artifactId>
         <executions>
           <execution>
-            <id>rhino-for-java-8</id>
+            <id>for-packing</id>
             <phase>process-classes</phase>
             <goals><goal>copy</goal></goals>
             <configuration>
@@ -140,6 +140,11 @@
                   <groupId>org.mozilla</groupId>
                   <artifactId>rhino</artifactId>
                   <version>${rhino.java8.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.vafer</groupId>
+                  <artifactId>jdependency</artifactId>
+                  <version>${jdependency.version}</version>
                 </artifactItem>
               </artifactItems>
             </configuration>

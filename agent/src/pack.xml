@@ -4,7 +4,7 @@
   start, so the outer jar holds only the entry classes, these two files and the notices.
 -->
 <project default="pack">
-  <target name="pack" depends="notices, jna, registrar">
+  <target name="pack" depends="notices, jna, registrar, trim">
     <property name="inner" value="${project.build.directory}/jar/META-INF/proxyagent"/>
     <!-- Ant reads this form, unlike ISO's, as local time, which is what a zip file stores. -->
     <property name="time" value="01/01/2026 12:00 PM"/>
@@ -30,11 +30,10 @@
     <!-- Opened on first use. -->
     <zip destfile="${inner}/libraries.jar" filesonly="true" modificationtime="${time}">
       <zipfileset src="${org.slf4j:slf4j-api:jar}" includes="org/**"/>
-      <zipfileset src="${org.bouncycastle:bcprov-jdk18on:jar}" includes="org/**"
-                  excludes="org/bouncycastle/pqc/**/*.properties ${registrar.class}"/>
+      <zipfileset src="${org.bouncycastle:bcprov-jdk18on:jar}" includesfile="${used}" excludes="${registrar.class}"/>
       <fileset dir="${registrar}"/>
-      <zipfileset src="${org.bouncycastle:bcutil-jdk18on:jar}" includes="org/**"/>
-      <zipfileset src="${org.bouncycastle:bcpkix-jdk18on:jar}" includes="org/**"/>
+      <zipfileset src="${org.bouncycastle:bcutil-jdk18on:jar}" includesfile="${used}"/>
+      <zipfileset src="${org.bouncycastle:bcpkix-jdk18on:jar}" includesfile="${used}"/>
       <zipfileset src="${org.mozilla:rhino:jar}" includes="org/** META-INF/services/**"/>
       <zipfileset src="${project.build.directory}/dependency/rhino-${rhino.java8.version}.jar" prefix="java8"
                   includes="org/mozilla/**" excludes="org/mozilla/javascript/tools/**"/>
@@ -66,6 +65,23 @@
     </replaceregexp>
     <replace dir="${jna}" includes="**/*.class" token="java/util/logging/" value="proxyagent/jnalog/"
              encoding="ISO-8859-1"/>
+  </target>
+
+  <!--
+    Most of Bouncy Castle is never used. Following references is enough while we keep to its own API:
+    its JCA provider loads classes by name.
+  -->
+  <target name="trim">
+    <property name="used" value="${project.build.directory}/bouncycastle-classes.txt"/>
+    <java sourcefile="${basedir}/src/build/UsedClasses.java" fork="true" failonerror="true"
+          classpath="${project.build.directory}/dependency/jdependency-${jdependency.version}.jar">
+      <jvmarg value="-XX:TieredStopAtLevel=1"/>
+      <arg file="${used}"/>
+      <arg file="${project.build.outputDirectory}"/>
+      <arg file="${org.bouncycastle:bcprov-jdk18on:jar}"/>
+      <arg file="${org.bouncycastle:bcutil-jdk18on:jar}"/>
+      <arg file="${org.bouncycastle:bcpkix-jdk18on:jar}"/>
+    </java>
   </target>
 
   <!-- Each digest of Bouncy Castle's loads this class, so NTLM would need and start java.util.logging. -->

@@ -1,5 +1,6 @@
 package proxyagent.it.tools;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -7,11 +8,12 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.jar.JarFile;
+import java.util.regex.Pattern;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipInputStream;
 import java.util.zip.ZipOutputStream;
@@ -32,7 +34,7 @@ import proxyagent.it.harness.Tools;
 
 /** The jar as a thing that people build, copy and install. */
 class PackageIT extends ThroughSquid {
-  private static final long MAX_BYTES = 16_000_000;
+  private static final long MAX_BYTES = 9_000_000;
 
   /** The start of each packed library's paths, and its name in the notices. */
   private static final Map<String, String> LIBRARIES =
@@ -90,7 +92,7 @@ class PackageIT extends ThroughSquid {
     try (JarFile jar = new JarFile(Jvm.agentJar().toFile())) {
       String notices = text(jar, "META-INF/THIRD-PARTY-NOTICES.txt");
 
-      assertThat(packedFiles(jar))
+      assertThat(packedFiles(jar).keySet())
           .filteredOn(name -> !name.startsWith("proxyagent/") && !name.startsWith("boot/"))
           .isNotEmpty()
           .allMatch(name -> LIBRARIES.keySet().stream().anyMatch(name::startsWith));
@@ -111,6 +113,32 @@ class PackageIT extends ThroughSquid {
                     .containsIgnoringWhitespaces(words);
               });
     }
+  }
+
+  /** So that no file, however odd, can lead to a class that was trimmed. */
+  @Test
+  void hasAllOfBouncyCastleThatItsCodeCanReach() throws IOException {
+    Map<String, String> files;
+    try (JarFile jar = new JarFile(Jvm.agentJar().toFile())) {
+      files = packedFiles(jar);
+    }
+    Pattern reference = Pattern.compile("org/bouncycastle/[\\w/$]+");
+    Pattern byName = Pattern.compile("forName|loadClass|getResource|ResourceBundle|ServiceLoader");
+
+    assertThat(
+            files.values().stream()
+                .flatMap(content -> reference.matcher(content).results())
+                .map(match -> match.group() + ".class")
+                .distinct())
+        .isNotEmpty()
+        .filteredOn(name -> !files.containsKey(name))
+        .as("referred to, but not packed")
+        .isEmpty();
+    assertThat(files.keySet())
+        .filteredOn(name -> name.startsWith("org/bouncycastle/"))
+        .filteredOn(name -> byName.matcher(files.get(name)).find())
+        .as("these load by name, which trimming cannot follow")
+        .isEmpty();
   }
 
   @Test
@@ -239,17 +267,18 @@ class PackageIT extends ThroughSquid {
     return folder.resolve("clone");
   }
 
-  private static List<String> packedFiles(JarFile jar) throws IOException {
-    List<String> names = new ArrayList<>();
+  /** The files of the inner jars, with a char for each byte. */
+  private static Map<String, String> packedFiles(JarFile jar) throws IOException {
+    Map<String, String> files = new TreeMap<>();
     for (String inner : List.of("core.jar", "libraries.jar")) {
       try (ZipInputStream in =
           new ZipInputStream(jar.getInputStream(jar.getEntry("META-INF/proxyagent/" + inner)))) {
         for (ZipEntry entry = in.getNextEntry(); entry != null; entry = in.getNextEntry()) {
-          names.add(entry.getName());
+          files.put(entry.getName(), new String(in.readAllBytes(), ISO_8859_1));
         }
       }
     }
-    return names;
+    return files;
   }
 
   private static String text(JarFile jar, String name) {
