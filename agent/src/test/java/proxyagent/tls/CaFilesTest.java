@@ -1,34 +1,25 @@
 package proxyagent.tls;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.junit.jupiter.params.provider.Arguments.arguments;
 
-import java.io.ByteArrayOutputStream;
-import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
-import java.util.Arrays;
-import java.util.Base64;
 import java.util.Map;
 import java.util.Properties;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
 import proxyagent.log.Level;
 import proxyagent.log.Log;
 
+/** The formats themselves are in {@code CaFormatsIT}, which runs the packaged jar. */
 class CaFilesTest {
   private static final Issued FIRST = Issued.root("First CA");
   private static final Issued SECOND = Issued.root("Second CA");
@@ -44,119 +35,6 @@ class CaFilesTest {
   @AfterEach
   void restoreLog() throws Exception {
     Log.configure(Level.WARN, null);
-  }
-
-  static Stream<Arguments> textForms() throws Exception {
-    String pem = FIRST.pem() + SECOND.pem();
-    String windows = pem.replace("\n", "\r\n");
-    return Stream.of(
-        arguments("plain", pem, "UTF-8"),
-        arguments("byte-order marks", "\uFEFF" + FIRST.pem() + "\uFEFF" + SECOND.pem(), "UTF-8"),
-        arguments("PowerShell", "\uFEFF" + windows, "UTF-16LE"),
-        arguments("UTF-16 with no mark", pem, "UTF-16BE"),
-        arguments("CRLF", windows, "UTF-8"),
-        arguments("CR", pem.replace('\n', '\r'), "UTF-8"),
-        arguments("notes", "Für alle\n" + FIRST.pem() + "s=x\n" + SECOND.pem() + "bye", "Cp1252"),
-        arguments("joined with no line end", FIRST.pem().strip() + SECOND.pem().strip(), "UTF-8"),
-        arguments("indented, from YAML", pem.indent(4), "UTF-8"),
-        arguments("on one line", pem.replace('\n', ' '), "UTF-8"),
-        arguments("escaped, from JSON", '"' + pem.replace("\n", "\\n") + '"', "UTF-8"),
-        arguments("quoted in a mail", pem.replaceAll("(?m)^", "> "), "UTF-8"),
-        arguments("no-break spaces", pem.replace("\n", "\u00a0\n"), "UTF-8"),
-        arguments("beside a key", FIRST.keyPem() + pem, "UTF-8"));
-  }
-
-  @ParameterizedTest(name = "{0}")
-  @MethodSource("textForms")
-  void textGivesTheSameRootsHoweverItWasSaved(String form, String text, String charset)
-      throws Exception {
-    assertBothRoots(Files.write(folder.resolve("ca.txt"), text.getBytes(Charset.forName(charset))));
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"PEM", "DER"})
-  void pkcs7(String form) throws Exception {
-    Files.writeString(folder.resolve("in"), FIRST.pem() + SECOND.pem());
-    OpenSsl.run(folder, "crl2pkcs7 -nocrl -certfile in -out ca.crt -outform " + form);
-    assertBothRoots(folder.resolve("ca.crt"));
-  }
-
-  @Test
-  void pkcs7UnderTheLabelThatWindowsGivesIt() throws Exception {
-    Files.writeString(folder.resolve("in"), FIRST.pem() + SECOND.pem());
-    OpenSsl.run(folder, "crl2pkcs7 -nocrl -certfile in -out p7 -outform DER");
-    String text = Issued.pem("CERTIFICATE", Files.readAllBytes(folder.resolve("p7")));
-    assertBothRoots(Files.writeString(folder.resolve("ca.p7b"), text));
-  }
-
-  @Test
-  void certificateWithOpenSslTrustSettings() throws Exception {
-    Files.writeString(folder.resolve("in"), FIRST.pem());
-    OpenSsl.run(folder, "x509 -in in -addtrust serverAuth -trustout -out trusted");
-    String text = Files.readString(folder.resolve("trusted")) + SECOND.pem();
-    assertBothRoots(Files.writeString(folder.resolve("ca"), text));
-  }
-
-  @Test
-  void derFilesJoinedTogether() throws Exception {
-    ByteArrayOutputStream both = new ByteArrayOutputStream();
-    both.write(FIRST.der());
-    both.write(SECOND.der());
-    assertBothRoots(Files.write(folder.resolve("ca.pem"), both.toByteArray()));
-  }
-
-  @Test
-  void folderOfMixedFiles() throws Exception {
-    Files.write(folder.resolve("first.cer"), FIRST.der());
-    Files.write(folder.resolve("second"), Base64.getMimeEncoder().encode(SECOND.der()));
-    Files.writeString(folder.resolve("README"), "ask the help desk");
-    Files.createDirectory(folder.resolve("old"));
-    Files.writeString(folder.resolve("old/retired.pem"), Issued.root("Retired").pem());
-    assertBothRoots(folder);
-  }
-
-  @Test
-  void damagedEntryInBundleCostsOnlyItself() throws Exception {
-    String cut = FIRST.pem().substring(0, 200) + "\n";
-    Path file = Files.writeString(folder.resolve("ca"), FIRST.pem() + cut + SECOND.pem());
-
-    assertThat(Roots.read(file.toString(), "cacert").roots())
-        .containsExactly(FIRST.certificate(), SECOND.certificate());
-    assertThat(warnings()).hasLineCount(1).contains(file.toString(), "(number 2)", "no END line");
-  }
-
-  static Stream<Arguments> wrongFiles() throws Exception {
-    ByteArrayOutputStream jks = new ByteArrayOutputStream();
-    FIRST.store("JKS", "changeit").store(jks, "changeit".toCharArray());
-    ByteArrayOutputStream pkcs12 = new ByteArrayOutputStream();
-    FIRST.store("PKCS12", "changeit").store(pkcs12, "changeit".toCharArray());
-    String lineLost = FIRST.pem().replaceFirst("(?m)^(.{64}\n).{64}\n", "$1");
-    return Stream.of(
-        arguments("nothing", new byte[0]),
-        arguments("a private key", FIRST.keyPem().getBytes(UTF_8)),
-        arguments("a private key", FIRST.keys().getPrivate().getEncoded()),
-        arguments("a public key", FIRST.keys().getPublic().getEncoded()),
-        arguments("a Java key store", jks.toByteArray()),
-        arguments("a PKCS#12 key store", pkcs12.toByteArray()),
-        arguments("an HTML page", "<!DOCTYPE html><title>Log in</title>".getBytes(UTF_8)),
-        arguments("text with no BEGIN line", "password=hunter2".getBytes(UTF_8)),
-        arguments("DER data that is cut off", Arrays.copyOf(FIRST.der(), 100)),
-        arguments("a CERTIFICATE block (number 1) that is damaged", lineLost.getBytes(UTF_8)));
-  }
-
-  @ParameterizedTest(name = "{0}")
-  @MethodSource("wrongFiles")
-  void wrongFileGivesItsNameWhatItHoldsAndWhatWasExpected(String found, byte[] content)
-      throws Exception {
-    Path file = Files.write(folder.resolve("ca.pem"), content);
-
-    assertThatThrownBy(() -> check(file))
-        .isInstanceOf(ConfigException.class)
-        .message()
-        .hasLineCount(1)
-        .startsWith("cacert: " + file + " holds " + found)
-        .endsWith("; expected CA certificates as PEM, DER or PKCS#7")
-        .doesNotContain("hunter2");
   }
 
   @Test
@@ -196,25 +74,6 @@ class CaFilesTest {
 
   private String warnings() throws Exception {
     return Files.readString(logs.resolve("log"));
-  }
-
-  @ParameterizedTest
-  @CsvSource({
-    "-addreject serverAuth, false",
-    "-addreject anyExtendedKeyUsage, false",
-    "-addtrust serverAuth -addreject serverAuth, false",
-    "-addtrust emailProtection, false",
-    "-addtrust serverAuth -addreject emailProtection, true",
-    "-addtrust anyExtendedKeyUsage, true",
-    "-addreject clientAuth, true",
-    "-setalias first, true"
-  })
-  void trustSettingsCountAsInOpenSsl(String settings, boolean trusted) throws Exception {
-    Path file =
-        Files.writeString(folder.resolve("ca"), withSettings(FIRST, settings) + SECOND.pem());
-
-    assertThat(Roots.read(file.toString(), "cacert").roots().contains(FIRST.certificate()))
-        .isEqualTo(trusted);
   }
 
   @Test
