@@ -93,7 +93,8 @@ public final class TlsFiles {
           && der[1] == (byte) 0x82
           && ((der[2] & 0xff) << 8 | (der[3] & 0xff)) == der.length - 4
           && der[4] == 0x30;
-    } catch (IOException | IllegalArgumentException e) {
+    } catch (IOException | IllegalArgumentException | IndexOutOfBoundsException e) {
+      // Java 8's decoder throws the last for a byte beyond ASCII after the padding.
       return false;
     }
   }

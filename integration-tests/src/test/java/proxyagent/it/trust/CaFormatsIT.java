@@ -24,7 +24,12 @@ import proxyagent.it.harness.TestCa;
 
 /** The formats of {@code cacert} and {@code proxy-cacert}. */
 class CaFormatsIT extends FormatSuite {
-  private static final Identity FIRST = new TestCa("First CA").root();
+  private static final Identity FIRST =
+      // Always with Base64 padding, after which decoders are stricter.
+      Stream.generate(() -> new TestCa("First CA").root())
+          .filter(ca -> pem(ca).contains("="))
+          .findFirst()
+          .orElseThrow();
   private static final Identity SECOND = new TestCa("Second CA").root();
 
   static Stream<Arguments> textForms() throws Exception {
