@@ -87,9 +87,9 @@ public final class Bench {
   private void start() throws Exception {
     String url = HTTPS + "/small";
     List<String> withEmptyAgent = stage.jdkFlags(port);
-    withEmptyAgent.add(Jvm.agentFlag(EmptyAgent.class));
+    withEmptyAgent.add(EmptyAgent.flag());
     List<String> withTransformer = stage.jdkFlags(port);
-    withTransformer.add(Jvm.agentFlag(EmptyAgent.class) + "=listen");
+    withTransformer.add(EmptyAgent.flag() + "=listen");
     new Comparison(
             "process start to first HTTPS reply",
             1.12,
@@ -132,7 +132,7 @@ public final class Bench {
   /** A JVM that has the agent and a proxy, but never connects. */
   private void javac() throws Exception {
     Path source = Scratch.file("Small.java", "class Small { int twice(int n) { return 2 * n; } }");
-    String empty = "-J" + Jvm.agentFlag(EmptyAgent.class);
+    String empty = "-J" + EmptyAgent.flag();
     new Comparison("javac on one small file", 1.08, "no agent", javac(source))
         .with("agent", javac(source, "-J-javaagent:" + Jvm.agentJar()))
         .with("empty agent", javac(source, empty))
@@ -149,7 +149,7 @@ public final class Bench {
   }
 
   private void unconfigured() throws Exception {
-    Runner empty = Runner.start(stage.java(Jvm.agentFlag(EmptyAgent.class)));
+    Runner empty = Runner.start(stage.java(EmptyAgent.flag()));
     new Comparison("start with no proxy configured", 1.10, "empty agent", empty)
         .with("agent", Runner.start(stage.java("-javaagent:" + Jvm.agentJar())))
         .run(1, 1, 81);
