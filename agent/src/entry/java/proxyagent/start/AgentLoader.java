@@ -166,19 +166,33 @@ final class AgentLoader extends ClassLoader implements InvocationHandler {
   private final class Handler extends URLStreamHandler {
     @Override
     protected URLConnection openConnection(URL resource) {
-      return new URLConnection(resource) {
-        @Override
-        public void connect() {}
+      return Connection.to(resource, AgentLoader.this);
+    }
+  }
 
-        @Override
-        public InputStream getInputStream() throws IOException {
-          InputStream in = getResourceAsStream(url.getPath().substring(1));
-          if (in == null) {
-            throw new FileNotFoundException(url.toString());
-          }
-          return in;
-        }
-      };
+  /** A class apart, so that a JVM's start does not load {@link URLConnection}. */
+  private static final class Connection extends URLConnection {
+    private final AgentLoader loader;
+
+    private Connection(URL resource, AgentLoader loader) {
+      super(resource);
+      this.loader = loader;
+    }
+
+    static URLConnection to(URL resource, AgentLoader loader) {
+      return new Connection(resource, loader);
+    }
+
+    @Override
+    public void connect() {}
+
+    @Override
+    public InputStream getInputStream() throws IOException {
+      InputStream in = loader.getResourceAsStream(url.getPath().substring(1));
+      if (in == null) {
+        throw new FileNotFoundException(url.toString());
+      }
+      return in;
     }
   }
 }

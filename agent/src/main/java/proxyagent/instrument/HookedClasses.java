@@ -60,10 +60,23 @@ public final class HookedClasses {
   /** Runs for each class that the JVM loads. One that is loaded already has no class file. */
   public static boolean mayInclude(
       @Nullable ClassLoader loader, String name, byte @Nullable [] classFile) {
-    String simple = name.substring(Math.max(name.lastIndexOf('/'), name.lastIndexOf('.')) + 1);
+    int slash = name.lastIndexOf('/');
+    String simple = name.substring(slash + 1);
     String end = BY_SIMPLE_NAME.get(simple);
-    return (end != null && name.replace('.', '/').endsWith(end))
-        || (loader != null && simple.length() < name.length() && readsUrls(simple, classFile));
+    return (end != null && name.endsWith(end))
+        || (loader != null && slash >= 0 && readsUrls(simple, classFile));
+  }
+
+  /** The same for a class that is loaded. Most are in packages that need no closer look. */
+  public static boolean mayInclude(Class<?> loaded) {
+    if (loaded.isArray()) {
+      return false;
+    }
+    String name = loaded.getName();
+    boolean core = name.startsWith("java.util.") || name.startsWith("java.lang.");
+    return core
+        ? name.equals("java.lang.ProcessBuilder")
+        : mayInclude(loaded.getClassLoader(), name.replace('.', '/'), null);
   }
 
   /** Whether a class of any library is named like a client, and may ask a URL for its port. */

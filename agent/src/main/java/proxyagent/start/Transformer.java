@@ -45,7 +45,7 @@ final class Transformer implements ClassFileTransformer {
   static Transformer start(Instrumentation jvm, Settings settings, @Nullable Runnable beforeFirstHook) {
     Transformer transformer = new Transformer(jvm, settings, beforeFirstHook);
     // Loads that class now: the transformer must not be what loads it.
-    HookedClasses.mayInclude(null, "", null);
+    HookedClasses.mayInclude(Transformer.class);
     jvm.addTransformer(transformer, true);
     return transformer;
   }
@@ -53,7 +53,7 @@ final class Transformer implements ClassFileTransformer {
   /** Whether a class that needs a patch came before the agent, as it may with another agent. */
   boolean isLate() {
     for (Class<?> loaded : jvm.getAllLoadedClasses()) {
-      if (HookedClasses.mayInclude(loaded.getClassLoader(), loaded.getName(), null)) {
+      if (HookedClasses.mayInclude(loaded)) {
         return true;
       }
     }
