@@ -1,5 +1,8 @@
 package proxyagent.instrument;
 
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.Set;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.Map;
@@ -46,37 +49,40 @@ public final class HookedClasses {
           + " kubernetes/client/utils/Utils amazonaws/ClientConfiguration client/DaemonClient"
           + " /EstablishBuildEnvironment runtime/CommandEnvironment downloader/ProxyHelper";
 
-  private static final Map<String, String> BY_SIMPLE_NAME = new HashMap<>(256);
+  private static final String JAVA_8 =
+      Jdk.VERSION == 8 ? " java/nio/channels/spi/AbstractInterruptibleChannel" : "";
+
+  /** By both forms of the name, since converting each loaded class's would take milliseconds. */
+  private static final Set<String> JDK_NAMES = new HashSet<>(256);
+
+  private static final Map<String, String> ENDS_BY_SIMPLE_NAME = new HashMap<>(128);
 
   static {
-    String java8 = Jdk.VERSION == 8 ? " java/nio/channels/spi/AbstractInterruptibleChannel" : "";
-    for (String end : (JDK + " " + LIBRARIES + java8).split(" ", -1)) {
-      BY_SIMPLE_NAME.put(end.substring(end.lastIndexOf('/') + 1), end);
+    String names = JDK + JAVA_8;
+    Collections.addAll(JDK_NAMES, (names + " " + names.replace('/', '.')).split(" ", -1));
+    for (String end : LIBRARIES.split(" ", -1)) {
+      ENDS_BY_SIMPLE_NAME.put(end.substring(end.lastIndexOf('/') + 1), end);
     }
   }
 
   private HookedClasses() {}
 
-  /** Runs for each class that the JVM loads. One that is loaded already has no class file. */
-  public static boolean mayInclude(
-      @Nullable ClassLoader loader, String name, byte @Nullable [] classFile) {
-    int slash = name.lastIndexOf('/');
-    String simple = name.substring(slash + 1);
-    String end = BY_SIMPLE_NAME.get(simple);
-    return (end != null && name.endsWith(end))
-        || (loader != null && slash >= 0 && readsUrls(simple, classFile));
+  /** Runs for each class that the JVM loads. */
+  public static boolean mayInclude(@Nullable ClassLoader loader, String name, byte[] classFile) {
+    return JDK_NAMES.contains(name) || (loader != null && mayBeALibrarys(name, classFile));
   }
 
-  /** The same for a class that is loaded. Most are in packages that need no closer look. */
   public static boolean mayInclude(Class<?> loaded) {
-    if (loaded.isArray()) {
-      return false;
-    }
     String name = loaded.getName();
-    boolean core = name.startsWith("java.util.") || name.startsWith("java.lang.");
-    return core
-        ? name.equals("java.lang.ProcessBuilder")
-        : mayInclude(loaded.getClassLoader(), name.replace('.', '/'), null);
+    return JDK_NAMES.contains(name)
+        || (loaded.getClassLoader() != null && mayBeALibrarys(name.replace('.', '/'), null));
+  }
+
+  private static boolean mayBeALibrarys(String name, byte @Nullable [] classFile) {
+    int slash = name.lastIndexOf('/');
+    String simple = name.substring(slash + 1);
+    String end = ENDS_BY_SIMPLE_NAME.get(simple);
+    return (end != null && name.endsWith(end)) || (slash >= 0 && readsUrls(simple, classFile));
   }
 
   /** Whether a class of any library is named like a client, and may ask a URL for its port. */

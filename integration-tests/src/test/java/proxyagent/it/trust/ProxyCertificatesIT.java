@@ -146,7 +146,8 @@ class ProxyCertificatesIT {
   @ValueSource(strings = {"TLSv1.3", "TLSv1.2"})
   void sessionsWithSquidAreResumed(String protocol) throws Exception {
     int port = origin.httpsPort();
-    Jvm jvm = Jvm.create().option("proxy-cacert", TestCa.shared().pem());
+    // A spare connection may start before the last handshake has brought a ticket.
+    Jvm jvm = Jvm.create().option("proxy-cacert", TestCa.shared().pem()).option("disable", "spares");
     jvm.flags("-Djavax.net.debug=ssl:handshake", "-Djdk.tls.client.protocols=" + protocol);
     try (Squid squid = Squid.open();
         App app = jvm.proxy(squid.tlsUrl()).open()) {
