@@ -1,11 +1,11 @@
 package proxyagent.instrument;
 
-import java.util.Collections;
-import java.util.HashSet;
-import java.util.Set;
 import java.nio.charset.StandardCharsets;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jdk.Jdk;
 

@@ -3,7 +3,6 @@ package proxyagent.instrument;
 import static proxyagent.instrument.library.LibraryHandler.whenCalled;
 import static proxyagent.instrument.library.LibraryHandler.whenMade;
 
-import java.nio.charset.StandardCharsets;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.child.BuildServers;

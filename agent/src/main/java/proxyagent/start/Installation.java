@@ -1,30 +1,27 @@
 package proxyagent.start;
 
-import java.util.Properties;
-import proxyagent.config.HostProperties;
-import proxyagent.jvm.Privileged;
-import java.proxyagent.LazyStart;
-import java.util.HashMap;
 import java.io.File;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
-import java.util.ArrayList;
+import java.proxyagent.LazyStart;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
+import proxyagent.config.HostProperties;
 import proxyagent.config.Settings;
 import proxyagent.config.ShownSetting;
 import proxyagent.engine.Engine;
-import proxyagent.instrument.LibraryPatches;
 import proxyagent.instrument.child.ChildPatches;
 import proxyagent.instrument.jdk.NetworkPatches;
 import proxyagent.instrument.jdk.TrustPatches;
 import proxyagent.instrument.route.Routing;
-import proxyagent.instrument.weave.Patch;
 import proxyagent.instrument.weave.Patcher;
 import proxyagent.jvm.Immutable;
+import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
 import proxyagent.log.LogLevel;
 
@@ -37,6 +34,9 @@ public final class Installation {
 
   /** What is left of a launch; null once it has been done. */
   private static @Nullable RestOfLaunch rest;
+
+  /** Set while that runs, since it may reach a hook itself. */
+  private static boolean finishing;
 
   private static @Nullable Settings inForce;
   private static @Nullable File agentJar;
@@ -62,7 +62,7 @@ public final class Installation {
     if (settings.active()) {
       Transformer listening = listen(settings, jvm);
       Transformer.addPatches(listening.patcher(), settings);
-      listening.patcher().patchLoaded(false);
+      listening.patcher().patchLoaded();
     }
     use(settings.active() ? settings : null, jar, System.getenv());
   }
@@ -83,26 +83,29 @@ public final class Installation {
     rest = then;
     Transformer listening = listen(settings, jvm);
     if (listening.isLate()) {
-      listening.patcher().patchLoaded(false);
+      listening.patcher().patchLoaded();
     }
   }
 
   /** Puts the settings of the launch in force, unless that is done. Null if nothing is patched. */
   static synchronized @Nullable Patcher finishLaunch() {
-    Patcher patcher = transformer == null ? null : transformer.patcher();
-    RestOfLaunch pending = rest;
-    if (pending != null) {
-      // A hook that is reached meanwhile by this thread finds nothing to do.
-      rest = null;
+    Transformer listening = transformer;
+    Patcher patcher = listening == null ? null : listening.patcher();
+    if (listening != null && !finishing) {
+      finishing = true;
       try {
-        pending.putInForce();
-      } catch (VirtualMachineError shortage) {
-        rest = pending;
-        throw shortage;
+        if (rest != null) {
+          rest.putInForce();
+        }
       } catch (RuntimeException | LinkageError e) {
         Transformer.cannotStart(e);
+      } finally {
+        finishing = false;
       }
+      // Not reached if the heap or the stack has run out, so the next hook tries again.
+      rest = null;
       LazyStart.pending = null;
+      listening.patchMissed();
     }
     return patcher;
   }
@@ -215,7 +218,8 @@ public final class Installation {
 
   private static Transformer listen(Settings settings, Instrumentation jvm) {
     if (transformer == null) {
-      transformer = Transformer.start(jvm, settings, rest);
+      transformer =
+          Transformer.start(jvm, settings, rest != null ? rest : Installation::finishLaunch);
     }
     return transformer;
   }
@@ -271,8 +275,6 @@ public final class Installation {
         Privileged.call(
             () -> {
               putInForce();
-              // The security manager may have loaded a hooked class from within the transformer.
-              listen(settings, jvm).patcher().patchLoaded(false);
               return true;
             });
         return;

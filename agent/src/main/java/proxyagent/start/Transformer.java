@@ -7,6 +7,7 @@ import java.proxyagent.LazyStart;
 import java.security.ProtectionDomain;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Settings;
 import proxyagent.instrument.HookedClasses;
@@ -29,21 +30,24 @@ import proxyagent.log.Log;
 final class Transformer implements ClassFileTransformer {
   private final Instrumentation jvm;
   private final Settings first;
-  private final @Nullable Runnable beforeFirstHook;
+  private final Runnable catchUp;
 
   private volatile @Nullable Patcher patcher;
 
-  /** Whether a class was loaded without its patch, for want of heap or stack. */
-  private volatile boolean missed;
+  /** Whether a class may have been loaded without its patch. */
+  private final AtomicBoolean mayHaveMissed = new AtomicBoolean();
 
-  private Transformer(Instrumentation jvm, Settings first, @Nullable Runnable beforeFirstHook) {
+  private volatile boolean ranOutOfRoom;
+
+  private Transformer(Instrumentation jvm, Settings first, Runnable catchUp) {
     this.jvm = jvm;
     this.first = first;
-    this.beforeFirstHook = beforeFirstHook;
+    this.catchUp = catchUp;
   }
 
-  static Transformer start(Instrumentation jvm, Settings settings, @Nullable Runnable beforeFirstHook) {
-    Transformer transformer = new Transformer(jvm, settings, beforeFirstHook);
+  /** {@code catchUp} runs before the next hook, whenever there is work that cannot be done here. */
+  static Transformer start(Instrumentation jvm, Settings settings, Runnable catchUp) {
+    Transformer transformer = new Transformer(jvm, settings, catchUp);
     // Loads that class now: the transformer must not be what loads it.
     HookedClasses.mayInclude(Transformer.class);
     jvm.addTransformer(transformer, true);
@@ -68,22 +72,53 @@ final class Transformer implements ClassFileTransformer {
       @Nullable ProtectionDomain domain,
       byte[] original) {
     try {
-      if (missed && WarmUp.repair()) {
-        missed = false;
+      if (ranOutOfRoom && WarmUp.start(this::recover)) {
+        ranOutOfRoom = false;
       }
       if (name == null || !HookedClasses.mayInclude(loader, name, original)) {
         return null;
-      } else if (first.hasProxy() && WarmUp.startAt(name)) {
+      }
+      if (first.hasProxy()) {
+        WarmUp.startAt(name);
+      }
+      boolean guarded = redefined == null && System.getSecurityManager() != null;
+      if (name.equals(HookedClasses.TLS) && !guarded) {
         return null;
       }
-      return patcher().transform(loader, name, original);
+      byte[] patched = patcher().transform(loader, name, original);
+      if (guarded) {
+        // Its checks may have read the policy, and from JDK 21 that loads SocketChannelImpl.
+        mayHaveMissed.set(true);
+        LazyStart.pending = catchUp;
+      }
+      return patched;
     } catch (VirtualMachineError e) {
-      missed = true;
+      ranOutOfRoom = true;
     } catch (RuntimeException | LinkageError e) {
       // The JVM would swallow this, and connections would go direct unnoticed.
       cannotStart(e);
     }
     return null;
+  }
+
+  /** Patches what the transformer may have missed. It cannot do that itself. */
+  void patchMissed() {
+    if (mayHaveMissed.getAndSet(false)) {
+      Privileged.call(
+          () -> {
+            patcher().patchLoaded();
+            return true;
+          });
+    }
+  }
+
+  private void recover() {
+    mayHaveMissed.set(true);
+    catchUp.run();
+    Log.warnOnce(
+        "recover",
+        "this JVM was out of memory or stack as it loaded its network classes, so connections until"
+            + " now may have gone direct; raise -Xmx or -Xss");
   }
 
   static void cannotStart(Throwable cause) {
@@ -124,7 +159,7 @@ final class Transformer implements ClassFileTransformer {
           } catch (IOException | ReflectiveOperationException e) {
             throw new IllegalStateException("the agent's jar is damaged", e);
           }
-          LazyStart.pending = beforeFirstHook;
+          LazyStart.pending = catchUp;
           made = Patcher.start(jvm, "java/proxyagent/LazyStart.finish()V");
           addPatches(made, first);
           patcher = made;

@@ -1,8 +1,8 @@
 package proxyagent.start;
 
-import proxyagent.instrument.HookedClasses;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
+import proxyagent.instrument.HookedClasses;
 import proxyagent.instrument.jdk.NetworkPatches;
 import proxyagent.instrument.weave.Patcher;
 import proxyagent.log.Log;
@@ -47,10 +47,12 @@ final class WarmUp implements Runnable {
 
   private static final AtomicBoolean STARTED = new AtomicBoolean();
 
-  /** The JVM is loading this class. Returns whether it is of interest for that alone. */
-  static boolean startAt(String className) {
+  /** The JVM is loading this class. */
+  static void startAt(String className) {
     boolean tls = className.equals(HookedClasses.TLS);
-    if ((tls || className.equals("java/net/InetSocketAddress") || className.equals("java/net/Proxy"))
+    if ((tls
+            || className.equals("java/net/InetSocketAddress")
+            || className.equals("java/net/Proxy"))
         && Runtime.getRuntime().availableProcessors() > 1) {
       if (!STARTED.getAndSet(true)) {
         start(new WarmUp());
@@ -59,22 +61,10 @@ final class WarmUp implements Runnable {
         start(new TlsWarmUp());
       }
     }
-    return tls;
   }
 
-  /** Patches the classes that the transformer had no room for. Returns false if it cannot yet. */
-  static boolean repair() {
-    return start(
-        () -> {
-          Objects.requireNonNull(Installation.finishLaunch()).patchLoaded(true);
-          Log.warnOnce(
-              "repair",
-              "this JVM was out of memory or stack as it loaded its network classes, so connections"
-                  + " until now may have gone direct; raise -Xmx or -Xss");
-        });
-  }
-
-  private static boolean start(Runnable work) {
+  /** Returns false if there is no thread to be had. */
+  static boolean start(Runnable work) {
     try {
       new AgentThreads("start").newThread(work).start();
       return true;

@@ -3,10 +3,6 @@ package proxyagent.instrument.jdk;
 import java.proxyagent.NameHooks;
 import java.proxyagent.SocketHooks;
 import java.util.List;
-import java.util.Properties;
-import org.jspecify.annotations.Nullable;
-import proxyagent.config.HostProperties;
-import proxyagent.config.Settings;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 

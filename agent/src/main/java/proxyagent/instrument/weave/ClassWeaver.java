@@ -24,7 +24,8 @@ final class ClassWeaver extends ClassVisitor {
   boolean hasFrames;
   private final List<Edit> edits;
 
-  private ClassWeaver(ClassWriter writer, String className, List<Edit> edits, String beforeEachHook) {
+  private ClassWeaver(
+      ClassWriter writer, String className, List<Edit> edits, String beforeEachHook) {
     super(Opcodes.ASM9, writer);
     this.className = className;
     this.beforeEachHook = beforeEachHook;

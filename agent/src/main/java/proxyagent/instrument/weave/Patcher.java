@@ -1,9 +1,7 @@
 package proxyagent.instrument.weave;
 
-import java.lang.instrument.ClassFileTransformer;
 import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
-import java.security.ProtectionDomain;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -101,21 +99,24 @@ public final class Patcher {
         jdkStates.putIfAbsent(patch, READY);
       }
     }
-    librariesChanged = librariesChanged || (forApp != null && libraries == null) || !off.equals(disabled);
+    librariesChanged =
+        librariesChanged || (forApp != null && libraries == null) || !off.equals(disabled);
     disabled = off;
     libraries = forApp != null ? forApp : libraries;
   }
 
-  /** Patches the classes that were loaded before their patch was added, or all the app's again. */
-  public void patchLoaded(boolean again) {
-    boolean apps = again || librariesChanged;
+  /** Patches the classes that were loaded before their patch was added. */
+  public void patchLoaded() {
+    boolean apps = librariesChanged;
     librariesChanged = false;
     for (Class<?> loaded : instrumentation.getAllLoadedClasses()) {
       String name = loaded.getName().replace('.', '/');
       Patch patch = jdkPatches.get(name);
       if (patch != null) {
         patch = READY.equals(jdkStates.get(patch)) ? patch : null;
-      } else if (apps && isApps(loaded.getClassLoader()) && instrumentation.isModifiableClass(loaded)) {
+      } else if (apps
+          && isApps(loaded.getClassLoader())
+          && instrumentation.isModifiableClass(loaded)) {
         patch = forLibrary(name, null);
       }
       if (patch != null) {

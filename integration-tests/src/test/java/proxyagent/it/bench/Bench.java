@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.joining;
 import static proxyagent.it.bench.Stage.HTTP;
 import static proxyagent.it.bench.Stage.HTTPS;
 
-import proxyagent.it.harness.Scratch;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -15,6 +14,7 @@ import proxyagent.it.bench.Runner.Warm;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
+import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.SlowLink;
 
 /** The benchmark behind {@code scripts/bench}; docs/performance.md has the method. */
@@ -141,7 +141,8 @@ public final class Bench {
   }
 
   private Runner javac(Path source, String... flags) {
-    List<String> words = new ArrayList<>(List.of("env", "http_proxy=" + proxy, "https_proxy=" + proxy));
+    List<String> words =
+        new ArrayList<>(List.of("env", "http_proxy=" + proxy, "https_proxy=" + proxy));
     words.add(Jdk.current().tool("javac"));
     words.addAll(List.of(flags));
     words.add(source.toString());

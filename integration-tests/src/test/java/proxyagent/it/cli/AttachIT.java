@@ -194,8 +194,11 @@ class AttachIT {
       assertThat(app.call(AttachIT::echoes)).isTrue();
       app.run(() -> open.close());
       // The JDK remembers for 10 s that the name was unknown.
-      Child.soon().untilAsserted(() ->
-      assertThatThrownBy(() -> app.get(Api.SOCKET, https)).isInstanceOf(SSLException.class));
+      Child.soon()
+          .untilAsserted(
+              () ->
+                  assertThatThrownBy(() -> app.get(Api.SOCKET, https))
+                      .isInstanceOf(SSLException.class));
       assertThat(Tool.run("status", pid).succeededQuietly()).contains("not active");
       assertThat(squid.log()).isEmpty();
     }

@@ -79,11 +79,11 @@ abstract class BulkContract extends ContractPart {
     long crc = Payload.crc32(SIZE);
     inApp(
         () -> {
-          ByteBuffer[] parts = {
-            ISO_8859_1.encode(opening(port)), ByteBuffer.wrap(new Payload(SIZE).readAllBytes())
-          };
+          // One buffer: under Wine, the JDK garbles a gathering write that the socket cuts short.
+          ByteBuffer bytes = ByteBuffer.allocate(opening(port).length() + SIZE);
+          bytes.put(ISO_8859_1.encode(opening(port))).put(new Payload(SIZE).readAllBytes()).flip();
           try (SocketChannel channel = SocketChannel.open(at(port))) {
-            inOneCall(parts[0].remaining() + SIZE, sent -> channel.write(parts));
+            inOneCall(bytes.remaining(), sent -> channel.write(bytes));
             awaitTunnel(channel.socket());
             assertThat(new Peer(channel.socket()).readLine()).isEqualTo("crc " + crc);
           }

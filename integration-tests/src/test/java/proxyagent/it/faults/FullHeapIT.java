@@ -90,7 +90,8 @@ class FullHeapIT extends Witnessed {
             try {
               Troubles.fillHeap();
               out.write(buffer, 0, 1);
-              while (count > 0) {
+              // The collector may find room after all, and then the stream goes on.
+              for (int total = 0; count > 0 && total < 600_000; total += count) {
                 count = in.read(buffer);
               }
             } finally {

@@ -107,7 +107,11 @@ class SuspensionIT extends Witnessed {
       for (Callable<String> outcome : outcomes) {
         assertThat(outcome.call()).contains("refused the login");
       }
-      assertThat(squid.awaitEntries(3, entry -> entry.url().matches("192.0.2.10\\d:443") && entry.user().equals(Squid.USER)))
+      assertThat(
+              squid.awaitEntries(
+                  3,
+                  entry ->
+                      entry.url().matches("192.0.2.10\\d:443") && entry.user().equals(Squid.USER)))
           .hasSize(3);
     }
   }

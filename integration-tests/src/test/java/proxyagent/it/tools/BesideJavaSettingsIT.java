@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.util.concurrent.atomic.AtomicInteger;
 import java.net.Authenticator;
 import java.net.InetSocketAddress;
 import java.net.PasswordAuthentication;
@@ -14,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hc.client5.http.classic.methods.HttpGet;
 import org.apache.hc.client5.http.impl.classic.BasicHttpClientResponseHandler;
 import org.apache.hc.client5.http.impl.classic.HttpClients;
@@ -63,7 +63,8 @@ class BesideJavaSettingsIT extends ThroughSquid {
   @ValueSource(strings = {"x.test,local.test", "x.test local.test", "x.test; *cal.test"})
   void nonProxyHostsMayHaveAnySeparator(String list) throws Exception {
     AtomicInteger requests = new AtomicInteger();
-    try (TcpServer proxy = TcpServer.start(peer -> requests.addAndGet(peer.in().read() < 0 ? 0 : 1));
+    try (TcpServer proxy =
+            TcpServer.start(peer -> requests.addAndGet(peer.in().read() < 0 ? 0 : 1));
         App app =
             jvm(Jdk.current())
                 .flags("-Dhttps.proxyHost=127.0.0.1", "-Dhttps.proxyPort=" + proxy.port())

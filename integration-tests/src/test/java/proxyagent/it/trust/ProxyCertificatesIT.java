@@ -147,7 +147,8 @@ class ProxyCertificatesIT {
   void sessionsWithSquidAreResumed(String protocol) throws Exception {
     int port = origin.httpsPort();
     // A spare connection may start before the last handshake has brought a ticket.
-    Jvm jvm = Jvm.create().option("proxy-cacert", TestCa.shared().pem()).option("disable", "spares");
+    Jvm jvm =
+        Jvm.create().option("proxy-cacert", TestCa.shared().pem()).option("disable", "spares");
     jvm.flags("-Djavax.net.debug=ssl:handshake", "-Djdk.tls.client.protocols=" + protocol);
     try (Squid squid = Squid.open();
         App app = jvm.proxy(squid.tlsUrl()).open()) {
