@@ -168,7 +168,6 @@ public final class Installation {
       return Immutable.list();
     }
     patcher.prove("");
-
     return patcher.problems();
   }
 

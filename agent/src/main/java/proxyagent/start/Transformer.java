@@ -89,7 +89,7 @@ final class Transformer implements ClassFileTransformer {
       if (guarded) {
         // Its checks may have read the policy, and from JDK 21 that loads SocketChannelImpl.
         mayHaveMissed.set(true);
-        LazyStart.pending = catchUp;
+        catchUpAtNextHook();
       }
       return patched;
     } catch (VirtualMachineError e) {
@@ -110,6 +110,10 @@ final class Transformer implements ClassFileTransformer {
             return true;
           });
     }
+  }
+
+  private void catchUpAtNextHook() {
+    LazyStart.pending = catchUp;
   }
 
   private void recover() {
@@ -159,7 +163,7 @@ final class Transformer implements ClassFileTransformer {
           } catch (IOException | ReflectiveOperationException e) {
             throw new IllegalStateException("the agent's jar is damaged", e);
           }
-          LazyStart.pending = catchUp;
+          catchUpAtNextHook();
           made = Patcher.start(jvm, "java/proxyagent/LazyStart.finish()V");
           addPatches(made, first);
           patcher = made;
