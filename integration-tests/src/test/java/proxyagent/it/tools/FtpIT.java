@@ -83,9 +83,10 @@ class FtpIT extends ThroughSquid {
     String url = server.url(Network.LOCAL);
     try (App app =
         Jvm.create().env("ftp_proxy", proxy.formatted(Network.freePort())).localNames().open()) {
-      assertThatThrownBy(() -> app.call(() -> Fetch.read(url))).isInstanceOf(IOException.class);
+      assertThatThrownBy(() -> app.call(() -> Fetch.read(url)))
+          .isInstanceOf(IOException.class)
+          .hasMessageContaining("ftp_proxy");
 
-      await().untilAsserted(() -> assertThat(app.stderr()).contains("ftp_proxy"));
       assertThat(server.control.connections()).isZero();
     }
   }
