@@ -74,7 +74,8 @@ class BesideJavaSettingsIT extends ThroughSquid {
       assertEveryClientGets(app, url);
       assertThat(app.call(() -> byReadingTheProperties(url))).isEqualTo(Origin.HELLO);
 
-      assertThat(proxy.connections()).isZero();
+      // The app that dials the proxy is connected to it, but its request goes direct.
+      assertThat(requests).hasValue(0);
     }
   }
 
