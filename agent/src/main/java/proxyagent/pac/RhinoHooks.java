@@ -35,6 +35,14 @@ public final class RhinoHooks {
     }
   }
 
+  /** A builder doubles inside the JDK, where no check runs, so its next size must fit now. */
+  public static void grown(StringBuilder text) {
+    RunBudget budget = text.capacity() < FEW ? null : CURRENT.get();
+    if (budget != null) {
+      budget.reserveForDoubling(text.capacity());
+    }
+  }
+
   /** Unicode normalization can make 18 characters of one. */
   public static String normalize(CharSequence text, Normalizer.Form form) {
     reserve((int) Math.min(18L * text.length(), Integer.MAX_VALUE));

@@ -21,6 +21,7 @@ final class RunBudget {
   private long lookupNanos;
   private boolean scriptRuns;
   private int steps;
+  private int largestBuilder;
 
   RunBudget(Limits limits, HeapLimit heap) {
     this.limits = limits;
@@ -66,6 +67,13 @@ final class RunBudget {
   void reserve(long bytes) {
     if (!heap.allows(bytes)) {
       stop("needs too much memory: " + heap.describe());
+    }
+  }
+
+  void reserveForDoubling(int chars) {
+    if (chars > largestBuilder) {
+      largestBuilder = chars;
+      reserve(2L * chars * Character.BYTES);
     }
   }
 

@@ -135,6 +135,10 @@ public final class RhinoWeaver implements UnaryOperator<byte[]> {
               && type.contains("I)")
               && (name.equals("<init>") || name.equals("ensureCapacity") || name.equals("copyOf")));
       super.visitMethodInsn(opcode, owner, name, type, ofInterface);
+      if (owner.equals("java/lang/StringBuilder") && type.endsWith(")L" + owner + ";")) {
+        super.visitInsn(Opcodes.DUP);
+        super.visitMethodInsn(Opcodes.INVOKESTATIC, HOOKS, "grown", "(L" + owner + ";)V", false);
+      }
     }
 
     @Override

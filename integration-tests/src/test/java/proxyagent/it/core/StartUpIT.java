@@ -42,12 +42,20 @@ class StartUpIT extends ThroughSquid {
     Jvm jvm = withTlsProxy(jdk).option("log", "debug");
 
     assertThat(loadedClasses(jvm))
-        .anyMatch(name -> name.startsWith("java.proxyagent."))
+        .contains("proxyagent.start.Transformer")
         .noneMatch(
             name ->
                 name.matches(
                     "(sun\\.security\\.ssl|javax\\.net\\.ssl\\.SSLContext|java\\.util\\.logging"
                         + "|javax\\.management|java\\.lang\\.management)\\b.*"));
+  }
+
+  @ParameterizedTest
+  @MethodSource(Jdk.ALL)
+  void aJvmThatNeverConnectsLoadsNoHookAndNoEngine(Jdk jdk) {
+    assertThat(loadedClasses(Jvm.on(jdk).proxy(squid.url())))
+        .contains("proxyagent.start.Transformer")
+        .noneMatch(name -> name.matches("(java\\.proxyagent|proxyagent\\.engine|.*bytebuddy).*"));
   }
 
   /** Patching a class that is loaded already costs far more than patching it as it loads. */
