@@ -155,7 +155,8 @@ final class NettyLookup {
       // The wait begins once the loop has sent the query, which can take long in a cold JVM.
       loop.execute(
           () ->
-              timer = lookup.isDone() ? null : loop.schedule(waitOn, timeout.nanos(), NANOSECONDS));
+              timer =
+                  lookup.isDone() ? null : loop.schedule(waitOn, timeout.nanos(true), NANOSECONDS));
     }
     NettyFutures.whenDone(resolverPromise, () -> answered(resolverPromise, lookup, timeout));
     NettyFutures.whenDone(

@@ -56,7 +56,8 @@ public final class ProxiedLookup {
     }
     Lookup lookup = routing.resolver.begin(to.host(), false);
     LookupTimeout timeout = routing.resolver.timeout;
-    if (!lookup.await(timeout.nanos())
+    boolean forWeb = to.scheme() != null || routing.settings.dns() == DnsMode.ANY;
+    if (!lookup.await(timeout.nanos(forWeb))
         && (lookup.earlier() != null || HostsFile.mayList(to.host()) || !goesByName())) {
       lookup.await(Long.MAX_VALUE);
     }

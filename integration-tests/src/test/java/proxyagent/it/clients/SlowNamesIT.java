@@ -23,6 +23,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.stream.Stream;
 import okhttp3.OkHttpClient;
 import okhttp3.Request;
 import okhttp3.Response;
@@ -98,6 +99,35 @@ class SlowNamesIT {
 
     assertThat(app.call(() -> InetAddress.getByName(name).getHostAddress()))
         .isEqualTo(PrivateAddress.V4);
+  }
+
+  /** The port may as well be one for UDP, or for a list of members. */
+  @Test
+  void aWebPortAloneDoesNotCutTheWaitForASlowName() throws Exception {
+    String name = name("member", PrivateAddress.V4, 900);
+    try (App fresh = jvm().open()) {
+      assertThat(fresh.call(() -> new InetSocketAddress(name, 8443).getAddress().getHostAddress()))
+          .isEqualTo(PrivateAddress.V4);
+    }
+  }
+
+  @Test
+  void aResolverThatHasAnsweredLateIsNotTakenForSilent() throws Exception {
+    String first = name("late", PrivateAddress.V4, 900);
+    String next = name("later", PrivateAddress.V4, 100);
+    try (App any = jvm().option("dns", "any").open()) {
+      assertThat(any.call(() -> InetAddress.getByName(first).getHostAddress())).startsWith("246.");
+      Child.soon().until(() -> any.call(SlowNamesIT::noLookupRuns));
+
+      assertThat(any.call(() -> InetAddress.getByName(next).getHostAddress()))
+          .isEqualTo(PrivateAddress.V4);
+    }
+  }
+
+  private static boolean noLookupRuns() {
+    return Thread.getAllStackTraces().values().stream()
+        .flatMap(Stream::of)
+        .noneMatch(frame -> frame.getMethodName().equals("lookupAllHostAddr"));
   }
 
   @ParameterizedTest
