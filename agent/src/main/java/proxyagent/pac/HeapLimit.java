@@ -6,31 +6,37 @@ import java.lang.ref.WeakReference;
 
 /**
  * Keeps one run of a script from filling the app's heap. The run holds no more than its thread has
- * allocated, and no more than the heap has grown by, as seen after the JVM's own collections.
+ * allocated, and no more than the heap has grown by. Both include garbage, and the second the app's
+ * objects too, so a run that seems too large for the free heap goes on while there is headroom.
  */
 final class HeapLimit {
   /** What a script may have however full the heap is. */
   private static final long ALWAYS_ALLOWED = 1024 * 1024;
 
+  private static final long MAX_HEADROOM = 16 * 1024 * 1024;
+
+  private final Headroom headroom = new Headroom();
   private final long maxBytes;
   private final double share;
+  private final boolean isCapped;
   private WeakReference<Object> untilCollection = new WeakReference<>(new Object());
   private long lastUsed = used();
   private long lowestUsed = lastUsed;
   private long growth;
 
-  private HeapLimit(long maxBytes, double share) {
+  private HeapLimit(long maxBytes, double share, boolean isCapped) {
+    this.isCapped = isCapped;
     this.maxBytes = maxBytes;
     this.share = share;
   }
 
   static HeapLimit forRunning() {
-    return new HeapLimit(Limits.MAX_HEAP_BYTES, 1 / 3.0);
+    return new HeapLimit(Limits.MAX_HEAP_BYTES, 1 / 3.0, true);
   }
 
   /** Compiling is over soon, and bounded by the script's size. */
   static HeapLimit forCompiling() {
-    return new HeapLimit(Integer.MAX_VALUE, 2 / 3.0);
+    return new HeapLimit(Integer.MAX_VALUE, 2 / 3.0, false);
   }
 
   /** Cheap enough for each turn of a loop. */
@@ -49,12 +55,17 @@ final class HeapLimit {
       growth = used - lowestUsed;
     }
     lastUsed = used;
-    return fits(growth, wanted) || fits(allocatedByThread(), wanted);
-  }
-
-  /** Before a first GC the used heap is mostly garbage, so new bytes count against its size. */
-  private boolean fits(long held, long wanted) {
-    return held <= limit(lowestUsed) && held + wanted <= limit(0);
+    long spare = limit(lowestUsed);
+    if (used - lowestUsed + wanted <= spare) {
+      return !collected || headroom.isIntact();
+    }
+    long allocated = allocatedByThread();
+    if (allocated + wanted <= spare) {
+      return true;
+    } else if (isCapped && Math.min(growth, allocated) + wanted > limit(0)) {
+      return false;
+    }
+    return headroom.holds(Math.min(Runtime.getRuntime().maxMemory() / 8, MAX_HEADROOM) + wanted);
   }
 
   /** The part of its limit by which the heap's use has risen in this run, garbage included. */
@@ -63,7 +74,7 @@ final class HeapLimit {
   }
 
   String describe() {
-    return limit(lowestUsed) == maxBytes
+    return limit(0) == maxBytes && headroom.isIntact()
         ? "more than the limit of " + (maxBytes >> 20) + " MiB"
         : "more than this JVM's heap of "
             + (Runtime.getRuntime().maxMemory() >> 20)

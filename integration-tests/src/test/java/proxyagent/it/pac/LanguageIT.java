@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -207,6 +209,53 @@ class LanguageIT {
         .contains("the cause is Java 8")
         .doesNotContain("correct the script");
     assertThat(Scripts.route(Jvm.create(), script).succeededQuietly()).startsWith("http://right:1");
+  }
+
+  /** Holds so many arrays of 64 KB; with churn, it keeps replacing them for a minute at most. */
+  private static void hold(int count, boolean churn) {
+    Object[] held = new Object[count];
+    Arrays.setAll(held, i -> new byte[65_000]);
+    long end = System.nanoTime() + 60_000_000_000L;
+    Thread app =
+        new Thread(
+            () -> {
+              for (int i = 0; System.nanoTime() - end < 0; i++) {
+                held[i % count] = churn ? new byte[65_000] : held[i % count];
+                LockSupport.parkNanos(churn ? 100_000 : 100_000_000);
+              }
+            });
+    app.setDaemon(true);
+    app.start();
+  }
+
+  private static Jvm onG1(String heap, String body) {
+    return Jvm.create()
+        .option("pac", Scratch.file("a.pac", Scripts.function(body)))
+        .flags("-Xmx" + heap, "-XX:-UseSerialGC", "-XX:+UseG1GC", "-XX:+ExitOnOutOfMemoryError");
+  }
+
+  @Test
+  void whatTheAppAllocatesIsNotHeldAgainstAScript() throws Exception {
+    try (Origin origin = Origin.start();
+        Squid squid = Squid.open()) {
+      String body =
+          times(10_000, "if (dnsDomainIs(host, '.site#.example')) return 'DIRECT';")
+              + "return 'PROXY 127.0.0.1:%d'".formatted(squid.port());
+      try (App app = onG1("128m", body).open()) {
+        app.run(() -> hold(600, true));
+        assertThat(app.get(Api.URL_CONNECTION, origin.http("/"))).isEqualTo(Origin.HELLO);
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {300, 600})
+  void largeArraysDoNotFillAHeapThatTheAppIsUsing(int held) throws Exception {
+    try (App app = onG1("64m", "var a = []; for (;;) a.push(new ArrayBuffer(4e6))").open()) {
+      app.run(() -> hold(held, false));
+      assertThatThrownBy(() -> app.get(Api.SOCKET, "http://a.test/"))
+          .hasMessageContaining("needs too much memory");
+    }
   }
 
   @Test
