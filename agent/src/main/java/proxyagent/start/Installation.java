@@ -20,6 +20,7 @@ import proxyagent.instrument.jdk.NetworkPatches;
 import proxyagent.instrument.jdk.TrustPatches;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patcher;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Immutable;
 import proxyagent.jvm.Privileged;
 import proxyagent.log.Log;
@@ -74,7 +75,9 @@ public final class Installation {
   static synchronized void launch(Settings settings, String argument, Instrumentation jvm, File jar)
       throws ConfigException {
     RestOfLaunch then = new RestOfLaunch(settings, argument, jvm, jar);
-    if (transformer != null || !settings.active()) {
+    // Java 8 defines the hooks by reflection, which an app's security manager can forbid later. It
+    // also loses its lambdas for good if the first is linked on a full heap.
+    if (transformer != null || !settings.active() || Jdk.VERSION == 8) {
       apply(settings, jvm, jar);
       then.followBuilds();
       return;

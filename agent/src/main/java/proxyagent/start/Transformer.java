@@ -28,6 +28,8 @@ import proxyagent.log.Log;
  * class, or wait for a thread that does.
  */
 final class Transformer implements ClassFileTransformer {
+  private static final AtomicBoolean HAS_FAILED = new AtomicBoolean();
+
   private final Instrumentation jvm;
   private final Settings first;
   private final Runnable catchUp;
@@ -125,12 +127,15 @@ final class Transformer implements ClassFileTransformer {
             + " now may have gone direct; raise -Xmx or -Xss");
   }
 
+  /** Not by the log: if the jar has been overwritten, no further class of ours will load. */
   static void cannotStart(Throwable cause) {
-    Log.warnOnce(
-        "start",
-        "cannot start on this JVM ({}), so connections are NOT proxied; use a newer proxyagent, or"
-            + " an OpenJDK build",
-        cause.toString());
+    if (!HAS_FAILED.getAndSet(true)) {
+      System.err.println(
+          "proxyagent: cannot start on this JVM ("
+              + cause
+              + "), so connections are NOT proxied; if its jar was overwritten, restart the"
+              + " program; otherwise use a newer proxyagent, or an OpenJDK build");
+    }
   }
 
   /** It has the patches for the first settings at least. */

@@ -1,13 +1,18 @@
 package proxyagent.it.core;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.instrument.Instrumentation;
+import java.net.Socket;
+import java.net.URL;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.Permission;
 import java.util.List;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
@@ -56,6 +61,46 @@ class StartUpIT extends ThroughSquid {
     assertThat(loadedClasses(Jvm.on(jdk).proxy(squid.url())))
         .contains("proxyagent.start.Transformer")
         .noneMatch(name -> name.matches("(java\\.proxyagent|proxyagent\\.engine|.*bytebuddy).*"));
+  }
+
+  @Test
+  void aJarThatIsOverwrittenBeforeTheFirstConnectIsReported() throws Exception {
+    Path jar = Files.copy(Jvm.agentJar(), Scratch.folder("copy").resolve("proxyagent.jar"));
+    Jvm jvm = Jvm.create().withoutAgent().proxy(squid.url()).flags("-javaagent:" + jar);
+
+    assertThat(jvm.run(Overwriter.class, jar.toString()).stderr())
+        .contains("NOT proxied", "overwritten");
+  }
+
+  public static final class Overwriter {
+    public static void main(String[] args) throws Exception {
+      try (FileOutputStream out = new FileOutputStream(args[0])) {
+        out.write(new byte[100]);
+      }
+      new Socket().close();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {8, 17})
+  void aSecurityManagerThatForbidsClassLoadersDoesNotStopTheStart(int version) {
+    Jvm jvm = Jvm.on(Jdk.of(version)).proxy(squid.url());
+
+    assertThat(jvm.run(NoLoaders.class, newUrl()).succeeded()).contains(Origin.HELLO);
+  }
+
+  public static final class NoLoaders extends SecurityManager {
+    public static void main(String[] args) throws Exception {
+      System.setSecurityManager(new NoLoaders());
+      System.out.println(new String(new URL(args[0]).openStream().readAllBytes(), UTF_8));
+    }
+
+    @Override
+    public void checkPermission(Permission permission) {
+      if (permission.getName().equals("createClassLoader")) {
+        throw new SecurityException("no loaders");
+      }
+    }
   }
 
   /** Patching a class that is loaded already costs far more than patching it as it loads. */
