@@ -1,8 +1,7 @@
 package proxyagent.auth;
 
 import java.io.File;
-import java.security.PrivilegedActionException;
-import java.security.PrivilegedExceptionAction;
+import java.io.IOException;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Locale;
@@ -10,17 +9,15 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import javax.security.auth.Subject;
 import javax.security.auth.kerberos.KerberosTicket;
-import org.ietf.jgss.GSSContext;
 import org.ietf.jgss.GSSException;
 import org.ietf.jgss.GSSManager;
-import org.ietf.jgss.GSSName;
-import org.ietf.jgss.Oid;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Credentials;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Immutable;
 
 /** Kerberos through the JDK's GSS-API, in a subject that the app never sees. */
 final class GssKerberos implements Kerberos {
-  private static final String SPNEGO = "1.3.6.1.5.5.2";
   private static final String CONFIG_PROPERTY = "java.security.krb5.conf";
 
   /** How long a KDC failure is cached. */
@@ -32,8 +29,11 @@ final class GssKerberos implements Kerberos {
   private static @Nullable String ownConfigValue;
 
   private final String host;
-  private final TicketCache cache;
+  private final ProxyLogin login;
   private final @Nullable String configFiles;
+  private final ServiceTokens service;
+  private final OwnTicket own;
+  private @Nullable Krb5Conf conf;
 
   /** JGSS keeps the service ticket in here, which saves a trip to the KDC for each connection. */
   private Subject subject = new Subject();
@@ -42,17 +42,19 @@ final class GssKerberos implements Kerberos {
   private @Nullable LoginFailure failure;
   private long failedAt;
 
-  GssKerberos(String host, TicketCache cache, @Nullable String configFiles) {
-    this.host = host.toLowerCase(Locale.ROOT);
-    this.cache = cache;
-    this.configFiles = configFiles;
+  GssKerberos(ProxyLogin login) {
+    this.login = login;
+    this.host = login.proxy.host().toLowerCase(Locale.ROOT);
+    this.configFiles = login.settings.variable("KRB5_CONFIG");
+    this.service = new ServiceTokens(host);
+    this.own = new OwnTicket(login);
   }
 
   @Override
   public byte[] token(long nowNanos) throws LoginFailure {
     setConfigProperty(this);
     try {
-      return tokenFromCache(nowNanos);
+      return makeToken(nowNanos);
     } finally {
       clearConfigProperty();
     }
@@ -84,55 +86,127 @@ final class GssKerberos implements Kerberos {
         .orElseThrow(() -> new LoginFailure("KRB5_CONFIG names no readable file: " + configFiles));
   }
 
-  @SuppressWarnings("removal") // Its successor, Subject.callAs, is not in Java 17.
-  private byte[] tokenFromCache(long now) throws LoginFailure {
+  /** Takes the user's ticket if there is one, and otherwise gets one. */
+  private byte[] makeToken(long now) throws LoginFailure {
+    TicketCache cache = new TicketCache(name("KRB5CCNAME", "default_ccache_name"));
     // With the system's own GSS library (SSPI on Windows), that library finds the ticket.
-    boolean own = !Boolean.getBoolean("sun.security.jgss.native");
-    if (own) {
-      reloadCache();
+    if (Boolean.getBoolean("sun.security.jgss.native")) {
+      return askKdc(now, () -> tokenBy(GSSManager.getInstance(), null));
     }
+    LoginFailure noTicket;
+    try {
+      reload(cache);
+      noTicket = null;
+    } catch (LoginFailure e) {
+      noTicket = e;
+    }
+    if (noTicket == null) {
+      return askKdc(now, () -> tokenBy(GSSManager.getInstance(), subject));
+    } else if (cache.needsSystemLibrary()) {
+      try {
+        return service.token(systemLibrary(cache), null);
+      } catch (GSSException e) {
+        noTicket = noServiceTicket(e, "run klist and kinit for " + cache + ", and check");
+      } catch (LoginFailure e) {
+        noTicket = e;
+      }
+    }
+    return tokenByOwnTicket(now, noTicket);
+  }
+
+  private byte[] tokenByOwnTicket(long now, LoginFailure otherwise) throws LoginFailure {
+    Subject earlier = own.current();
+    String keytab = name("KRB5_CLIENT_KTNAME", "default_client_keytab_name");
+    Credentials password = login.passwordForKdc();
+    // A default keytab is named for all users, and most have none.
+    boolean hasKeytab =
+        keytab != null
+            && (OwnTicket.fileOf(keytab).exists()
+                || (password == null && login.settings.variable("KRB5_CLIENT_KTNAME") != null));
+    if (earlier != null) {
+      return askKdc(now, () -> tokenBy(GSSManager.getInstance(), earlier));
+    } else if (keytab != null && hasKeytab) {
+      return askKdc(now, () -> tokenBy(GSSManager.getInstance(), own.byKeytab(keytab)));
+    } else if (password != null) {
+      return askKdc(now, () -> tokenBy(GSSManager.getInstance(), own.byPassword(password)));
+    }
+    throw otherwise;
+  }
+
+  private static GSSManager systemLibrary(TicketCache cache) throws LoginFailure {
+    try {
+      return ServiceTokens.systemLibrary();
+    } catch (ReflectiveOperationException | GSSException | RuntimeException | LinkageError e) {
+      throw new LoginFailure(
+          "only the system's GSS library reads "
+              + cache
+              + ", and Java cannot load it: install it and name it with -Dsun.security.jgss.lib,"
+              + " or set KRB5CCNAME=FILE:/some/path and run kinit",
+          e);
+    }
+  }
+
+  /** The name of a cache or keytab, from its variable or else from krb5.conf. */
+  private @Nullable String name(String variable, String key) throws LoginFailure {
+    String given = login.settings.variable(variable);
+    if (given != null || Jdk.WINDOWS) {
+      return given;
+    } else if (conf == null) {
+      // It is kinit's view that counts, and kinit does not know the JDK's property.
+      String ofJvm = System.getProperty(CONFIG_PROPERTY, "") + File.pathSeparator;
+      conf = new Krb5Conf(configFiles != null ? configFiles : ofJvm + "/etc/krb5.conf");
+    }
+    try {
+      return conf.path(key, System.getenv("TMPDIR"));
+    } catch (IOException e) {
+      throw new LoginFailure("cannot expand " + key + " of krb5.conf: set " + variable, e);
+    }
+  }
+
+  private interface KdcWork {
+    byte[] token() throws LoginFailure;
+  }
+
+  /** Remembers a failure for a while. The password's refusals have a pause of their own. */
+  private byte[] askKdc(long now, KdcWork work) throws LoginFailure {
     if (failure != null && now - failedAt < RETRY_NANOS) {
       throw failure;
     }
     long start = System.nanoTime();
     try {
-      // Given any subject, the JDK would look only in there.
-      return Subject.doAs(
-          own ? subject : null, (PrivilegedExceptionAction<byte[]>) this::firstToken);
-    } catch (PrivilegedActionException e) {
+      return work.token();
+    } catch (LoginFailure e) {
       // Count from now: waiting for a silent KDC takes longer than the failure is cached.
       failedAt = now + (System.nanoTime() - start);
-      failure =
-          new LoginFailure(
-              String.format(
-                  "Kerberos gave no ticket for HTTP/%s (%s): check KRB5_CONFIG and that this is the proxy's own name",
-                  host, e.getException().getMessage()),
-              e.getException());
-      throw failure;
+      failure = e instanceof LoginFailure.Refused || e instanceof LoginFailure.Paused ? null : e;
+      throw e;
     }
   }
 
+  private byte[] tokenBy(GSSManager manager, @Nullable Subject user) throws LoginFailure {
+    try {
+      return service.token(manager, user);
+    } catch (GSSException e) {
+      throw noServiceTicket(e, "check");
+    }
+  }
+
+  private LoginFailure noServiceTicket(GSSException e, String check) {
+    return new LoginFailure(
+        String.format(
+            "Kerberos gave no ticket for HTTP/%s (%s): %s KRB5_CONFIG and that this is the proxy's own name",
+            host, e.getMessage(), check),
+        e);
+  }
+
   /** Reads the cache every time, so that kinit and kdestroy count at once. */
-  private void reloadCache() throws LoginFailure {
+  private void reload(TicketCache cache) throws LoginFailure {
     Subject latest = cache.read();
     Set<KerberosTicket> tickets = new HashSet<>(latest.getPrivateCredentials(KerberosTicket.class));
     if (!tickets.equals(grantingTickets)) {
       subject = latest;
       grantingTickets = tickets;
       failure = null;
-    }
-  }
-
-  private byte[] firstToken() throws GSSException {
-    GSSManager manager = GSSManager.getInstance();
-    GSSName service = manager.createName("HTTP@" + host, GSSName.NT_HOSTBASED_SERVICE);
-    GSSContext context =
-        manager.createContext(service, new Oid(SPNEGO), null, GSSContext.DEFAULT_LIFETIME);
-    try {
-      context.requestCredDeleg(false);
-      return context.initSecContext(new byte[0], 0, 0);
-    } finally {
-      context.dispose();
     }
   }
 }

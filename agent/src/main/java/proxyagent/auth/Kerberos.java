@@ -1,12 +1,11 @@
 package proxyagent.auth;
 
-import proxyagent.config.Settings;
 import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Immutable;
 
 /** Tokens for one proxy. No JGSS type appears here, since a runtime may lack those modules. */
 interface Kerberos {
-  static Kerberos ifAvailable(String proxyHost, Settings settings) throws LoginFailure {
+  static Kerberos ifAvailable(ProxyLogin login) throws LoginFailure {
     for (String module : Immutable.list("java.security.jgss", "jdk.security.auth")) {
       if (!Jdk.CURRENT.hasModule(module)) {
         throw new LoginFailure(
@@ -15,10 +14,7 @@ interface Kerberos {
                 + ": run with --add-modules jdk.security.auth, on a runtime that has it");
       }
     }
-    return new GssKerberos(
-        proxyHost,
-        new TicketCache(settings.variable("KRB5CCNAME")),
-        settings.variable("KRB5_CONFIG"));
+    return new GssKerberos(login);
   }
 
   /** A new SPNEGO token. It may read files and ask the KDC. */

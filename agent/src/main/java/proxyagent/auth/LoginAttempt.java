@@ -158,12 +158,12 @@ public final class LoginAttempt {
     return scheme != AuthScheme.NTLM
         && !login.has(NEEDS_PREEMPTIVE_AUTH)
         && !isKnownToNeedLogin(password)
-        && (login.has(CLOSED_WITHOUT_REPLY) || password.isInDoubt());
+        && (login.has(CLOSED_WITHOUT_REPLY) || password.isInDoubt(login.now()));
   }
 
   /** Some proxies send 401 and never 407. For them, a 401 for this site counts as a challenge. */
   private boolean isKnownToNeedLogin(PasswordTry sent) {
-    return login.has(REFUSES_WITH_401) && sent.wasRefusedAtSite();
+    return login.has(REFUSES_WITH_401) && sent.wasRefusedAtSite(login.now());
   }
 
   /** Moves on from a scheme for which no message can be made, such as Kerberos with no ticket. */
@@ -395,7 +395,7 @@ public final class LoginAttempt {
     choice().tried(scheme);
     refused(401);
     login.note(FIRST_REQUEST_DONE, true);
-    return PasswordTry.refusal(login.proxy) + " (401); " + PasswordTry.advice(login.proxy);
+    return LoginAdvice.refusal(login.proxy) + " (401); " + LoginAdvice.checkPassword(login.proxy);
   }
 
   /**

@@ -13,4 +13,22 @@ public class LoginFailure extends IOException {
   public LoginFailure(String message, Throwable cause) {
     super(message, cause);
   }
+
+  /** The password was checked, and refused. */
+  public static final class Refused extends LoginFailure {
+    private static final long serialVersionUID = 1;
+
+    Refused(String message) {
+      super(message);
+    }
+  }
+
+  /** The password was held back, since it has been refused too often. */
+  public static final class Paused extends LoginFailure {
+    private static final long serialVersionUID = 1;
+
+    Paused(String message) {
+      super(message);
+    }
+  }
 }

@@ -1,50 +1,34 @@
 package proxyagent.auth;
 
-import java.util.concurrent.TimeUnit;
-import proxyagent.config.Credentials;
+import org.jspecify.annotations.Nullable;
+import proxyagent.auth.PasswordBudget.Standing;
 import proxyagent.config.ProxyUrl;
 
 /**
- * One request's leave to send the password, which keeps a wrong one from locking the account.
- *
- * <p>Sends in flight count against the same allowance as refusals, so 200 requests at once cost no
- * more than 200 in a row. Once it is spent, one try follows each pause. A refusal counts for the
- * site, the proxy and the account, since any of the three may be its cause. Proof that the password
- * is right clears only the site and proxy that gave it, and the account.
- *
- * <p>A proxy that is going to refuse does so soon. So a send holds its place only for a short
- * patience, and once silent sends have filled every place, nobody waits until a refusal comes.
+ * One request's permission to send the password. Sends in flight count like refusals, so 200
+ * requests at once cost no more than 200 in a row. A proxy that is going to refuse does so soon, so
+ * a send counts only for a short time, and nobody waits longer than that for it.
  */
 public final class PasswordTry {
-  static final int MAX_REFUSALS = 3;
-
-  /** Less, so that a site that the proxy forbids with 407 leaves a try for the others. */
-  static final int MAX_REFUSALS_AT_SITE = 2;
-
-  /** So many sites will hardly all be open, so a proxy that never had to ask is trusted too. */
-  static final int SITES_FOR_TRUST = 8;
-
-  /** The patience when the password has passed somewhere, and has not been refused since. */
+  /** That time, if the password has passed at this proxy and has not been refused since. */
   static final long BRIEF_NANOS = 250_000_000L;
 
-  /** The patience when there are signs both ways, or no more than one site's share is at stake. */
-  static final long WARY_NANOS = 1_000_000_000L;
+  /** That time as far as only one site's share is at stake. */
+  static final long SITE_NANOS = 1_000_000_000L;
 
-  /** The patience when the password has passed nowhere, and the longest that a request waits. */
+  /** That time otherwise. */
   static final long PATIENCE_NANOS = 5_000_000_000L;
 
   static final long POLL_NANOS = 4_000_000L;
 
   static final String SILENCE = "it closed the connection without a word";
 
-  private final PasswordGuard account;
-  private final PasswordGuard proxy;
-  private final PasswordGuard site;
+  private static final int MAX_REFUSALS = PasswordBudget.MAX_REFUSALS;
 
-  /** From the site up; the two arrays share an index. */
-  private final PasswordGuard[] levels;
-
-  private final boolean[] afterPause = new boolean[3];
+  private final PasswordBudget budget;
+  private final int proxy;
+  private final int site;
+  private @Nullable SendLocks locks;
   private boolean open;
   private boolean trusted;
   private boolean maySend;
@@ -56,23 +40,23 @@ public final class PasswordTry {
   /** Sends that failed, but count only if no later one of this request gets through. */
   private int setbacks;
 
+  /** Whether one of them was in a scheme that the proxy does not offer. */
   private boolean unchecked;
-  private String lastRefusal = "";
+
+  private int owed;
+  private String how = "";
 
   /** The site is any name for the destination; a login that does not depend on it has just one. */
-  public PasswordTry(PasswordGuard account, ProxyUrl url, String siteName) {
-    this.account = account;
-    synchronized (account) {
-      proxy = account.part(url.host() + ' ' + url.port());
-      site = proxy.part(siteName);
-    }
-    levels = new PasswordGuard[] {site, proxy, account};
+  public PasswordTry(PasswordBudget budget, ProxyUrl url, String siteName) {
+    this.budget = budget;
+    this.proxy = url.hashCode();
+    this.site = proxy * 31 + siteName.hashCode();
   }
 
   /** Keeps the wait for others' outcomes within what the request can spare. */
   public void waitAtMost(long nanos) {
-    synchronized (account) {
-      longestWait = Math.min(nanos, PATIENCE_NANOS);
+    synchronized (budget) {
+      longestWait = nanos;
     }
   }
 
@@ -83,7 +67,7 @@ public final class PasswordTry {
    *     asking again; or, negated, what is left of a pause
    */
   public long ask(long now) {
-    synchronized (account) {
+    synchronized (budget) {
       if (maySend) {
         return 0;
       }
@@ -100,138 +84,103 @@ public final class PasswordTry {
   }
 
   private long askFirst(long now) {
-    trusted = isTrusted();
-    boolean wait = false;
-    long paused = 0;
-    for (int i = 0; i < levels.length && !trusted; i++) {
-      PasswordGuard level = levels[i];
-      afterPause[i] = level.refusals() >= limit(level);
-      long left = 0;
-      if (!afterPause[i]) {
-        wait |= isFull(level, now) && now - waitingSince < Math.min(longestWait, patience(level));
-      } else if (inFlight(level, now) == 0) {
-        left = pauseLeft(level, now);
-      } else {
-        // The one try after a pause is out. With so many refusals, no other goes on a guess.
-        wait = true;
-        left = now - waitingSince < longestWait ? 0 : PasswordGuard.FIRST_PAUSE_NANOS;
-      }
-      if (left > paused) {
-        paused = left;
-        lastRefusal = level.lastRefusal();
-      }
+    Standing standing = budget.standing(proxy, site, now);
+    if (standing.pause > 0) {
+      return -standing.pause;
     }
-    if (paused > 0 || wait) {
-      return paused > 0 ? -paused : poll(now);
+    trusted = isTrusted(standing);
+    if (trusted) {
+      return 0;
     }
-    for (int i = 0; i < levels.length && !trusted; i++) {
-      levels[i].pending.add(this);
+    long patience = patience(standing);
+    long waited = now - waitingSince;
+    long forSite = Math.min(patience, SITE_NANOS);
+    boolean siteIsFull =
+        sends(true, forSite, now) >= Math.max(1, budget.limitAtSite(proxy) - standing.atSite)
+            && !budget.hasPassedAt(proxy)
+            && waited < Math.min(longestWait, forSite);
+    int places = standing.spent ? 1 : Math.max(1, MAX_REFUSALS - standing.inARow);
+    if (!siteIsFull && sends(false, patience, now) < places && lock(standing, patience, now)) {
+      budget.inFlight.add(this);
+      return 0;
+    } else if (waited < Math.min(longestWait, patience)) {
+      return poll(now);
     }
-    return 0;
+    // After a pause, no second request goes on a guess.
+    return standing.spent ? -PasswordBudget.FIRST_PAUSE_NANOS : 0;
   }
 
-  /** Whether the sends that may yet be refused would use up the level's allowance. */
-  private boolean isFull(PasswordGuard level, long now) {
-    if (level.isSilent() || proxy.isSilent()) {
-      return false;
+  /** Takes a turn among the user's JVMs. Once one has been refused, they go one at a time. */
+  private boolean lock(Standing standing, long patience, long now) {
+    if (!budget.isShared() || budget.worksAt(proxy, site)) {
+      return true;
     }
-    int places = Math.max(1, Math.min(limit(level), MAX_REFUSALS) - level.refusals());
-    int overdue = 0;
-    for (PasswordTry each : level.pending) {
-      overdue += now - each.since >= patience(level) ? 1 : 0;
+    locks = budget.lock(standing.inARow > 0, patience);
+    // The last holder may have been refused since we looked.
+    if (locks != null && budget.standing(proxy, site, now).inARow > standing.inARow) {
+      close();
     }
-    // One proxy's silence says nothing about another.
-    if (overdue >= places && level != account) {
-      level.fellSilent();
-      return false;
-    }
-    return inFlight(level, now) >= places;
+    return locks != null;
   }
 
-  /** How long a send must go without a refusal before it is taken to wait for the origin. */
-  private long patience(PasswordGuard level) {
-    boolean passed = account.sitesPassed() > 0;
-    if (!isInDoubt()) {
-      return passed ? BRIEF_NANOS : level == site ? WARY_NANOS : PATIENCE_NANOS;
+  /** After a setback one request goes ahead, and its outcome decides for the rest. */
+  private long askAgain(long now) {
+    Standing standing = budget.standing(proxy, site, now);
+    if (trusted || isTrusted(standing)) {
+      return 0;
     }
-    long usual = Math.max(WARY_NANOS, 4 * account.refusalNanos());
-    return passed ? Math.min(usual, PATIENCE_NANOS) : PATIENCE_NANOS;
+    long patience = Math.min(longestWait, Math.min(patience(standing), SITE_NANOS));
+    for (PasswordTry other : budget.inFlight) {
+      boolean ahead = other.setbacks > 0 && other.maySend && now - other.since < patience;
+      if (ahead && now - waitingSince < patience) {
+        return poll(now);
+      }
+    }
+    boolean overdrawn = standing.inARow + sends(false, PATIENCE_NANOS, now) > MAX_REFUSALS;
+    boolean isTheOneAfterAPause = standing.spent && standing.pause <= 0;
+    return overdrawn && standing.inARow > 0 && !isTheOneAfterAPause
+        ? -Math.max(standing.pause, PasswordBudget.FIRST_PAUSE_NANOS)
+        : 0;
+  }
+
+  private boolean isTrusted(Standing standing) {
+    return standing.inARow + standing.atSite == 0 && budget.worksAt(proxy, site);
+  }
+
+  private long patience(Standing standing) {
+    if (!budget.hasPassedAt(proxy)) {
+      return PATIENCE_NANOS;
+    }
+    return standing.inARow == 0 ? BRIEF_NANOS : SITE_NANOS;
+  }
+
+  /** The recent sends that may yet be refused, to this site or to all. */
+  private int sends(boolean toSite, long patience, long now) {
+    int sends = 0;
+    for (PasswordTry each : budget.inFlight) {
+      if (now - each.since < patience && (!toSite || each.site == site)) {
+        sends += each.setbacks + each.owed + 1;
+      }
+    }
+    return sends;
   }
 
   private long poll(long now) {
     return POLL_NANOS + (now - waitingSince) / 32;
   }
 
-  /** A refused site comes last, or one that is polled would take the one try after every pause. */
-  private long pauseLeft(PasswordGuard level, long now) {
-    boolean last = level != site && site.refusals() > 0 && proxy.severalSitesRefused();
-    return level.pauseLeft(now) + (last ? PasswordGuard.FIRST_PAUSE_NANOS : 0);
-  }
-
-  /** After a setback one request goes ahead, and its outcome decides for the rest. */
-  private long askAgain(long now) {
-    if (trusted || isTrusted()) {
-      return 0;
-    }
-    long patience = Math.min(longestWait, patience(site));
-    for (PasswordTry other : account.pending) {
-      boolean ahead = other.setbacks > 0 && other.maySend && now - other.since < patience;
-      if (ahead && now - waitingSince < patience) {
-        return poll(now);
-      }
-    }
-    boolean spent = account.refusals() + inFlight(account, now) - 1 >= limit(account);
-    if (spent && account.refusals() > 0 && !afterPause[2]) {
-      return -PasswordGuard.FIRST_PAUSE_NANOS;
-    }
-    return 0;
-  }
-
-  private boolean isTrusted() {
-    return !isInDoubt()
-        && (proxy.isProven() || site.hasPassed() || proxy.sitesPassed() >= SITES_FOR_TRUST);
-  }
-
   /** Whether there are refusals that proof from this request would explain. */
-  boolean isInDoubt() {
-    synchronized (account) {
-      return account.refusals() + proxy.refusals() + site.refusals() > 0;
+  boolean isInDoubt(long now) {
+    synchronized (budget) {
+      Standing standing = budget.standing(proxy, site, now);
+      return standing.inARow + standing.atSite > 0;
     }
   }
 
-  boolean wasRefusedAtSite() {
-    synchronized (account) {
-      return site.refusals() > 0;
+  boolean wasRefusedAtSite(long now) {
+    synchronized (budget) {
+      return budget.standing(proxy, site, now).atSite > 0;
     }
-  }
-
-  /** The refusals at this level after which this request is held back. */
-  private int limit(PasswordGuard level) {
-    boolean yields = !site.hasPassed() && account.sitesPassed() > 0 && proxy.refusals() > 0;
-    if (level == site) {
-      return yields ? 1 : MAX_REFUSALS_AT_SITE;
-    } else if (level.seemsExpired()) {
-      return MAX_REFUSALS;
-    } else if (site.hasPassed()) {
-      // Only such a site can tell an expired password from forbidden sites. If it needs no login,
-      // it is not sent the password, so a wrong one gains no try here.
-      return Math.max(MAX_REFUSALS, level.refusals() + 1);
-    }
-    // A proxy that takes another password leaves a try for the one that took this.
-    boolean stranger = level == proxy && proxy.sitesPassed() == 0 && proxy.severalSitesRefused();
-    return yields && stranger ? MAX_REFUSALS - 1 : MAX_REFUSALS;
-  }
-
-  private int inFlight(PasswordGuard level, long now) {
-    int sends = 0;
-    long patience = patience(level);
-    for (PasswordTry each : level.pending) {
-      long age = now - each.since;
-      if (age < patience) {
-        sends += each.unchecked && age >= WARY_NANOS ? 1 : each.setbacks + 1;
-      }
-    }
-    return sends;
   }
 
   /**
@@ -239,52 +188,48 @@ public final class PasswordTry {
    *
    * @return whether the request may {@link #ask} to send it again
    */
-  boolean setback(String how) {
-    synchronized (account) {
+  boolean setback(String why) {
+    synchronized (budget) {
       maySend = false;
-      lastRefusal = how;
+      how = why;
       return ++setbacks < MAX_REFUSALS;
     }
   }
 
   /** The last send was in a scheme that the proxy does not offer. */
   void wentUnchecked() {
-    synchronized (account) {
+    synchronized (budget) {
       unchecked = true;
     }
   }
 
   /** The proxy asked for the password, and then let the request through. */
   public void proven() {
-    synchronized (account) {
-      site.setPassed(true);
-      for (PasswordGuard level : levels) {
-        level.prove();
-      }
+    synchronized (budget) {
+      budget.prove(proxy, site);
       close();
     }
   }
 
   /** The request got through, with the password or with none, and the proxy had not asked. */
   void passed(boolean withPassword) {
-    synchronized (account) {
-      site.setPassed(withPassword);
+    synchronized (budget) {
+      budget.passed(proxy, site, withPassword);
       close();
     }
   }
 
-  /** The proxy refused the last send; {@code how} is told to the requests that are held back. */
-  public void refused(String how, long now) {
-    synchronized (account) {
-      setback(how);
-      account.refusalTook(now - since);
+  /** The proxy refused the last send; {@code why} is told to the requests that are held back. */
+  public void refused(String why, long now) {
+    synchronized (budget) {
+      setback(why);
       countSetbacks(now);
     }
   }
 
   /** The proxy closed without a word after the last send, and there will be no other. */
   public void unanswered(long now) {
-    synchronized (account) {
+    synchronized (budget) {
       setback(SILENCE);
       end(now);
     }
@@ -292,11 +237,14 @@ public final class PasswordTry {
 
   /** The request ends with no verdict. Safe at any time, also twice. */
   public void end(long now) {
-    synchronized (account) {
-      if (trusted && setbacks == 1) {
+    synchronized (budget) {
+      if (setbacks == 1 && unchecked) {
+        // Kerberos may be next. If it fails and the password is then refused, this counts too.
+        close();
+        owed = 1;
+      } else if (setbacks == 1 && trusted) {
         // A proxy that is restarted cuts off many requests at once. The next ones will tell.
-        proxy.doubt();
-        site.setPassed(false);
+        budget.doubt(proxy);
         close();
       } else {
         countSetbacks(now);
@@ -306,72 +254,43 @@ public final class PasswordTry {
 
   /** Ends it as if nothing had been sent. */
   void close() {
-    synchronized (account) {
-      for (int i = 0; i < levels.length && open && !trusted; i++) {
-        levels[i].pending.remove(this);
+    synchronized (budget) {
+      budget.inFlight.remove(this);
+      if (locks != null) {
+        locks.release();
       }
+      locks = null;
       open = false;
       maySend = false;
+      unchecked = false;
       setbacks = 0;
     }
   }
 
   private void countSetbacks(long now) {
+    boolean counted = budget.inFlight.contains(this);
     // A send that nobody checked must not make one site spend the try that is kept for others.
-    int count = unchecked ? Math.min(setbacks, MAX_REFUSALS_AT_SITE) : setbacks;
-    for (int n = 0; n < count && open; n++) {
-      // What a site or proxy is known to refuse says nothing new about the levels above it.
-      boolean explained = false;
-      for (int i = 0; i < levels.length; i++) {
-        PasswordGuard level = levels[i];
-        boolean known = trusted ? level.refusals() >= limit(level) : afterPause[i];
-        if (!explained || afterPause[i]) {
-          level.refused(site, lastRefusal, afterPause[i] && n == 0, now);
-        }
-        explained |= known;
+    int count = unchecked || owed > 0 ? Math.min(setbacks + owed, MAX_REFUSALS - 1) : setbacks;
+    // All that is in flight is refused when a password expires. That is one pause, not many.
+    for (; open && setbacks > 0 && count > 0; count--) {
+      if (counted || budget.standing(proxy, site, now).pause <= 0) {
+        budget.refuse(proxy, site, how, now);
       }
-    }
-    if (site.refusals() >= MAX_REFUSALS_AT_SITE) {
-      site.setPassed(false);
     }
     close();
   }
 
   /** The error for a negative answer of {@link #ask}. */
   public LoginFailure heldBack(ProxyUrl url, long verdict) {
-    synchronized (account) {
-      return new LoginFailure(
-          refusal(url)
+    synchronized (budget) {
+      return new LoginFailure.Paused(
+          LoginAdvice.refusal(url)
               + " ("
-              + lastRefusal
+              + budget.lastRefusal()
               + "), and the next try is in "
-              + (TimeUnit.NANOSECONDS.toSeconds(-verdict - 1) + 1)
+              + PasswordBudget.seconds(-verdict)
               + " s, so that the account is not locked; "
-              + advice(url));
+              + LoginAdvice.checkPassword(url));
     }
-  }
-
-  static String refusal(ProxyUrl url) {
-    if (ProxyLogin.isForWindowsUser(url)) {
-      return "the proxy refused the login of the Windows user";
-    }
-    Credentials credentials = url.credentials();
-    // A name with no password is usually a token, and so a secret itself.
-    return credentials == null || credentials.password().isEmpty()
-        ? "the proxy refused the login"
-        : "the proxy refused the login of user " + credentials.user().replaceAll("\\p{Cc}", "?");
-  }
-
-  static String advice(ProxyUrl url) {
-    String fix =
-        ProxyLogin.isForWindowsUser(url)
-            ? "if the password has changed, log on to Windows again, or give user:password in "
-            : "check the password in ";
-    return fix + passwordSettings(url);
-  }
-
-  /** The settings from which this proxy's password may come. */
-  public static String passwordSettings(ProxyUrl url) {
-    return url.setting().equals("pac") ? "proxy-user" : url.setting() + " or proxy-user";
   }
 }

@@ -3,6 +3,7 @@ package proxyagent.auth;
 import java.io.File;
 import java.security.cert.X509Certificate;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.AuthScheme;
@@ -42,16 +43,18 @@ public final class ProxyLogin {
   static final int OFFERS_PASSWORD = 128;
 
   final ProxyUrl proxy;
-  final @Nullable Credentials credentials;
+  public final @Nullable Credentials credentials;
   final AuthScheme allowed;
-  final PasswordGuard guard;
+  final boolean logsInByHeader;
+  final Settings settings;
 
   private volatile @Nullable AuthScheme preemptiveScheme;
   private volatile @Nullable AuthScheme worked;
   private volatile String lastAccepted = "";
   private volatile int behaviours;
 
-  private final Settings settings;
+  private final boolean waitsToBeAsked;
+  private @Nullable PasswordBudget budget;
   private final @Nullable LongSupplier clock;
   private @Nullable BasicHandshake basic;
   private @Nullable DigestNonces nonces;
@@ -60,22 +63,26 @@ public final class ProxyLogin {
   private @Nullable LoginAttempt firstRequest;
   private long firstRequestSince;
 
-  /** {@code guard} is shared by all proxies with the same credentials. */
-  public ProxyLogin(ProxyUrl proxy, Settings settings, PasswordGuard guard) {
-    this(proxy, settings, guard, null);
+  /** For the proxy's login as it is now. */
+  public ProxyLogin(ProxyUrl proxy, Settings settings) {
+    this(proxy, settings, null, null);
   }
 
-  /** As above, with a stand-in for {@link System#nanoTime}. */
-  ProxyLogin(ProxyUrl proxy, Settings settings, PasswordGuard guard, @Nullable LongSupplier clock) {
-    this.guard = guard;
+  /** As above, with a budget of its own and a stand-in for {@link System#nanoTime}. */
+  ProxyLogin(
+      ProxyUrl proxy,
+      Settings settings,
+      @Nullable PasswordBudget budget,
+      @Nullable LongSupplier clock) {
+    this.budget = budget;
     this.proxy = proxy;
     this.settings = settings;
     this.clock = clock;
     this.credentials = proxy.credentials();
     this.allowed = settings.proxyAuth();
-    if (settings.disabled().contains(Disabled.EARLY_LOGIN)) {
-      preemptiveScheme = null;
-    } else if (allowed != AuthScheme.ANY) {
+    this.logsInByHeader = settings.logsInByHeader();
+    this.waitsToBeAsked = logsInByHeader || settings.disabled().contains(Disabled.EARLY_LOGIN);
+    if (allowed != AuthScheme.ANY) {
       preemptiveScheme =
           credentials != null || allowed == AuthScheme.NEGOTIATE || signsOn(allowed)
               ? allowed
@@ -84,6 +91,19 @@ public final class ProxyLogin {
       // Some proxies answer a request without a login with 401 or 403, and never with a challenge.
       preemptiveScheme = AuthScheme.BASIC;
     }
+  }
+
+  /** This, or if the login has changed, one for the new login that knows the same of the proxy. */
+  public ProxyLogin current() {
+    if (Objects.equals(credentials, proxy.credentials())) {
+      return this;
+    }
+    ProxyLogin next = new ProxyLogin(proxy, settings);
+    if (credentials != null) {
+      next.behaviours = behaviours;
+      next.preemptiveScheme = preemptiveScheme;
+    }
+    return next;
   }
 
   /**
@@ -106,7 +126,7 @@ public final class ProxyLogin {
   }
 
   static boolean isForWindowsUser(ProxyUrl proxy) {
-    return Jdk.WINDOWS && proxy.credentials() == null;
+    return Jdk.WINDOWS && proxy.login() == null;
   }
 
   /** Whether kinit has left tickets where the JDK looks. They win over single sign-on. */
@@ -123,19 +143,30 @@ public final class ProxyLogin {
   }
 
   boolean mayTakePassword() {
-    return credentials != null || has(OFFERS_PASSWORD);
+    return has(OFFERS_PASSWORD);
   }
 
   /** Null if there is no password. Refusals are tracked by host, whatever the scheme and port. */
   @Nullable PasswordTry passwordTry(String destination) {
-    if (credentials == null && !isForWindowsUser(proxy)) {
+    if (logsInByHeader || (credentials == null && !isForWindowsUser(proxy))) {
       return null;
     }
     int start = destination.lastIndexOf('/') + 1;
     int colon = destination.lastIndexOf(':');
     boolean hasPort = colon > start && !destination.endsWith("]");
     return new PasswordTry(
-        guard, proxy, destination.substring(start, hasPort ? colon : destination.length()));
+        budget(), proxy, destination.substring(start, hasPort ? colon : destination.length()));
+  }
+
+  synchronized PasswordBudget budget() {
+    budget = budget != null ? budget : PasswordBudget.of(credentials, settings);
+    return budget;
+  }
+
+  /** The password, if only a KDC can take it. Otherwise the proxy's own scheme for it is used. */
+  @Nullable Credentials passwordForKdc() {
+    boolean needed = allowed == AuthScheme.NEGOTIATE || !has(OFFERS_PASSWORD);
+    return needed && credentials != null && !credentials.password().isEmpty() ? credentials : null;
   }
 
   /** A request's target without its path. */
@@ -166,7 +197,7 @@ public final class ProxyLogin {
 
   /** The scheme to send preemptively; null to wait for a challenge. */
   @Nullable AuthScheme preemptiveScheme() {
-    return preemptiveScheme;
+    return waitsToBeAsked ? null : preemptiveScheme;
   }
 
   void setPreemptiveScheme(@Nullable AuthScheme scheme) {
@@ -204,7 +235,7 @@ public final class ProxyLogin {
   /** A new SPNEGO token. It may read files and ask the KDC; one thread may call it at a time. */
   byte[] kerberosToken() throws LoginFailure {
     if (kerberos == null) {
-      kerberos = Kerberos.ifAvailable(proxy.host(), settings);
+      kerberos = Kerberos.ifAvailable(this);
     }
     return kerberos.token(now());
   }

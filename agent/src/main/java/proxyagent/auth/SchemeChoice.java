@@ -45,7 +45,9 @@ final class SchemeChoice {
     if (login.allowed != ANY) {
       left.retainAll(Immutable.list(login.allowed));
     }
-    if (login.credentials == null) {
+    if (login.logsInByHeader) {
+      left.clear();
+    } else if (login.credentials == null) {
       left.removeIf(scheme -> scheme != NEGOTIATE && !login.signsOn(scheme));
     }
   }
@@ -111,8 +113,18 @@ final class SchemeChoice {
     StringBuilder asides = new StringBuilder();
     obstacles.forEach(obstacle -> asides.append("; ").append(obstacle.getMessage()));
     if (passwordRefused) {
+      return new LoginFailure.Refused(
+          LoginAdvice.refusal(login.proxy) + status + checkPassword() + otherSchemes() + asides);
+    }
+    for (LoginFailure obstacle : obstacles) {
+      // The KDC's word on the password says all.
+      if (obstacle instanceof LoginFailure.Refused || obstacle instanceof LoginFailure.Paused) {
+        return obstacle;
+      }
+    }
+    if (login.logsInByHeader) {
       return new LoginFailure(
-          PasswordTry.refusal(login.proxy) + status + checkPassword() + otherSchemes() + asides);
+          "the proxy refused the Proxy-Authorization of proxy-header (407); check its value");
     }
     List<String> fixes = new ArrayList<>();
     obstacles.forEach(obstacle -> fixes.add(String.valueOf(obstacle.getMessage())));
@@ -122,7 +134,7 @@ final class SchemeChoice {
     }
     boolean passwordHelps = offered.isEmpty() ? obstacles.isEmpty() : takesPassword(known);
     if (login.credentials == null && passwordHelps) {
-      fixes.add("give user:password in " + PasswordTry.passwordSettings(login.proxy));
+      fixes.add("give user:password in " + LoginAdvice.passwordSettings(login.proxy));
     }
     if (fixes.isEmpty()) {
       fixes.add("only Basic, Digest, NTLM and Negotiate are supported");
@@ -154,14 +166,14 @@ final class SchemeChoice {
   }
 
   LoginFailure endless(int rounds) {
-    return new LoginFailure(
+    return new LoginFailure.Refused(
         String.format(
             "the proxy still asks for a login after %d rounds (407; %s); %s%s",
             rounds, summary("tried"), checkPassword(), otherSchemes()));
   }
 
   private String checkPassword() {
-    return PasswordTry.advice(login.proxy);
+    return LoginAdvice.checkPassword(login.proxy);
   }
 
   private String otherSchemes() {

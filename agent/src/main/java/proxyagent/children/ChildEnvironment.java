@@ -12,6 +12,7 @@ import proxyagent.children.ToolOptions.Word;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Environment;
 import proxyagent.config.Settings;
+import proxyagent.config.Variables;
 import proxyagent.jvm.Immutable;
 
 /** Edits the environment of a new process, so that the JVMs under it get the agent. */
@@ -29,7 +30,7 @@ public final class ChildEnvironment {
           "SSL_CERT_DIR",
           "SSL_CERT_FILE");
 
-  private final Map<String, String> wanted;
+  private final Settings settings;
   private final Map<String, String> own;
   private final File jar;
 
@@ -39,7 +40,7 @@ public final class ChildEnvironment {
    * @param own this process's environment, to tell inherited values from ones set for the child
    */
   public ChildEnvironment(Settings settings, Map<String, String> own, File jar) {
-    this.wanted = settings.asVariables();
+    this.settings = settings;
     this.own = Environment.byAnyName(own);
     this.jar = jar.getAbsoluteFile();
   }
@@ -56,7 +57,7 @@ public final class ChildEnvironment {
   }
 
   /** Adds the settings. A variable that the app has set for this child keeps its value. */
-  public void addSettings(Map<String, String> environment) {
+  public void addSettings(Map<String, String> environment) throws ConfigException {
     Map<String, String> child = Environment.byAnyName(environment);
     if (isSetForChild(InheritedSettings.VARIABLE, child)) {
       return;
@@ -67,7 +68,7 @@ public final class ChildEnvironment {
         corrections.put(name, "");
       }
     }
-    corrections.putAll(wanted);
+    corrections.putAll(Variables.forChild(settings));
     corrections.remove(InheritedSettings.VARIABLE);
     corrections
         .entrySet()

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Environment;
 import proxyagent.config.Urls;
+import proxyagent.config.Variables;
 
 /**
  * Corrections to a child's environment that only the agent sees. They travel in one variable, so
@@ -19,7 +20,7 @@ import proxyagent.config.Urls;
  * correction was made: if a script changes the variable on the way, the script wins.
  */
 public final class InheritedSettings {
-  static final String VARIABLE = "PROXYAGENT_INHERITED";
+  static final String VARIABLE = Variables.INHERITED;
 
   private InheritedSettings() {}
 

@@ -10,7 +10,7 @@ final class ConfigFile {
   private ConfigFile() {}
 
   static void read(String path, Sources into) throws ConfigException {
-    byte[] bytes = UserFile.read(path, "config", MAX_BYTES);
+    byte[] bytes = into.readFile(Option.CONFIG, path, MAX_BYTES);
     String text = UserFile.decode(bytes);
     String otherKind = otherKind(text);
     if (otherKind != null) {
@@ -18,7 +18,7 @@ final class ConfigFile {
           "config names " + path + ", which holds " + otherKind + "; expected name=value lines");
     }
     boolean unicode = UserFile.isUnicode(bytes);
-    File folder = new File(path).getParentFile();
+    File file = new File(path);
     boolean afterSecret = false;
     boolean afterUrl = false;
     boolean empty = true;
@@ -34,13 +34,14 @@ final class ConfigFile {
       if (equals <= 0) {
         throw new ConfigException(source + " has no name=value; write it so, or start it with #");
       }
-      String value = value(Setting.trim(line.substring(equals + 1)));
       String name = name(line.substring(0, equals));
+      String written = Setting.trim(line.substring(equals + 1));
+      String value = Setting.isQuotedWords(name, written) ? written : value(written);
       Option option = Option.named(name);
       // An unknown name here may be the second half of a password that an editor wrapped.
       boolean mayBeSecret =
           option == null && (afterSecret || (afterUrl && value.indexOf('@') >= 0));
-      Setting setting = new Setting(name, value, source, Setting.FILE, folder, mayBeSecret);
+      Setting setting = new Setting(name, value, source, Setting.FILE, file, mayBeSecret);
       if (option == null && mayBeNewer(name, value)) {
         into.warnings.add(OptionErrors.ignoredOption(setting));
       } else if (!unicode && !Hosts.isAscii(value)) {

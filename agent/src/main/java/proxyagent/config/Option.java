@@ -9,7 +9,10 @@ public enum Option {
   ALL_PROXY,
   NOPROXY,
   PROXY_USER,
+  PROXY_USER_FILE,
+  PROXY_USER_COMMAND,
   PROXY_AUTH,
+  PROXY_HEADER,
   PROXY_CACERT,
   PROXY_CERT,
   PROXY_KEY,
@@ -64,9 +67,9 @@ public enum Option {
     return this == LOG ? "warn" : null;
   }
 
-  /** Whether the whole value is, or ends in, a password. */
+  /** Whether the whole value is, or ends in, a secret. */
   public boolean isSecret() {
-    return this == PROXY_USER || this == PROXY_PASS;
+    return this == PROXY_USER || this == PROXY_PASS || this == PROXY_HEADER;
   }
 
   /** Finds an option by name, in any letter case and with {@code _} for {@code -}. */
@@ -92,7 +95,8 @@ public enum Option {
   }
 
   boolean takesPath() {
-    return this == PROXY_CACERT
+    return this == PROXY_USER_FILE
+        || this == PROXY_CACERT
         || this == PROXY_CERT
         || this == PROXY_KEY
         || this == CACERT

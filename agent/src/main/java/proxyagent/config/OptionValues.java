@@ -66,20 +66,17 @@ final class OptionValues {
     return ports;
   }
 
-  @Nullable Credentials login(Option option) throws ConfigException {
-    Setting setting = options.get(option);
-    if (setting == null) {
-      return null;
-    }
-    int colon = setting.value.indexOf(':');
+  /** Parses {@code user:password}. Errors call it {@code subject}. */
+  static @Nullable Credentials login(String text, String subject) throws ConfigException {
+    int colon = text.indexOf(':');
     if (colon < 0) {
-      throw new ConfigException(setting.label() + " has no colon; expected user:password");
+      throw new ConfigException(subject + " has no colon; expected user:password");
     }
     try {
-      return ProxyList.login(setting.value.substring(0, colon), setting.value.substring(colon + 1));
+      return ProxyList.login(text.substring(0, colon), text.substring(colon + 1));
     } catch (IllegalArgumentException e) {
       throw new ConfigException(
-          setting.label() + " is malformed: " + e.getMessage() + "; expected user:password", e);
+          subject + " is malformed: " + e.getMessage() + "; expected user:password", e);
     }
   }
 

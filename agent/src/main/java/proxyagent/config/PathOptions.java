@@ -20,7 +20,8 @@ final class PathOptions {
       value = System.getProperty("user.home") + value.substring(1);
     }
     File file = new File(value);
-    file = (file.isAbsolute() ? file : new File(setting.folder, value)).getAbsoluteFile();
+    File base = setting.file == null ? null : setting.file.getParentFile();
+    file = (file.isAbsolute() ? file : new File(base, value)).getAbsoluteFile();
     boolean takesFolder = option == Option.CACERT || option == Option.PROXY_CACERT;
     if (option == Option.LOG_FILE) {
       File folder = file.getParentFile();

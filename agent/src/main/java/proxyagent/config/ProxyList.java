@@ -22,7 +22,7 @@ public final class ProxyList {
    * @param login from {@code proxy-user}
    * @param loginWins whether that replaces a login in the URL
    */
-  ProxyList(Setting given, @Nullable Credentials login, boolean loginWins) {
+  ProxyList(Setting given, @Nullable LoginSource login, boolean loginWins) {
     setting = given.name;
     boolean isList = given.isOwn();
     try {
@@ -34,7 +34,7 @@ public final class ProxyList {
         } else if (!proxies.isEmpty() && url.indexOf('@') >= 0 && endOfScheme(url) < 0) {
           throw new IllegalArgumentException("a space in a password must be written %20");
         } else {
-          proxies.add(parse(url, login, loginWins));
+          proxies.add(parse(url, given, login, loginWins));
         }
       }
     } catch (IllegalArgumentException e) {
@@ -94,7 +94,8 @@ public final class ProxyList {
     return String.join(" ", words);
   }
 
-  private ProxyUrl parse(String url, @Nullable Credentials login, boolean loginWins) {
+  private ProxyUrl parse(
+      String url, Setting given, @Nullable LoginSource login, boolean loginWins) {
     int schemeEnd = endOfScheme(url);
     ProxyUrl.Kind kind = schemeEnd < 0 ? ProxyUrl.Kind.HTTP : kind(url.substring(0, schemeEnd));
     String rest = schemeEnd < 0 ? url : url.substring(schemeEnd + "://".length());
@@ -121,8 +122,9 @@ public final class ProxyList {
     } else if (port < 0) {
       throw new IllegalArgumentException("the port is not a number from 1 to 65535");
     }
-    return new ProxyUrl(
-        kind, host(host), port, login != null && (own == null || loginWins) ? login : own, setting);
+    ProxyUrl proxy = new ProxyUrl(kind, host(host), port, null, setting);
+    return proxy.with(
+        login != null && (own == null || loginWins) ? login : LoginSource.of(own, given, proxy));
   }
 
   static int endOfScheme(String url) {

@@ -24,15 +24,24 @@ public final class ProxyUrl {
   private final Kind kind;
   private final String host;
   private final int port;
-  private final @Nullable Credentials credentials;
+  private final @Nullable LoginSource login;
   private final String setting;
 
   public ProxyUrl(
       Kind kind, String host, int port, @Nullable Credentials credentials, String setting) {
+    this(
+        kind,
+        host,
+        port,
+        setting,
+        credentials == null ? null : new LoginSource(credentials, setting));
+  }
+
+  private ProxyUrl(Kind kind, String host, int port, String setting, @Nullable LoginSource login) {
     this.kind = kind;
     this.host = host;
     this.port = port;
-    this.credentials = credentials;
+    this.login = login;
     this.setting = setting;
   }
 
@@ -49,9 +58,19 @@ public final class ProxyUrl {
     return port;
   }
 
-  /** The login in force, from the URL or from {@code proxy-user}. */
+  /** The same proxy with another login. */
+  public ProxyUrl with(@Nullable LoginSource other) {
+    return new ProxyUrl(kind, host, port, setting, other);
+  }
+
+  /** Where its login comes from: the URL, or an option. Null if it has none. */
+  public @Nullable LoginSource login() {
+    return login;
+  }
+
+  /** The login as it is now. Also null while a command has yet to give it. */
   public @Nullable Credentials credentials() {
-    return credentials;
+    return login == null ? null : login.latest();
   }
 
   /** The setting that named this proxy, such as {@code https_proxy}, for messages. */
@@ -83,7 +102,7 @@ public final class ProxyUrl {
     return kind == that.kind
         && port == that.port
         && host.equals(that.host)
-        && Objects.equals(credentials, that.credentials);
+        && Objects.equals(login, that.login);
   }
 
   @Override

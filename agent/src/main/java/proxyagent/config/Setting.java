@@ -27,8 +27,8 @@ final class Setting {
 
   final int rank;
 
-  /** What a relative path starts from; null for the working folder. */
-  final @Nullable File folder;
+  /** The config file that holds it, from whose folder a relative path starts. */
+  final @Nullable File file;
 
   /** The value may be the rest of a password that was split at a comma, and is never quoted. */
   final boolean mayBeSecret;
@@ -42,18 +42,18 @@ final class Setting {
       String value,
       String source,
       int rank,
-      @Nullable File folder,
+      @Nullable File file,
       boolean mayBeSecret) {
     this.name = name;
     this.value = value;
     this.source = source;
     this.rank = rank;
-    this.folder = folder;
+    this.file = file;
     this.mayBeSecret = mayBeSecret;
   }
 
   Setting withValue(String newValue) {
-    return new Setting(name, newValue, source, rank, folder, mayBeSecret);
+    return new Setting(name, newValue, source, rank, file, mayBeSecret);
   }
 
   /** Whether it is meant for the agent alone, and not shared with other programs. */
@@ -73,6 +73,19 @@ final class Setting {
     return closing != 0 && value.length() > 1 && value.charAt(value.length() - 1) == closing
         ? value.substring(1, value.length() - 1)
         : value;
+  }
+
+  /** As {@link #clean}, for the option of this name. */
+  static String clean(String name, String text) {
+    return isQuotedWords(name, trim(text)) ? trim(text) : clean(text);
+  }
+
+  /** Whether this is a command such as {@code "my vault" get "proxy"}, whose quotes must stay. */
+  static boolean isQuotedWords(String name, String value) {
+    char closing = closingQuote(value);
+    return closing != 0
+        && Option.named(name) == Option.PROXY_USER_COMMAND
+        && value.indexOf(closing, 1) < value.lastIndexOf(closing);
   }
 
   /** The inverse of {@link #clean}. */

@@ -2,6 +2,7 @@ package proxyagent.config;
 
 import java.io.File;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -12,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.Immutable;
 import proxyagent.log.LogLevel;
 
-/** All settings, checked and parsed. It never changes, and reads nothing after it is loaded. */
+/** All settings, checked and parsed. Only a {@link LoginSource} in it can change. */
 public final class Settings {
-  private final Sources sources;
-  private final @Nullable Credentials proxyUser;
+  final Sources sources;
+  private final List<Map.Entry<String, String>> proxyHeaders;
   private final @Nullable ProxyList http;
   private final @Nullable ProxyList https;
   private final @Nullable ProxyList ftp;
@@ -47,8 +48,15 @@ public final class Settings {
   public static Settings load(
       Map<String, String> options, Map<String, String> env, Properties system)
       throws ConfigException {
+    return load(options.entrySet(), env, system);
+  }
+
+  /** The same for options that may repeat. */
+  public static Settings load(
+      Collection<Map.Entry<String, String>> options, Map<String, String> env, Properties system)
+      throws ConfigException {
     Sources sources = new Sources(env);
-    for (Map.Entry<String, String> option : options.entrySet()) {
+    for (Map.Entry<String, String> option : options) {
       sources.add(
           new Setting(option.getKey(), option.getValue(), "the command line", Setting.ARGUMENT));
     }
@@ -72,11 +80,12 @@ public final class Settings {
     disabled = disable == null ? Collections.emptySet() : Disabled.parse(disable);
     httpPorts = values.ports(Option.HTTP_PORTS);
     httpsPorts = values.ports(Option.HTTPS_PORTS);
-    proxyUser = values.login(Option.PROXY_USER);
-    http = proxyList(sources, sources.http, proxyUser);
-    https = proxyList(sources, sources.https, proxyUser);
-    ftp = proxyList(sources, sources.ftp, proxyUser);
-    all = proxyList(sources, sources.all, proxyUser);
+    Setting headers = sources.options.get(Option.PROXY_HEADER);
+    proxyHeaders = headers == null ? Collections.emptyList() : ProxyHeaders.parse(headers);
+    http = proxyList(sources, sources.http);
+    https = proxyList(sources, sources.https);
+    ftp = proxyList(sources, sources.ftp);
+    all = proxyList(sources, sources.all);
     addExceptions(sources.options.get(Option.NOPROXY), true, false);
     addExceptions(sources.nonProxyHosts, false, false);
     addExceptions(
@@ -166,29 +175,14 @@ public final class Settings {
     return variables;
   }
 
-  /** {@code KRB5CCNAME}, {@code KRB5_CONFIG} or {@code KUBERNETES_SERVICE_HOST}. */
+  /** A variable that is not an option, such as {@code KRB5CCNAME}, if {@link Sources} reads it. */
   public @Nullable String variable(String name) {
     return sources.variables.get(name);
   }
 
   /** Variables that alone give these settings, in any working folder. They may hold secrets. */
   public Map<String, String> asVariables() {
-    Map<String, String> variables = new LinkedHashMap<>();
-    for (Map.Entry<String, String> variable : sources.variables.entrySet()) {
-      variables.put(variable.getKey(), Setting.quote(variable.getValue()));
-    }
-    for (Option option : Option.values()) {
-      Setting setting = sources.options.get(option);
-      if (setting != null && setting.isOwn() && option != Option.CONFIG) {
-        // The child gets all options from one source, so decide now which credentials win.
-        ProxyList list = option == Option.PROXY ? https : option == Option.ALL_PROXY ? all : null;
-        boolean overruled = list != null && loginWins(sources, setting);
-        variables.put(
-            option.variable(),
-            Setting.quote(list != null && overruled ? list.withoutLogins() : setting.value));
-      }
-    }
-    return variables;
+    return Variables.withSecrets(this);
   }
 
   /** The settings that were given, with their sources and without secrets. */
@@ -258,8 +252,24 @@ public final class Settings {
     return httpsPorts.contains(port);
   }
 
-  public @Nullable Credentials proxyUser() {
-    return proxyUser;
+  /** The login of {@code proxy-user}, {@code proxy-user-file} or {@code proxy-user-command}. */
+  public @Nullable LoginSource proxyUser() {
+    return sources.login;
+  }
+
+  /** The fields of {@code proxy-header}. In a value, one char is one byte. */
+  public List<Map.Entry<String, String>> proxyHeaders() {
+    return proxyHeaders;
+  }
+
+  /** Whether {@code proxy-header} gives the login, so that the agent makes none. */
+  public boolean logsInByHeader() {
+    for (Map.Entry<String, String> field : proxyHeaders) {
+      if (field.getKey().equalsIgnoreCase("Proxy-Authorization") && !field.getValue().isEmpty()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   public AuthScheme proxyAuth() {
@@ -320,13 +330,12 @@ public final class Settings {
     }
   }
 
-  private static @Nullable ProxyList proxyList(
-      Sources sources, @Nullable Setting setting, @Nullable Credentials login)
+  private static @Nullable ProxyList proxyList(Sources sources, @Nullable Setting setting)
       throws ConfigException {
     if (setting == null) {
       return null;
     }
-    ProxyList list = new ProxyList(setting, login, loginWins(sources, setting));
+    ProxyList list = new ProxyList(setting, sources.login, sources.loginWins(setting));
     String error = list.error();
     if (error != null && setting.isOwn()) {
       throw new ConfigException(error);
@@ -334,12 +343,6 @@ public final class Settings {
       sources.warnings.add(error);
     }
     return list;
-  }
-
-  /** Whether {@code proxy-user} is set by a stronger source than {@code url} is. */
-  private static boolean loginWins(Sources sources, Setting url) {
-    Setting login = sources.options.get(Option.PROXY_USER);
-    return login != null && login.rank < url.rank && !login.value.equals(":");
   }
 
   private void addExceptions(

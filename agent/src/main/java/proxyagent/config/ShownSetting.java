@@ -80,6 +80,12 @@ public final class ShownSetting {
         return "***";
       case PROXY_USER:
         return value.endsWith(":") ? "***" : value.substring(0, value.indexOf(':')) + ":***";
+      case PROXY_USER_COMMAND:
+        // Its arguments, or an assignment in front of it, may hold a token.
+        String program = Setting.split(value, "=").stream().findFirst().orElse("");
+        return program.equals(value) ? value : program + " ***";
+      case PROXY_HEADER:
+        return ProxyHeaders.shown(value);
       case NOPROXY:
         return value.indexOf('@') < 0 ? value : Urls.mask(value);
       case PAC:

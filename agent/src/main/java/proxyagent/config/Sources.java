@@ -16,7 +16,11 @@ import proxyagent.jvm.Immutable;
 /** Gathers the text of each setting from the strongest source that has it. */
 final class Sources {
   private static final String[] OTHER_VARIABLES = {
-    "KRB5CCNAME", "KRB5_CONFIG", "KUBERNETES_SERVICE_HOST"
+    "KRB5CCNAME",
+    "KRB5_CONFIG",
+    "KRB5_CLIENT_KTNAME",
+    "KUBERNETES_SERVICE_HOST",
+    StateFolder.VARIABLE
   };
 
   /** A child that follows the system needs these too, also in an environment that was cleared. */
@@ -45,6 +49,16 @@ final class Sources {
   @Nullable Setting all;
   @Nullable Setting nonProxyHosts;
 
+  /** Whichever of the three options for a login counts. */
+  @Nullable Setting loginSetting;
+
+  @Nullable LoginSource login;
+
+  /** What was read from pipes, and the copies of it that were made for children. */
+  final Map<Option, byte[]> piped = new HashMap<>();
+
+  final Map<Option, File> copies = new HashMap<>();
+
   @Nullable SystemProxy system;
   @Nullable Setting systemBypass;
   @Nullable Setting systemOnly;
@@ -67,6 +81,9 @@ final class Sources {
     variables.putAll(other.variables);
     warnings.addAll(other.warnings);
     remarks.addAll(other.remarks);
+    piped.putAll(other.piped);
+    loginSetting = other.loginSetting;
+    login = other.login;
   }
 
   /** Whether a proxy or a script is named. */
@@ -76,6 +93,19 @@ final class Sources {
         || ftp != null
         || all != null
         || options.containsKey(Option.PAC);
+  }
+
+  /** Whether the login of its own option is from a stronger source than {@code url} is. */
+  boolean loginWins(Setting url) {
+    return login != null && loginSetting != null && loginSetting.rank < url.rank;
+  }
+
+  byte[] readFile(Option option, String path, int maxBytes) throws ConfigException {
+    byte[] bytes = UserFile.read(path, option.key(), maxBytes);
+    if (!UserFile.canBeReadAgain(new File(path))) {
+      piped.put(option, bytes);
+    }
+    return bytes;
   }
 
   /** Reads {@code name=value,name=value}. A comma splits only before {@code word=}. */
@@ -95,7 +125,7 @@ final class Sources {
       }
       end = end < 0 ? argument.length() : end;
       String name = Setting.trim(argument.substring(start, equals));
-      String value = Setting.clean(argument.substring(equals + 1, end));
+      String value = Setting.clean(name, argument.substring(equals + 1, end));
       boolean mayBeSecret = afterSecret || (afterUrl && argument.indexOf('@', start) >= 0);
       if (mayBeSecret && afterUrl && looksCut(Option.named(name), value)) {
         throw OptionErrors.commaInPassword();
@@ -137,19 +167,19 @@ final class Sources {
     }
     Setting old = options.get(option);
     if (!given.value.trim().isEmpty() && (old == null || old.rank >= given.rank)) {
-      if (old != null && old.rank == given.rank && !old.value.equals(given.value)) {
+      String value = given.value;
+      if (option == Option.PROXY_HEADER) {
+        ProxyHeaders.requireOneLine(given);
+        ProxyHeaders.parse(given);
+        value = old != null && old.rank == given.rank ? old.value + "\n" + value : value;
+      } else if (old != null && old.rank == given.rank && !old.value.equals(value)) {
         warnings.add(
             option.key() + " is set twice; the later value in " + given.source + " counts");
       }
       options.put(
           option,
           new Setting(
-              option.key(),
-              given.value,
-              given.source,
-              given.rank,
-              given.folder,
-              given.mayBeSecret));
+              option.key(), value, given.source, given.rank, given.file, given.mayBeSecret));
     }
     return option;
   }
@@ -160,6 +190,11 @@ final class Sources {
     Setting config = options.get(Option.CONFIG);
     if (config != null) {
       ConfigFile.read(PathOptions.resolve(Option.CONFIG, config).value, this);
+    }
+    if (options.containsKey(Option.PROXY_USER)
+        || options.containsKey(Option.PROXY_USER_FILE)
+        || options.containsKey(Option.PROXY_USER_COMMAND)) {
+      LoginOptions.keepStrongest(this);
     }
     readStandardVariables();
     if (http == null && https == null && all == null && !options.containsKey(Option.PAC)) {
@@ -188,6 +223,13 @@ final class Sources {
         use(variable(name));
       }
     }
+    if (loginSetting != null) {
+      use(
+          options.containsKey(Option.PROXY_USER_COMMAND)
+              ? variable(Variables.COMMAND_FOLDER)
+              : null);
+      login = LoginOptions.read(this);
+    }
   }
 
   /** Returns whether a parent JVM has handed down Java's own settings. */
@@ -196,12 +238,14 @@ final class Sources {
     List<String> ignored = new ArrayList<>();
     for (Map.Entry<String, String> variable : env.entrySet()) {
       String name = Environment.canonical(variable.getKey());
-      String value =
-          name.startsWith(Option.VARIABLE_PREFIX) ? Setting.clean(variable.getValue()) : "";
-      if (value.isEmpty()) {
+      if (!name.startsWith(Option.VARIABLE_PREFIX)) {
         continue;
       }
       String rest = name.substring(Option.VARIABLE_PREFIX.length());
+      String value = Setting.clean(rest, variable.getValue());
+      if (value.isEmpty()) {
+        continue;
+      }
       if (name.startsWith(JavaSettings.VARIABLE_PREFIX)
           && (rest.contains("PROXY") || rest.contains("SOCKS"))) {
         inheritsJavaSettings = true;
@@ -301,7 +345,6 @@ final class Sources {
 
   private @Nullable Setting variable(String name) {
     String text = env.get(name);
-
     String value = text == null ? "" : Setting.trim(Setting.clean(text));
     return value.isEmpty()
         ? null

@@ -46,6 +46,15 @@ public final class UserFile {
     }
   }
 
+  /** False for a pipe, and for a path that means another file in a child process. */
+  static boolean canBeReadAgain(File file) {
+    String path = file.getPath();
+    return file.isFile()
+        && !path.equals("/dev/stdin")
+        && !path.startsWith("/dev/fd/")
+        && !path.startsWith("/proc/self/");
+  }
+
   /**
    * The text, with no byte-order mark and with {@code \n} for every line end. Bytes that are not
    * Unicode are read as Windows-1252; see {@link #isUnicode}.

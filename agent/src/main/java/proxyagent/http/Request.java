@@ -3,6 +3,7 @@ package proxyagent.http;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.Immutable;
@@ -219,7 +220,11 @@ public final class Request {
   }
 
   /** The head to send to the proxy. */
-  public byte[] toProxy(String authority, @Nullable String login, boolean addExpect) {
+  public byte[] toProxy(
+      String authority,
+      @Nullable String login,
+      List<Map.Entry<String, String>> extra,
+      boolean addExpect) {
     StringBuilder out = new StringBuilder(256);
     out.append(method).append(' ').append(url(authority)).append(' ').append(version);
     out.append("\r\n");
@@ -234,7 +239,7 @@ public final class Request {
           Head.field(out, head.names.get(i), Long.toString(length));
         }
         hasLength = true;
-      } else if (!name.equals("host") && !NOT_FORWARDED.contains(name)) {
+      } else if (!name.equals("host") && !NOT_FORWARDED.contains(name) && !has(extra, name)) {
         Head.field(out, head.names.get(i), head.values.get(i));
       }
     }
@@ -247,16 +252,31 @@ public final class Request {
         options.add(option);
       }
     }
+    return finishForwarded(out, options, login, extra);
+  }
+
+  private static byte[] finishForwarded(
+      StringBuilder out,
+      List<String> options,
+      @Nullable String login,
+      List<Map.Entry<String, String>> extra) {
+    // This has the proxy drop them (RFC 9110 §7.6.1). An origin may insist on a User-Agent.
+    for (Map.Entry<String, String> field : extra) {
+      String name = field.getKey().toLowerCase(Locale.ROOT);
+      if (!name.equals("user-agent") && !NOT_FORWARDED.contains(name) && !options.contains(name)) {
+        options.add(name);
+      }
+    }
     Head.field(out, "Connection", String.join(", ", options));
-    return withLogin(out, login);
+    return finish(out, login, extra);
   }
 
   /** A HEAD to send in the request's place, in a round that is sure to get a 407. */
-  public byte[] toProbe(String authority, @Nullable String login) {
+  public byte[] toProbe(
+      String authority, @Nullable String login, List<Map.Entry<String, String>> extra) {
     StringBuilder out = new StringBuilder("HEAD ").append(url(authority)).append(" HTTP/1.1\r\n");
     Head.field(out, "Host", withoutDefaultPort(authority));
-    Head.field(out, "Connection", "keep-alive");
-    return withLogin(out, login);
+    return finishForwarded(out, new ArrayList<>(Immutable.list("keep-alive")), login, extra);
   }
 
   /** The head as the app wrote it. A login for a proxy is kept only if the peer is one. */
@@ -271,20 +291,24 @@ public final class Request {
   }
 
   /** A CONNECT request (RFC 9110 §9.3.6), with the fields of the app's own if it sent one. */
-  public static byte[] connect(String authority, @Nullable Request apps, @Nullable String login) {
+  public static byte[] connect(
+      String authority,
+      @Nullable Request apps,
+      @Nullable String login,
+      List<Map.Entry<String, String>> extra) {
     StringBuilder out = new StringBuilder("CONNECT ").append(authority).append(" HTTP/1.1\r\n");
     Head.field(out, "Host", authority);
     for (int i = 0; apps != null && i < apps.head.names.size(); i++) {
       String name = apps.head.names.get(i).toLowerCase(Locale.ROOT);
-      if (!NOT_FORWARDED.contains(name) && !NOT_HOP_BY_HOP.contains(name)) {
+      if (!NOT_FORWARDED.contains(name) && !NOT_HOP_BY_HOP.contains(name) && !has(extra, name)) {
         Head.field(out, apps.head.names.get(i), apps.head.values.get(i));
       }
     }
-    if (apps == null) {
+    if (apps == null && !has(extra, "User-Agent")) {
       Head.field(out, "User-Agent", userAgent());
     }
     Head.field(out, "Proxy-Connection", "keep-alive");
-    return withLogin(out, login);
+    return finish(out, login, extra);
   }
 
   /** With {@code http.agent}, as the JDK's own CONNECT has it. */
@@ -295,7 +319,23 @@ public final class Request {
         : own.replaceAll("\\p{Cntrl}", " ") + " Java/" + System.getProperty("java.version");
   }
 
-  private static byte[] withLogin(StringBuilder out, @Nullable String login) {
+  private static boolean has(List<Map.Entry<String, String>> fields, String name) {
+    for (Map.Entry<String, String> field : fields) {
+      if (field.getKey().equalsIgnoreCase(name)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** The extra fields are those of proxy-header. As in curl, an empty one only removes a field. */
+  private static byte[] finish(
+      StringBuilder out, @Nullable String login, List<Map.Entry<String, String>> extra) {
+    for (Map.Entry<String, String> field : extra) {
+      if (!field.getValue().isEmpty()) {
+        Head.field(out, field.getKey(), field.getValue());
+      }
+    }
     if (login != null) {
       Head.field(out, "Proxy-Authorization", login);
     }

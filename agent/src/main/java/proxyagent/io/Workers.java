@@ -21,6 +21,8 @@ public final class Workers {
     SIGN_ON(4),
     /** Reading key files, and checking a proxy's certificate. */
     TLS(4),
+    /** Running proxy-user-command. */
+    LOGIN_COMMAND(1),
     /** Waiting for the system's settings. */
     SETTINGS(1);
 

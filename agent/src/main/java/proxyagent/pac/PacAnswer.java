@@ -6,8 +6,8 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import proxyagent.config.Credentials;
 import proxyagent.config.Hosts;
+import proxyagent.config.LoginSource;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.ProxyUrl.Kind;
 import proxyagent.jvm.Immutable;
@@ -26,7 +26,7 @@ final class PacAnswer {
 
   private PacAnswer() {}
 
-  static List<Hop> parse(String answer, @Nullable Credentials login) throws PacFailure {
+  static List<Hop> parse(String answer, @Nullable LoginSource login) throws PacFailure {
     if (answer.length() > MAX_LENGTH) {
       throw new PacFailure("gave an answer of more than " + MAX_LENGTH + " characters");
     }
@@ -45,7 +45,7 @@ final class PacAnswer {
     return Immutable.copyOf(hops);
   }
 
-  private static ProxyUrl proxy(String entry, @Nullable Credentials login) throws PacFailure {
+  private static ProxyUrl proxy(String entry, @Nullable LoginSource login) throws PacFailure {
     Matcher parts = ENTRY.matcher(entry);
     if (!parts.matches()) {
       throw unreadable(entry);
@@ -58,7 +58,7 @@ final class PacAnswer {
     }
     try {
       String host = literal != null ? literal : Hosts.toAscii(parts.group(3));
-      return new ProxyUrl(kind, host.toLowerCase(Locale.ROOT), port, login, "pac");
+      return new ProxyUrl(kind, host.toLowerCase(Locale.ROOT), port, null, "pac").with(login);
     } catch (IllegalArgumentException e) {
       throw unreadable(entry);
     }

@@ -10,8 +10,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.IntConsumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
-import proxyagent.config.Credentials;
 import proxyagent.config.Hosts;
+import proxyagent.config.LoginSource;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.rules.Destination;
@@ -42,7 +42,7 @@ public final class PacScript implements AutoCloseable {
     }
   }
 
-  private final @Nullable Credentials proxyUser;
+  private final @Nullable LoginSource proxyUser;
   private final LongSupplier clock;
   private final PacThreads threads = new PacThreads();
   private final LatestScript latest;

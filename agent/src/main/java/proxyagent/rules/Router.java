@@ -71,7 +71,8 @@ public final class Router {
       // A client that follows Java's properties needs no help with a plain proxy that has no login.
       boolean complete =
           own.setting().endsWith("Host")
-              && own.credentials() == null
+              && own.login() == null
+              && settings.proxyHeaders().isEmpty()
               && own.kind() != ProxyUrl.Kind.HTTPS
               && !JavaExceptions.hasOtherSeparators()
               && settings.get(Option.NOPROXY) == null;
@@ -203,7 +204,7 @@ public final class Router {
     ProxyUrl found = null;
     for (ProxyUrl proxy : proxies) {
       if (proxy.port() == port
-          && (found == null || found.credentials() == null)
+          && (found == null || found.login() == null)
           && (isHost(proxy.host(), name, address)
               || (proxy.host().equals("localhost") && isHost("127.0.0.1", name, address)))) {
         found = proxy;

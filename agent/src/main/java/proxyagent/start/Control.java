@@ -82,14 +82,15 @@ public final class Control implements BiConsumer<String, Instrumentation> {
 
   private Map<String, Object> attach(Map<String, Object> request, Instrumentation jvm)
       throws ConfigException {
-    Map<String, String> variables = new HashMap<>();
-    // This variable describes where the JVM runs, and sudo or ssh may have dropped it.
-    variables.computeIfAbsent("KUBERNETES_SERVICE_HOST", System::getenv);
-    if (request.get("variables") instanceof Map) {
-      Map<?, ?> given = (Map<?, ?>) request.get("variables");
-      given.forEach((name, value) -> variables.put(name.toString(), value.toString()));
+    Settings settings;
+    try {
+      // With the way to a config file, and not its password, this JVM follows a change.
+      Object ways = request.get("ways");
+      settings = settingsFrom(ways != null ? ways : request.get("variables"));
+    } catch (ConfigException anotherUsersFile) {
+      settings = settingsFrom(request.get("variables"));
     }
-    Installation.apply(Settings.load("", variables, new Properties()), jvm, jar);
+    Installation.apply(settings, jvm, jar);
     List<String> problems = Installation.confirm();
     if (!problems.isEmpty()) {
       detach();
@@ -100,6 +101,17 @@ public final class Control implements BiConsumer<String, Instrumentation> {
     }
     attachedSettings = request.get("settings");
     return Status.of(attachedSettings);
+  }
+
+  private static Settings settingsFrom(@Nullable Object given) throws ConfigException {
+    Map<String, String> variables = new HashMap<>();
+    // This variable describes where the JVM runs, and sudo or ssh may have dropped it.
+    variables.computeIfAbsent("KUBERNETES_SERVICE_HOST", System::getenv);
+    if (given instanceof Map) {
+      ((Map<?, ?>) given)
+          .forEach((name, value) -> variables.put(name.toString(), value.toString()));
+    }
+    return Settings.load("", variables, new Properties());
   }
 
   private static Map<String, Object> detach() {

@@ -27,7 +27,7 @@ final class WarmUp implements Runnable {
           + " engine.connect.Reporter engine.ConnectTask engine.connect.Failover io.Waits"
           + " engine.connect.Upstream engine.connect.Spares engine.connect.HopAttempt engine.connect.TcpConnect"
           + " engine.connect.Trace$Step engine.connect.Link engine.connect.ConnectHandshake"
-          + " engine.connect.LoginRounds auth.ProxyLogin auth.PasswordGuard auth.LoginAttempt"
+          + " engine.connect.LoginRounds auth.ProxyLogin engine.connect.LoginRefresh auth.LoginAttempt"
           + " auth.BasicHandshake http.Request http.Head engine.connect.ReplyReader"
           + " http.HeadParser io.Inbox io.Buffers http.Reply"
           + " engine.connect.TunnelHandshake$Progress names.Placeholders$Entry auth.PasswordTry"
@@ -43,7 +43,7 @@ final class WarmUp implements Runnable {
           + " engine.forward.Exchange$State engine.forward.Exchange$Progress"
           + " engine.forward.Exchange$Expect engine.forward.Resend$Sent engine.forward.Resend$Cause"
           + " engine.connect.Socks4 engine.connect.Socks5 engine.connect.Socks5$Awaiting"
-          + " engine.connect.Socks5$1 instrument.socket.HeldConnect instrument.socket.InPlaceStreams";
+          + " engine.connect.Socks5$1 auth.PasswordBudget instrument.socket.HeldConnect instrument.socket.InPlaceStreams";
 
   private static final AtomicBoolean STARTED = new AtomicBoolean();
 

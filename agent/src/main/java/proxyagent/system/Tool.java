@@ -2,21 +2,16 @@ package proxyagent.system;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.Arrays;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
-import proxyagent.jvm.Bytes;
-import proxyagent.jvm.Deadline;
+import proxyagent.jvm.ProcessOutput;
 
 /** A program of the system's that prints settings. */
 final class Tool {
   private static final int TIMEOUT_SECONDS = 3;
-  private static final int MAX_BYTES = 1 << 20;
 
   /** How it ended, and what it wrote to either stream. */
   static final class Output {
@@ -60,32 +55,7 @@ final class Tool {
     // Outside a session dconf would leave a file there; it reads well without.
     own.put("XDG_CACHE_HOME", "/dev/null");
     own.remove("G_DEBUG");
-    Process process = builder.start();
-    try {
-      return finish(process, program);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new IOException("interrupted while " + program + " ran", e);
-    } finally {
-      process.destroyForcibly();
-    }
-  }
-
-  /** A read from a pipe has no timeout, so only what is there is read. */
-  private static Output finish(Process process, File program)
-      throws IOException, InterruptedException {
-    Deadline deadline = new Deadline(TimeUnit.SECONDS.toNanos(TIMEOUT_SECONDS));
-    InputStream in = process.getInputStream();
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    while (!deadline.hasPassed() || !process.isAlive()) {
-      boolean ended = process.waitFor(20, TimeUnit.MILLISECONDS);
-      Bytes.append(bytes, Bytes.read(in, in.available()));
-      if (bytes.size() > MAX_BYTES) {
-        throw new IOException(program + " prints more than 1 MiB");
-      } else if (ended) {
-        return new Output(process.exitValue(), new String(bytes.toByteArray(), UTF_8));
-      }
-    }
-    throw new IOException(program + " gave no answer in " + TIMEOUT_SECONDS + " s");
+    ProcessOutput output = ProcessOutput.of(builder, program.getPath(), TIMEOUT_SECONDS);
+    return new Output(output.exitCode, new String(output.bytes, UTF_8));
   }
 }

@@ -140,7 +140,7 @@ class DigestTest {
   void endlessStaleNoncesEndAtTheBound() throws Exception {
     LoginAttempt attempt = begin(login("ann", "digest"));
     send(attempt);
-    for (int round = 0; round < PasswordTry.MAX_REFUSALS; round++) {
+    for (int round = 0; round < PasswordBudget.MAX_REFUSALS; round++) {
       assertThat(answer(attempt, digest("n" + round) + ", stale=true")).contains("n" + round);
     }
     assertThatThrownBy(() -> answer(attempt, DIGEST + ", stale=true"))

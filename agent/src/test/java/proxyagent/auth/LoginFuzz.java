@@ -31,7 +31,7 @@ public final class LoginFuzz {
         Map.of("proxy", "http://ann:" + PASSWORD + "@proxy.test", "proxy-auth", scheme);
     Settings settings = Settings.load(options, Map.of(), new Properties());
     LoginAttempt attempt =
-        new ProxyLogin(settings.proxies().get(0), settings, new PasswordGuard())
+        new ProxyLogin(settings.proxies().get(0), settings, new PasswordBudget(null, null), null)
             .begin("origin.test:443", false, null);
     try {
       attempt.authorization("CONNECT");

@@ -34,20 +34,20 @@ final class Logins {
 
   /** With no Kerberos ticket, whatever the machine has. */
   static ProxyLogin login(Credentials credentials, String scheme, LongSupplier clock) {
-    return login("p.test", credentials, scheme, new PasswordGuard(), clock);
+    return login("p.test", credentials, scheme, new PasswordBudget(credentials, null), clock);
   }
 
   static ProxyLogin login(
       String host,
       Credentials credentials,
       String scheme,
-      PasswordGuard guard,
+      PasswordBudget budget,
       LongSupplier clock) {
     ProxyUrl proxy = new ProxyUrl(ProxyUrl.Kind.HTTP, host, 3128, credentials, "https_proxy");
     Map<String, String> env = Map.of("KRB5CCNAME", "FILE:/nonexistent/cache");
     try {
       Settings settings = Settings.load(Map.of("proxy-auth", scheme), env, new Properties());
-      return new ProxyLogin(proxy, settings, guard, clock);
+      return new ProxyLogin(proxy, settings, budget, clock);
     } catch (ConfigException e) {
       throw new AssertionError(e);
     }

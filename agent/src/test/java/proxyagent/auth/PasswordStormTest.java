@@ -1,15 +1,14 @@
 package proxyagent.auth;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static proxyagent.auth.Logins.BASIC;
 import static proxyagent.auth.Logins.DIGEST;
 import static proxyagent.auth.Logins.send;
-import static proxyagent.auth.PasswordGuard.FIRST_PAUSE_NANOS;
-import static proxyagent.auth.PasswordGuard.LONGEST_PAUSE_NANOS;
+import static proxyagent.auth.PasswordBudget.FIRST_PAUSE_NANOS;
+import static proxyagent.auth.PasswordBudget.LONGEST_PAUSE_NANOS;
 import static proxyagent.auth.PasswordTry.BRIEF_NANOS;
 import static proxyagent.auth.PasswordTry.PATIENCE_NANOS;
-import static proxyagent.auth.PasswordTry.WARY_NANOS;
+import static proxyagent.auth.PasswordTry.SITE_NANOS;
 
 import java.util.ArrayList;
 import java.util.Collections;
@@ -32,7 +31,7 @@ class PasswordStormTest {
   private record Request(String target, LoginAttempt attempt) {}
 
   private final List<String> failures = new ArrayList<>();
-  private final PasswordGuard guard = new PasswordGuard();
+  private final PasswordBudget budget = new PasswordBudget(null, null);
   private final Map<String, ProxyLogin> proxies = new HashMap<>();
   private long now = Long.MAX_VALUE - FIRST_PAUSE_NANOS / 2;
   private String user = "ann";
@@ -90,7 +89,7 @@ class PasswordStormTest {
     inTurn("a@good");
     sites(12).forEach(site -> inTurn(site + "@bad"));
     sites(12).forEach(site -> inTurn(site + "@good", site + "x@bad"));
-    assertThat(refused).isEqualTo(2);
+    assertThat(refused).isEqualTo(3);
     assertThat(failures).hasSize(24);
   }
 
@@ -116,7 +115,7 @@ class PasswordStormTest {
     int atFirst = refused;
     sites(12).forEach(site -> inTurn(site, "forbidden"));
     assertThat(failures).hasSize(5 + 12);
-    assertThat(refused).isEqualTo(Math.max(atFirst, 2));
+    assertThat(refused).isEqualTo(atFirst);
   }
 
   @Test
@@ -145,15 +144,15 @@ class PasswordStormTest {
   }
 
   @Test
-  void forbiddenSitesThatArePolledDoNotKeepTheAccountPaused() {
+  void forbiddenSitesThatArePolledDoNotPauseAPasswordThatHasWorked() {
     takes = (target, header) -> target.equals("good");
-    inTurn("f", "f", "g");
+    inTurn("good");
     for (int seconds = 0; seconds < 240; seconds++, now += 1_000_000_000L) {
-      inTurn("f", "g");
+      inTurn("f", "g", "h", "i");
       failures.clear();
       inTurn("good");
+      assertThat(failures).isEmpty();
     }
-    assertThat(failures).isEmpty();
   }
 
   @Test
@@ -220,7 +219,8 @@ class PasswordStormTest {
     now += 4_000_000_000L;
     assertThat(admitted(200)).as("while a slow proxy may yet refuse").isEmpty();
     now += 1_000_000_000L;
-    assertThat(admitted(200)).hasSize(200);
+    assertThat(admitted(200)).hasSize(3);
+    assertThat(admittedAfter(PATIENCE_NANOS, 200)).hasSize(200);
   }
 
   @Test
@@ -228,8 +228,7 @@ class PasswordStormTest {
     inTurn("open");
     List<LoginAttempt> silent = new ArrayList<>(admitted(200));
     assertThat(silent).hasSize(3);
-    now += BRIEF_NANOS;
-    silent.addAll(admitted(200));
+    silent.addAll(admittedAfter(BRIEF_NANOS, 200));
     assertThat(silent).hasSize(203);
     silent.forEach(LoginAttempt::abandon);
     inTurn("x");
@@ -250,8 +249,7 @@ class PasswordStormTest {
   void aSilentProxyDoesNotLiftTheLimitAtAnother() {
     inTurn("403");
     admitted(3);
-    now += PATIENCE_NANOS;
-    assertThat(admitted(12)).hasSize(12);
+    assertThat(admittedAfter(PATIENCE_NANOS, 12)).hasSize(12);
     now += PATIENCE_NANOS;
     atOnce(sites(12).stream().map(site -> site + "@other").toList());
     assertThat(refused).isEqualTo(3);
@@ -261,7 +259,7 @@ class PasswordStormTest {
   void twoLongPollsHoldUpAThirdRequestToTheirHostOnlyBriefly() {
     inTurn("403");
     assertThat(List.of(mayGo("a"), mayGo("a"), mayGo("a"))).containsExactly(true, true, false);
-    now += WARY_NANOS;
+    now += SITE_NANOS;
     assertThat(List.of(mayGo("a"), mayGo("a"))).containsExactly(true, false);
   }
 
@@ -274,18 +272,6 @@ class PasswordStormTest {
     assertThat(hurried.delayNanos(spare)).isPositive();
     now += spare;
     assertThat(hurried.delayNanos(spare)).isZero();
-  }
-
-  @Test
-  void aSlowRefusalLengthensThePatience() throws Exception {
-    inTurn("open");
-    LoginAttempt slow = begin("a").attempt();
-    send(slow);
-    now += 2 * WARY_NANOS;
-    assertThatThrownBy(() -> slow.challenged(List.of(BASIC))).isInstanceOf(LoginFailure.class);
-    assertThat(admitted(200)).hasSize(2);
-    now += 2 * WARY_NANOS;
-    assertThat(admitted(200)).isEmpty();
   }
 
   @ParameterizedTest
@@ -312,7 +298,7 @@ class PasswordStormTest {
   @Test
   void aRightPasswordThatWasNeverAskedForComesToBeTrusted() {
     takes = (target, header) -> true;
-    IntStream.range(0, PasswordTry.SITES_FOR_TRUST).forEach(i -> inTurn("s" + i));
+    IntStream.range(0, PasswordBudget.SITES_FOR_TRUST).forEach(i -> inTurn("s" + i));
     assertThat(admitted(200)).hasSize(200);
   }
 
@@ -348,7 +334,7 @@ class PasswordStormTest {
     ProxyLogin login =
         proxies.computeIfAbsent(
             parts[1],
-            host -> Logins.login(host, new Credentials(user, "pw"), "any", guard, () -> now));
+            host -> Logins.login(host, new Credentials(user, "pw"), "any", budget, () -> now));
     return new Request(target, login.begin(parts[0] + ":443", false, null));
   }
 
@@ -357,6 +343,14 @@ class PasswordStormTest {
         .map(site -> begin(site).attempt())
         .filter(attempt -> attempt.delayNanos(spare) == 0)
         .toList();
+  }
+
+  /** Of requests that all have to wait at first, those that go after this time. */
+  private List<LoginAttempt> admittedAfter(long nanos, int count) {
+    List<LoginAttempt> waiting = sites(count).stream().map(site -> begin(site).attempt()).toList();
+    assertThat(waiting).allMatch(attempt -> attempt.delayNanos(spare) > 0);
+    now += nanos;
+    return waiting.stream().filter(attempt -> attempt.delayNanos(spare) == 0).toList();
   }
 
   private boolean mayGo(String target) {

@@ -151,14 +151,14 @@ class ProxyLoginTest {
     assertThat(attempt.needsToken()).isTrue();
     assertThatThrownBy(() -> send(attempt))
         .hasMessageContainingAll("offered Negotiate", "no ticket");
-    assertThatThrownBy(() -> login("ann", "negotiate").kerberosToken())
+    assertThatThrownBy(() -> login(null, "negotiate").kerberosToken())
         .hasMessageContainingAll("no valid Kerberos ticket", "FILE:/nonexistent/cache: run kinit");
   }
 
-  @Test
-  void namesATicketCacheThatJavaCannotRead() {
-    assertThatThrownBy(() -> new TicketCache("KEYRING:persistent:1000").read())
-        .hasMessageContainingAll("KEYRING:persistent:1000", "KRB5CCNAME=FILE:");
+  @ParameterizedTest
+  @CsvSource({"KEYRING:persistent:1000, true", "KCM:, true", "FILE:/a, false", "/a:b, false"})
+  void knowsWhichTicketCachesJavaCannotRead(String name, boolean foreign) {
+    assertThat(new TicketCache(name).needsSystemLibrary()).isEqualTo(foreign);
   }
 
   @Test

@@ -53,12 +53,13 @@ class ConfigFileTest {
         "; one\n// two\n\n# proxy-user=x:y\npac=\nproxy-user=CORP\\ann:a#b=\\t"
       })
   void readsALineHoweverItIsSpelled(String text) throws Exception {
-    assertThat(load(text).proxyUser()).isEqualTo(new Credentials("CORP\\ann", "a#b=\\t"));
+    assertThat(load(text).proxyUser().latest()).isEqualTo(new Credentials("CORP\\ann", "a#b=\\t"));
   }
 
   @Test
   void quotesKeepBlanksAndCommentMarks() throws Exception {
-    assertThat(load("proxy-user=\"u:a #b\"c \"").proxyUser().password()).isEqualTo("a #b\"c ");
+    assertThat(load("proxy-user=\"u:a #b\"c \"").proxyUser().latest().password())
+        .isEqualTo("a #b\"c ");
   }
 
   @Test

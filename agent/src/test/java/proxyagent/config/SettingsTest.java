@@ -197,7 +197,7 @@ class SettingsTest {
         Files.writeString(folder.resolve("c"), "cacert=ca.pem\nproxy=old:pw@a:1 DIRECT\ndns=local");
     Settings settings =
         settings("config=" + config + ",proxy-user=\"u:pw \"", "ALL_PROXY=socks5://s");
-    assertThat(settings.proxyUser().password()).isEqualTo("pw ");
+    assertThat(settings.proxyUser().latest().password()).isEqualTo("pw ");
     Files.delete(config);
     assertSurvivesAsVariables(settings);
   }

@@ -84,7 +84,7 @@ final class Rewriting {
     } else {
       Request request = new Request(parsed);
       body = request.newBody();
-      head = new String(request.toProxy(AUTHORITY, LOGIN, false), ISO_8859_1);
+      head = new String(request.toProxy(AUTHORITY, LOGIN, List.of(), false), ISO_8859_1);
     }
   }
 

@@ -39,6 +39,9 @@ public class Jdk {
   /** Lets the agent reach the private members of a class. */
   public void open(Instrumentation jvm, Class<?> type) {}
 
+  /** Lets the agent use a public class of a package that its module keeps to itself. */
+  public void export(Class<?> type) throws ReflectiveOperationException {}
+
   public void defineInBootLoader(byte[] bytes) throws ReflectiveOperationException {
     Class<?> unsafe = Class.forName("sun.misc.Unsafe");
     Field instance = unsafe.getDeclaredField("theUnsafe");

@@ -2,6 +2,7 @@ package proxyagent.jdk;
 
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
+import java.lang.reflect.Method;
 import java.net.ProtocolFamily;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
@@ -52,6 +53,14 @@ final class ModularJdk extends Jdk {
         Collections.emptyMap(),
         Collections.singletonMap(
             type.getPackageName(), Collections.singleton(Jdk.class.getModule())));
+  }
+
+  /** Needs no Instrumentation, which a command lacks. Both have java.lang open. */
+  @Override
+  public void export(Class<?> type) throws ReflectiveOperationException {
+    Method export = Module.class.getDeclaredMethod("implAddExports", String.class, Module.class);
+    export.setAccessible(true);
+    export.invoke(type.getModule(), type.getPackageName(), Jdk.class.getModule());
   }
 
   private static void redefine(

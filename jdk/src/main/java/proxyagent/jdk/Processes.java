@@ -62,7 +62,22 @@ public class Processes {
     }
   }
 
+  /** Ends a child at once. From Java 9, what it has started ends too. */
+  public void kill(Process child) {
+    child.destroyForcibly();
+  }
+
   private static final class Handles extends Processes {
+    @Override
+    public void kill(Process child) {
+      // Once the child is gone, they are no longer its descendants.
+      Object[] started = child.isAlive() ? child.descendants().toArray() : new Object[0];
+      child.destroyForcibly();
+      for (Object each : started) {
+        ((ProcessHandle) each).destroyForcibly();
+      }
+    }
+
     @Override
     public long self() {
       return ProcessHandle.current().pid();

@@ -15,6 +15,7 @@ import proxyagent.config.ConfigException;
 import proxyagent.config.ProxyList;
 import proxyagent.config.Settings;
 import proxyagent.config.ShownSetting;
+import proxyagent.config.Variables;
 
 @Command(
     name = "attach",
@@ -56,12 +57,14 @@ public final class AttachCommand extends Subcommand {
         target.ask(
             jar,
             Json.object(
-                "command", "attach",
-                "variables", settings.asVariables(),
+                "command",
+                "attach",
+                "variables",
+                settings.asVariables(),
+                "ways",
+                Variables.dependOnThisJvm(settings) ? null : Variables.forChild(settings),
                 "settings",
-                    settings.shown().stream()
-                        .map(ShownSetting::asMap)
-                        .collect(Collectors.toList())));
+                settings.shown().stream().map(ShownSetting::asMap).collect(Collectors.toList())));
     Terminal.say(
         "attached to JVM " + target.pid() + "; its new connections follow these settings:");
     StatusCommand.printSettings(reply);

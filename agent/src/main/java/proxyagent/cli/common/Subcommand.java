@@ -1,6 +1,8 @@
 package proxyagent.cli.common;
 
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
@@ -11,6 +13,7 @@ import proxyagent.config.ConfigException;
 import proxyagent.config.Environment;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
+import proxyagent.jvm.Immutable;
 import proxyagent.start.Preflight;
 
 /** What all commands share: {@code --help}, and the agent's options as {@code --name value}. */
@@ -31,7 +34,7 @@ public abstract class Subcommand implements Callable<Integer> {
       String byDefault = option.defaultValue();
       OptionSpec spec =
           OptionSpec.builder("--" + option.key())
-              .type(String.class)
+              .type(option == Option.PROXY_HEADER ? String[].class : String.class)
               .paramLabel(words[0])
               .description(words[1] + (byDefault == null ? "" : " Default: " + byDefault + "."))
               .hidden(!usesOptions())
@@ -48,12 +51,14 @@ public abstract class Subcommand implements Callable<Integer> {
   }
 
   /** The agent's options that were given, by name. */
-  protected final Map<String, String> given() {
-    Map<String, String> given = new LinkedHashMap<>();
+  protected final Map<String, String[]> given() {
+    Map<String, String[]> given = new LinkedHashMap<>();
     for (Map.Entry<Option, OptionSpec> option : options.entrySet()) {
-      String value = option.getValue().getValue();
+      Object value = option.getValue().getValue();
       if (value != null) {
-        given.put(option.getKey().key(), value);
+        given.put(
+            option.getKey().key(),
+            value instanceof String[] ? (String[]) value : new String[] {(String) value});
       }
     }
     return given;
@@ -61,9 +66,16 @@ public abstract class Subcommand implements Callable<Integer> {
 
   /** The settings of the calling shell and the command line, checked as at an agent's start. */
   protected final Settings settings() throws ConfigException {
+    List<Map.Entry<String, String>> given = new ArrayList<>();
+    given()
+        .forEach(
+            (name, values) -> {
+              for (String value : values) {
+                given.add(Immutable.entry(name, value));
+              }
+            });
     Settings settings =
-        Settings.load(
-            given(), InheritedSettings.resolve(Environment.read()), System.getProperties());
+        Settings.load(given, InheritedSettings.resolve(Environment.read()), System.getProperties());
     Preflight.check(settings);
     return settings;
   }
@@ -87,6 +99,12 @@ public abstract class Subcommand implements Callable<Integer> {
         return "LIST Hosts that go direct.";
       case PROXY_USER:
         return "USER:PASSWORD The login. Other users can read a command line: prefer PROXYAGENT_PROXY_USER.";
+      case PROXY_USER_FILE:
+        return "FILE A file that holds user:password, read again when it changes.";
+      case PROXY_USER_COMMAND:
+        return "COMMAND A command that prints user:password, run on first need and after a refusal.";
+      case PROXY_HEADER:
+        return "HEADER Name: value, for the proxy alone. It may repeat. For a token, prefer PROXYAGENT_PROXY_HEADER.";
       case PROXY_AUTH:
         return "SCHEME any, basic, digest, ntlm or negotiate.";
       case PROXY_CACERT:

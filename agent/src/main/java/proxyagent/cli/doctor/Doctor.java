@@ -112,7 +112,7 @@ final class Doctor implements Trace {
   }
 
   private void reportSettings() {
-    report.settings(settings.shown());
+    report.settings(settings.shown(), LoginStatus.of(settings));
     for (String remark : settings.remarks()) {
       report.warn("settings", remark, Fixes.forRemark(remark));
     }
@@ -174,7 +174,9 @@ final class Doctor implements Trace {
       report.fail(
           "http",
           "no HTTP reply (" + trouble + "); check the URL's scheme and port",
-          Immutable.list());
+          proxied || scheme != Scheme.HTTP
+              ? Immutable.list()
+              : Objects.requireNonNull(fixes).forSilence());
       return false;
     }
     return judge(reply, proxied && scheme == Scheme.HTTP);

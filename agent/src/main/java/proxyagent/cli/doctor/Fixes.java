@@ -12,7 +12,9 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.cli.common.PlannedRoute;
 import proxyagent.cli.common.Terminal;
 import proxyagent.config.Credentials;
+import proxyagent.config.Disabled;
 import proxyagent.config.Hosts;
+import proxyagent.config.LoginSource;
 import proxyagent.config.NoProxy;
 import proxyagent.config.Option;
 import proxyagent.config.ProxyUrl;
@@ -191,7 +193,13 @@ final class Fixes {
   }
 
   private List<String> forLogin(ProxyUrl proxy, String message) {
+    LoginSource source = proxy.login();
     Credentials login = proxy.credentials();
+    if (settings.logsInByHeader()) {
+      return Immutable.list(export(Option.PROXY_HEADER, "Proxy-Authorization: SCHEME TOKEN"));
+    } else if (source != null && source.canChange() && !message.contains("kinit")) {
+      return Immutable.list("# Correct the user:password that comes from " + source.origin());
+    }
     String user = login == null || login.password().isEmpty() ? "USER" : login.user();
     String password = export(Option.PROXY_USER, user + ":PASSWORD");
     Matcher scheme =
@@ -219,7 +227,7 @@ final class Fixes {
     if (status == 0 && proxy.kind() == ProxyUrl.Kind.HTTP && !probes.chainOf(proxy).isEmpty()) {
       return changeScheme(proxy, "https");
     }
-    List<String> lines = new ArrayList<>();
+    List<String> lines = new ArrayList<>(status == 0 ? forSilence() : Immutable.list());
     if ((status == 403 || status == 405) && port != 443 && probes.allowsUsualPort()) {
       lines.add(
           "# The proxy refuses CONNECT to port " + port + ", though not to port 443 of this host.");
@@ -231,13 +239,28 @@ final class Fixes {
     return lines;
   }
 
+  /** For a request that the proxy took, and did not answer. */
+  List<String> forSilence() {
+    ProxyUrl proxy = firstProxy();
+    if (proxy == null
+        || proxy.isSocks()
+        || proxy.login() == null
+        || settings.disabled().contains(Disabled.EARLY_LOGIN)) {
+      return Immutable.list();
+    }
+    String others = settings.get(Option.DISABLE);
+    return Immutable.list(
+        "# Some proxies go silent if a site that needs no login is sent one. To wait until asked:",
+        export(Option.DISABLE, (others == null ? "" : others + ",") + Disabled.EARLY_LOGIN));
+  }
+
   private static List<String> changeScheme(ProxyUrl proxy, String scheme) {
     String name = proxy.setting();
     String why = "# That port speaks " + (scheme.equals("http") ? "plain HTTP:" : "TLS:");
     if (isVariable(name)) {
       return Immutable.list(why, "export " + name + "=\"" + scheme + "://${" + name + "#*://}\"");
     }
-    String login = proxy.credentials() == null ? "" : "USER:PASSWORD@";
+    String login = proxy.login() == null ? "" : "USER:PASSWORD@";
     String url = scheme + "://" + login + Hosts.authority(proxy.host(), proxy.port());
     return Immutable.list(why, set(name, url));
   }

@@ -27,9 +27,10 @@ final class Report {
     this.json = json;
   }
 
-  void settings(List<ShownSetting> shown) {
+  void settings(List<ShownSetting> shown, List<String> logins) {
     settings = shown;
     List<String> lines = shown.stream().map(ShownSetting::toString).collect(Collectors.toList());
+    lines.addAll(logins);
     pass("settings", lines.isEmpty() ? "nothing is set" : String.join("\n", lines));
   }
 

@@ -47,7 +47,10 @@ final class ConnectHandshake implements TunnelHandshake {
         if (!login.prepare(link, waits)) {
           return Progress.WAITING;
         }
-        request = ByteBuffer.wrap(Request.connect(authority, call.appsConnect(), login.header()));
+        request =
+            ByteBuffer.wrap(
+                Request.connect(
+                    authority, call.appsConnect(), login.header(), login.extraFields()));
         // A channel cannot peek, so read the reply in tiny pieces, unless TLS will speak first.
         boolean tls = link.lent && call.destination.scheme() == Scheme.HTTPS;
         replies = new ReplyReader(link.wire, !tls || serverSpeaksFirst);
@@ -87,9 +90,7 @@ final class ConnectHandshake implements TunnelHandshake {
       answered = true;
       link.carried(reply);
       if (reply.status() == 401 || reply.status() == 403) {
-        if (!login.attempt.turnedAway(reply.status())) {
-          throw Failures.refusedConnect(call, proxy.url, reply);
-        }
+        login.turnedAway(reply);
         request = null;
         return Progress.REDIAL;
       } else if (reply.status() != 407) {
@@ -121,7 +122,7 @@ final class ConnectHandshake implements TunnelHandshake {
 
   private Progress conclude(LoginRounds rounds, Reply reply, ReplyReader reader)
       throws RouteFailure {
-    rounds.answered(reply);
+    rounds.answered(reply, false);
     if (reply.status() / 100 != 2) {
       throw Failures.refusedConnect(call, proxy.url, reply);
     } else if (!reader.inbox.isEmpty()) {

@@ -138,7 +138,7 @@ final class HopAttempt {
       return new ConnectHandshake(call, reporter, proxy);
     }
     boolean old = proxy.url.kind() == Kind.SOCKS4 || proxy.url.kind() == Kind.SOCKS4A;
-    return old ? new Socks4(call, reporter, proxy.url) : new Socks5(call, reporter, proxy);
+    return old ? new Socks4(call, reporter, proxy) : new Socks5(call, reporter, proxy);
   }
 
   void abandon(Waits waits) throws IOException {

@@ -18,8 +18,8 @@ final class Socks4 extends SocksHandshake {
   /** In 4a, an address of 0.0.0.x says that a name follows. */
   private static final byte[] NAME_FOLLOWS = {0, 0, 0, 1};
 
-  Socks4(Call call, Reporter reporter, ProxyUrl proxy) {
-    super(call, reporter, proxy);
+  Socks4(Call call, Reporter reporter, Upstream upstream) {
+    super(call, reporter, upstream);
   }
 
   @Override

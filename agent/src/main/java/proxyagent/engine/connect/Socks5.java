@@ -7,6 +7,10 @@ import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import proxyagent.auth.LoginAdvice;
+import proxyagent.auth.PasswordBudget;
 import proxyagent.auth.PasswordTry;
 import proxyagent.config.AuthScheme;
 import proxyagent.config.Credentials;
@@ -44,52 +48,54 @@ final class Socks5 extends SocksHandshake {
   }
 
   private final Settings settings;
-  private final PasswordTry password;
+  private @Nullable Credentials credentials;
+  private @Nullable PasswordTry password;
   private Awaiting awaiting = Awaiting.METHOD;
 
   Socks5(Call call, Reporter reporter, Upstream upstream) {
-    super(call, reporter, upstream.url);
+    super(call, reporter, upstream);
     this.settings = upstream.settings;
-    // SOCKS authenticates before it names the destination, so there is no site to track.
-    this.password = new PasswordTry(upstream.guard, proxy, "");
-    password.waitAtMost(LoginRounds.longestWait(call));
   }
 
   /** SOCKS sends the password in clear text, so proxy-auth can rule out proxy-user's. */
   @SuppressWarnings("ReferenceEquality") // Equal credentials in the SOCKS URL are allowed.
   private boolean keepsPasswordSecret() {
-
     return settings.proxyAuth() != AuthScheme.ANY
         && settings.proxyAuth() != AuthScheme.BASIC
-        && proxy.credentials() == settings.proxyUser();
+        && proxy.login() == settings.proxyUser();
   }
 
   @Override
   long delayNanos() throws RouteFailure {
-    long verdict = awaiting == Awaiting.LOGIN ? password.ask(System.nanoTime()) : 0;
-    if (verdict < 0) {
-      throw Failures.refused(
-          call, proxy, Step.LOGIN, password.heldBack(proxy, verdict).getMessage());
+    long verdict = password == null ? 0 : password.ask(System.nanoTime());
+    if (password != null && verdict < 0) {
+      String why = password.heldBack(proxy, verdict).getMessage();
+      startOver(credentials, Failures.refused(call, proxy, Step.LOGIN, why), true);
     }
     return verdict;
   }
 
   @Override
   void unanswered() {
-    if (awaiting == Awaiting.LOGIN) {
+    if (password != null) {
       password.unanswered(System.nanoTime());
     }
   }
 
   @Override
   public void abandon() {
-    password.end(System.nanoTime());
+    if (password != null) {
+      password.end(System.nanoTime());
+    }
   }
 
   @Override
   void begin() {
-    boolean hasLogin = proxy.credentials() != null && !keepsPasswordSecret();
-    ask(hasLogin ? new byte[] {5, 2, NO_LOGIN, PASSWORD} : new byte[] {5, 1, NO_LOGIN}, 2);
+    credentials = proxy.credentials();
+    password = null;
+    boolean hasLogin = credentials != null && !keepsPasswordSecret();
+    byte[] methods = hasLogin ? new byte[] {5, 2, NO_LOGIN, PASSWORD} : new byte[] {5, 1, NO_LOGIN};
+    expect(Awaiting.METHOD, methods, 2);
   }
 
   @Override
@@ -103,13 +109,7 @@ final class Socks5 extends SocksHandshake {
         useMethod(bytes[1]);
         break;
       case LOGIN:
-        if (bytes[1] != 0) {
-          password.refused("SOCKS 5", System.nanoTime());
-          throw refusedPassword();
-        }
-        password.proven();
-        reporter.passed(Step.LOGIN, "SOCKS user and password");
-        connect();
+        loginAnswered(bytes[1] == 0);
         break;
       case VERDICT:
         if (bytes[1] != 0) {
@@ -126,8 +126,20 @@ final class Socks5 extends SocksHandshake {
     return open;
   }
 
+  private void loginAnswered(boolean accepted) throws IOException {
+    PasswordTry sent = Objects.requireNonNull(password);
+    password = null;
+    if (accepted) {
+      sent.proven();
+      reporter.passed(Step.LOGIN, "SOCKS user and password");
+      connect();
+    } else {
+      sent.refused("SOCKS 5", System.nanoTime());
+      startOver(credentials, refusedPassword(), false);
+    }
+  }
+
   private void useMethod(byte method) throws IOException {
-    Credentials credentials = proxy.credentials();
     if (method == NO_LOGIN) {
       connect();
     } else if (credentials == null) {
@@ -150,6 +162,9 @@ final class Socks5 extends SocksHandshake {
       out.write(1);
       text(out, credentials.user(), "user name");
       text(out, credentials.password(), "password");
+      // SOCKS authenticates before it names the destination, so there is no site to track.
+      password = new PasswordTry(PasswordBudget.of(credentials, settings), proxy, "");
+      password.waitAtMost(LoginRounds.longestWait(call));
       expect(Awaiting.LOGIN, out.toByteArray(), 2);
     }
   }
@@ -202,7 +217,7 @@ final class Socks5 extends SocksHandshake {
     return refused(
         Step.LOGIN,
         "the proxy refused the login; check the user and password in "
-            + PasswordTry.passwordSettings(proxy));
+            + LoginAdvice.passwordSettings(proxy));
   }
 
   private RouteFailure refusal(int code) {

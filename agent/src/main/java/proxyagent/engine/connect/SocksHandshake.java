@@ -6,6 +6,7 @@ import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Credentials;
 import proxyagent.config.Hosts;
 import proxyagent.config.ProxyUrl;
 import proxyagent.engine.connect.Trace.Step;
@@ -17,15 +18,18 @@ abstract class SocksHandshake implements TunnelHandshake {
   final Call call;
   final Reporter reporter;
   final ProxyUrl proxy;
+  private final LoginRefresh refresh;
   private @Nullable ByteBuffer request;
   private @Nullable ByteBuffer answer;
   private @Nullable LoginDelay pause;
   private boolean heard;
+  private boolean startsOver;
 
-  SocksHandshake(Call call, Reporter reporter, ProxyUrl proxy) {
+  SocksHandshake(Call call, Reporter reporter, Upstream upstream) {
     this.reporter = reporter;
     this.call = call;
-    this.proxy = proxy;
+    this.proxy = upstream.url;
+    this.refresh = new LoginRefresh(upstream);
   }
 
   /** Makes the first {@link #ask}. */
@@ -42,6 +46,15 @@ abstract class SocksHandshake implements TunnelHandshake {
   /** The connection ended while an answer was due. */
   void unanswered() {}
 
+  /** Starts over on a new connection if the password may have changed. Otherwise throws. */
+  final void startOver(@Nullable Credentials used, RouteFailure refusal, boolean paused)
+      throws RouteFailure {
+    if (!refresh.retries(used, refusal, paused)) {
+      throw refusal;
+    }
+    startsOver = true;
+  }
+
   final void ask(byte[] bytes, int answerLength) {
     request = ByteBuffer.wrap(bytes);
     answer = ByteBuffer.allocate(answerLength);
@@ -49,7 +62,7 @@ abstract class SocksHandshake implements TunnelHandshake {
 
   @Override
   public Step step() {
-    return Step.TUNNEL;
+    return request == null && proxy.login() != null ? Step.LOGIN : Step.TUNNEL;
   }
 
   @Override
@@ -60,7 +73,14 @@ abstract class SocksHandshake implements TunnelHandshake {
   @Override
   public final Progress advance(Link link, Waits waits) throws IOException {
     while (true) {
-      if (request == null || answer == null) {
+      if (startsOver) {
+        startsOver = false;
+        request = null;
+        return Progress.REDIAL;
+      } else if (request == null || answer == null) {
+        if (!refresh.isReady(waits)) {
+          return Progress.WAITING;
+        }
         begin();
         continue;
       }
@@ -69,7 +89,9 @@ abstract class SocksHandshake implements TunnelHandshake {
       }
       pause = null;
       long delay = delayNanos();
-      if (delay > 0) {
+      if (startsOver) {
+        continue;
+      } else if (delay > 0) {
         pause = new LoginDelay(delay);
       } else if (!link.wire.write(request)) {
         waits.toWrite(link.wire);

@@ -3,7 +3,6 @@ package proxyagent.engine.connect;
 import java.net.InetAddress;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import proxyagent.auth.PasswordGuard;
 import proxyagent.auth.ProxyLogin;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
@@ -19,9 +18,6 @@ public final class Upstream {
 
   public final ProxyUrl url;
   public final Health health = new Health();
-
-  /** Shared with every proxy that has the same login. */
-  final PasswordGuard guard;
 
   /** Null unless it is an {@code https://} proxy. */
   final @Nullable ProxyTls tls;
@@ -40,16 +36,10 @@ public final class Upstream {
   private long addressesSince;
 
   Upstream(
-      ProxyUrl url,
-      Settings settings,
-      PasswordGuard guard,
-      @Nullable ProxyTls tls,
-      Workers workers,
-      EventLoop loop) {
+      ProxyUrl url, Settings settings, @Nullable ProxyTls tls, Workers workers, EventLoop loop) {
     this.spares = new Spares(this, loop);
     this.tls = tls;
     this.workers = workers;
-    this.guard = guard;
     this.url = url;
     this.settings = settings;
     this.tunnelWay = "tunnel via " + url;
@@ -58,9 +48,7 @@ public final class Upstream {
   }
 
   synchronized ProxyLogin login() {
-    if (login == null) {
-      login = new ProxyLogin(url, settings, guard);
-    }
+    login = login == null ? new ProxyLogin(url, settings) : login.current();
     return login;
   }
 

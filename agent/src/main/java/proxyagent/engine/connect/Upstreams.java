@@ -3,8 +3,6 @@ package proxyagent.engine.connect;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import proxyagent.auth.PasswordGuard;
-import proxyagent.config.Credentials;
 import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.io.EventLoop;
@@ -20,7 +18,6 @@ public final class Upstreams {
   final EventLoop loop;
   private final Settings settings;
   private final Map<ProxyUrl, Upstream> known = new HashMap<>();
-  private final Map<@Nullable Credentials, PasswordGuard> guards = new HashMap<>();
   private @Nullable ProxyTls tls;
 
   public Upstreams(Settings settings, Workers workers, EventLoop loop) {
@@ -35,11 +32,9 @@ public final class Upstreams {
       if (known.size() == MAX) {
         known.clear();
       }
-      PasswordGuard guard = guards.getOrDefault(url.credentials(), new PasswordGuard());
-      guards.put(url.credentials(), guard);
       boolean secure = url.kind() == ProxyUrl.Kind.HTTPS;
       tls = secure && tls == null ? new ProxyTls(settings) : tls;
-      upstream = new Upstream(url, settings, guard, secure ? tls : null, workers, loop);
+      upstream = new Upstream(url, settings, secure ? tls : null, workers, loop);
       known.put(url, upstream);
     }
     return upstream;

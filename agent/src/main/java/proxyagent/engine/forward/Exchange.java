@@ -196,20 +196,22 @@ final class Exchange {
     }
     upload.gather();
     expect = expect == Expect.REFUSED ? expect : Expect.NOT_ADDED;
-    if (login.attempt.expectsChallenge() && (request.length() != 0 || !request.isSafe())) {
+    if (login.attempt().expectsChallenge() && (request.length() != 0 || !request.isSafe())) {
       // A 407 is expected, so send a HEAD: no body is wasted, and no unsafe request is repeated.
       state = State.PROBING;
-      upload.start(request.toProbe(authority, login.header()), true);
+      upload.start(request.toProbe(authority, login.header(), login.extraFields()), true);
     } else {
       boolean hold =
           !upload.fits()
-              && !login.attempt.settled()
+              && !login.attempt().settled()
               && !request.isOld()
               && expect != Expect.REFUSED;
       state = hold ? State.EXPECTING : State.SENDING;
       expect = hold && !request.expectsContinue() ? Expect.ADDED : expect;
       waitLimit = hold ? new Deadline(CONTINUE_NANOS) : null;
-      upload.start(request.toProxy(authority, login.header(), expect == Expect.ADDED), hold);
+      upload.start(
+          request.toProxy(authority, login.header(), login.extraFields(), expect == Expect.ADDED),
+          hold);
     }
     replies = new ReplyReader(link.wire, false);
     upload.pump(link.wire, waits);
@@ -264,7 +266,7 @@ final class Exchange {
     boolean mayStay =
         state == State.PROBING
             || (upload.isSent()
-                && (survivesSilence() || requireNonNull(login).attempt.expectsChallenge()));
+                && (survivesSilence() || requireNonNull(login).attempt().expectsChallenge()));
     if (!needsAnotherRound(to, next)) {
       accept(to, next, reader);
       return null;
@@ -316,7 +318,9 @@ final class Exchange {
   private boolean needsAnotherRound(Upstream to, Reply next) throws IOException {
     LoginRounds rounds = requireNonNull(login);
     if (!next.isProxysChallenge()) {
-      rounds.answered(next);
+      if (rounds.answered(next, mayResend(Cause.CHALLENGE))) {
+        return true;
+      }
       boolean refused =
           next.status() == 417 && expect == Expect.ADDED && mayResend(Cause.EXPECTATION_FAILED);
       expect = refused ? Expect.REFUSED : expect;

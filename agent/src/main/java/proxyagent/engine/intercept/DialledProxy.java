@@ -67,7 +67,7 @@ public final class DialledProxy {
 
   /** The agent has no password, so after a refusal the app may want to authenticate itself. */
   boolean mayBeLeftToTheApp() {
-    return url.credentials() == null && url.kind() == ProxyUrl.Kind.HTTP;
+    return url.login() == null && url.kind() == ProxyUrl.Kind.HTTP;
   }
 
   /** A plain connection to the proxy, as the app asked for. */

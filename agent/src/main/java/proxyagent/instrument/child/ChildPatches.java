@@ -9,10 +9,12 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.children.ChildEnvironment;
 import proxyagent.children.ChildLaunch;
+import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
 import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.jvm.Immutable;
+import proxyagent.log.Log;
 import proxyagent.names.OwnTraffic;
 
 /**
@@ -78,8 +80,12 @@ public final class ChildPatches implements ChildHooks.Handler {
   /** Hands the settings to a JVM that runs already, in the environment that it is sent. */
   static void addSettings(Map<String, String> environment) {
     ChildPatches now = (ChildPatches) ChildHooks.handler;
-    if (now != null) {
-      new ChildEnvironment(now.settings, now.own, now.jar).addSettings(environment);
+    try {
+      if (now != null) {
+        new ChildEnvironment(now.settings, now.own, now.jar).addSettings(environment);
+      }
+    } catch (ConfigException e) {
+      Log.warn("{}", e.getMessage());
     }
   }
 

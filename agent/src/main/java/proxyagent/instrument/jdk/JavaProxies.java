@@ -100,8 +100,7 @@ final class JavaProxies {
     boolean ours = isOurs(named);
     if (ours
         && to != null
-        && (routing.router.isExcepted(to)
-            || takesOver(routing.router.route(to), named, socks, to))) {
+        && (routing.router.isExcepted(to) || takesOver(routing, named, socks, to))) {
       return DIRECT;
     } else if (HostProperties.isBare(address.getHostString())) {
       return proxies;
@@ -122,11 +121,11 @@ final class JavaProxies {
   }
 
   /**
-   * True if the rules choose this same proxy and the client lacks its protocol or credentials.
+   * True if the rules choose this same proxy and the client lacks its protocol, login or headers.
    * Otherwise the client keeps the proxy, since it may have a login of its own.
    */
-  private static boolean takesOver(Route route, ProxyUrl named, boolean socks, Destination to) {
-
+  private static boolean takesOver(Routing routing, ProxyUrl named, boolean socks, Destination to) {
+    Route route = routing.router.route(to);
     ProxyUrl ours = route.hops().isEmpty() ? null : route.hops().get(0).proxy();
     // Told to go direct, an ftp: client would speak FTP, which an HTTP proxy does not carry.
     if (ours == null
@@ -135,7 +134,10 @@ final class JavaProxies {
       return false;
     }
     boolean speaksIt = socks ? ours.isSocks() : ours.kind() == ProxyUrl.Kind.HTTP;
-    return !speaksIt || ours.credentials() != null || named.kind() == ProxyUrl.Kind.SOCKS4;
+    return !speaksIt
+        || ours.login() != null
+        || !routing.settings.proxyHeaders().isEmpty()
+        || named.kind() == ProxyUrl.Kind.SOCKS4;
   }
 
   private static boolean isOurs(ProxyUrl named) {

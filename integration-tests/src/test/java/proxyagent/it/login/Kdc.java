@@ -1,5 +1,6 @@
 package proxyagent.it.login;
 
+import proxyagent.it.harness.Result;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,10 +13,13 @@ import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.Tools;
 
-/** A real MIT KDC on loopback, with the user ann and the service HTTP/localhost. */
+/** A real MIT KDC on loopback, with the users ann and bob, and HTTP/localhost and HTTP/real.test. */
 final class Kdc implements AutoCloseable {
   static final String REALM = "CORP.TEST";
   static final String PRINCIPAL = "ann@" + REALM;
+
+  /** That of bob, who has no keytab. */
+  static final String PASSWORD = "b0bs-Pw";
 
   private final Path folder = Scratch.folder("kdc");
   private final Path userKeys = folder.resolve("ann.keytab");
@@ -50,6 +54,8 @@ final class Kdc implements AutoCloseable {
     tool("kdb5_util", "create", "-s", "-W", "-P", "master-key").run().succeeded();
     addPrincipal("ann", userKeys);
     addPrincipal("HTTP/localhost", proxyKeys);
+    addPrincipal("HTTP/real.test", proxyKeys);
+    tool("kadmin.local", "addprinc", "+requires_preauth", "-pw", PASSWORD, "bob").run().succeeded();
     Files.setPosixFilePermissions(proxyKeys, PosixFilePermissions.fromString("rw-r--r--"));
     process = tool("krb5kdc", "-n").start();
     process.awaitPort(port);
@@ -57,8 +63,30 @@ final class Kdc implements AutoCloseable {
 
   /** Logs ann in. */
   Path kinit(Path cache) {
-    tool("kinit", "-k", "-t", userKeys.toString(), "-c", cache.toString(), "ann").run().succeeded();
+    kinit(cache.toString()).succeeded();
     return cache;
+  }
+
+  Result kinit(String cacheName) {
+    return tool("kinit", "-k", "-t", userKeys.toString(), "-c", cacheName, "ann").run();
+  }
+
+  void kdestroy(String cacheName) {
+    tool("kdestroy", "-c", cacheName).run().succeeded();
+  }
+
+  Path keytab() {
+    return userKeys;
+  }
+
+  /** Gives a child a krb5.conf in which this text stands for the line with the default realm. */
+  Jvm withDefaults(String lines, Jvm jvm) {
+    String text = Scratch.read(config).replace("default_realm = " + REALM, lines);
+    return jvm.env("KRB5_CONFIG", Scratch.file("krb5.conf", text).toString());
+  }
+
+  long wrongPasswords() {
+    return logged("PREAUTH_FAILED");
   }
 
   /** A place for a ticket cache, with none there yet. */
@@ -98,9 +126,13 @@ final class Kdc implements AutoCloseable {
   }
 
   long serviceTicketRequests() {
+    return logged("TGS_REQ");
+  }
+
+  private long logged(String word) {
     return Scratch.read(folder.resolve("kdc.log"))
         .lines()
-        .filter(l -> l.contains("TGS_REQ"))
+        .filter(l -> l.contains(word))
         .count();
   }
 
