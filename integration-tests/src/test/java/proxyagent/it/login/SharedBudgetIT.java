@@ -12,7 +12,6 @@ import java.util.ArrayList;
 import java.util.stream.Stream;
 import java.util.stream.IntStream;
 import java.util.concurrent.Callable;
-import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.AutoClose;
@@ -98,7 +97,7 @@ class SharedBudgetIT {
   void tenJvmsAtOnceCostThreeRefusalsOrAllGetIn(boolean right) throws Exception {
     List<App> apps = new ArrayList<>();
     // With a round trip of 200 ms, all ten are on their way before the first has its answer.
-    try (SlowLink far = new SlowLink(squid.port(), Duration.ofMillis(200))) {
+    try (SlowLink far = new SlowLink(squid.port(), 200)) {
       String proxy = "http://" + (right ? Squids.LOGIN : WRONG) + "@127.0.0.1:" + far.port();
       for (String site : SITES) {
         apps.add(jvm("").proxy(proxy).open());

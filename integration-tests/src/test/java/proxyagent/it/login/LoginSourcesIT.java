@@ -33,7 +33,7 @@ import proxyagent.it.harness.App;
 import proxyagent.it.harness.Squid;
 
 /** Passwords from files and commands: taken, changed under a running JVM, and never shown. */
-class SecretsIT {
+class LoginSourcesIT {
   private static final String OLD = "ann:0ld-Pw";
 
   @AutoClose private static Origin origin;
