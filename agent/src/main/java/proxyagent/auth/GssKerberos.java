@@ -13,6 +13,7 @@ import org.ietf.jgss.GSSException;
 import org.ietf.jgss.GSSManager;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Credentials;
+import proxyagent.config.Hosts;
 import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Immutable;
 
@@ -33,7 +34,7 @@ final class GssKerberos implements Kerberos {
   private final @Nullable String configFiles;
   private final ServiceTokens service;
   private final OwnTicket own;
-  private @Nullable Krb5Conf conf;
+  private final Krb5Conf conf;
 
   /** JGSS keeps the service ticket in here, which saves a trip to the KDC for each connection. */
   private Subject subject = new Subject();
@@ -46,7 +47,12 @@ final class GssKerberos implements Kerberos {
     this.login = login;
     this.host = login.proxy.host().toLowerCase(Locale.ROOT);
     this.configFiles = login.settings.variable("KRB5_CONFIG");
-    this.service = new ServiceTokens(host);
+    // It is kinit's view that counts, and kinit does not know the JDK's property.
+    String ofJvm = System.getProperty(CONFIG_PROPERTY, "") + File.pathSeparator;
+    this.conf = new Krb5Conf(configFiles != null ? configFiles : ofJvm + "/etc/krb5.conf");
+    // A proxy that is given by its address has a name only where MIT's library would ask for one.
+    boolean reverse = !conf.isOff("dns_canonicalize_hostname") && !conf.isOff("rdns");
+    this.service = new ServiceTokens(host, reverse || Hosts.parseAddress(host) == null);
     this.own = new OwnTicket(login);
   }
 
@@ -151,10 +157,6 @@ final class GssKerberos implements Kerberos {
     String given = login.settings.variable(variable);
     if (given != null || Jdk.WINDOWS) {
       return given;
-    } else if (conf == null) {
-      // It is kinit's view that counts, and kinit does not know the JDK's property.
-      String ofJvm = System.getProperty(CONFIG_PROPERTY, "") + File.pathSeparator;
-      conf = new Krb5Conf(configFiles != null ? configFiles : ofJvm + "/etc/krb5.conf");
     }
     try {
       return conf.path(key, System.getenv("TMPDIR"));

@@ -12,7 +12,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.Ownership;
 
-/** The names of caches and keytabs in krb5.conf's {@code [libdefaults]}, which the JDK ignores. */
+/** What the JDK ignores in krb5.conf's {@code [libdefaults]}, such as the cache's name. */
 final class Krb5Conf {
   private static final int MAX_DEPTH = 8;
 
@@ -37,6 +37,10 @@ final class Krb5Conf {
             .replace("%{username}", System.getProperty("user.name"))
             .replace("%{TEMP}", temporaryFolder == null ? "/tmp" : temporaryFolder)
             .replace("%{null}", "");
+  }
+
+  boolean isOff(String name) {
+    return defaults.getOrDefault(name, "").matches("(?i)false|no?|nil|0|off");
   }
 
   private void read(File file, int depth) {

@@ -1,11 +1,11 @@
 package proxyagent.auth;
 
-import javax.security.auth.kerberos.KerberosPrincipal;
 import java.io.File;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.concurrent.locks.LockSupport;
 import javax.security.auth.Subject;
+import javax.security.auth.kerberos.KerberosPrincipal;
 import javax.security.auth.kerberos.KerberosTicket;
 import javax.security.auth.login.LoginException;
 import org.jspecify.annotations.Nullable;

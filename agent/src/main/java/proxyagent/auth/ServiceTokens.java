@@ -28,11 +28,13 @@ final class ServiceTokens {
       "(?s).*(not found in Kerberos database|Server \\(.*\\) unknown).*";
 
   private final String host;
+  private final boolean mayAskDns;
 
   /** {@code HTTP@host}, whose realm krb5.conf decides, or {@code HTTP/host@REALM}. */
   private @Nullable String worked;
 
-  ServiceTokens(String host) {
+  ServiceTokens(String host, boolean mayAskDns) {
+    this.mayAskDns = mayAskDns;
     this.host = host;
   }
 
@@ -45,7 +47,10 @@ final class ServiceTokens {
             GSSManager.class.getClassLoader());
     Jdk.CURRENT.export(bridge);
     GSSManager manager = GSSManager.getInstance();
-    manager.addProviderAtFront((Provider) bridge.getConstructor().newInstance(), null);
+    // This throws if no library was found. For null, it would go on with the JDK's own.
+    Provider provider = (Provider) bridge.getConstructor().newInstance();
+    manager.addProviderAtFront(provider, new Oid(SPNEGO));
+    manager.addProviderAtFront(provider, null);
     return manager;
   }
 
@@ -73,6 +78,7 @@ final class ServiceTokens {
     // DNS can be forged, so it is asked only if the KDC does not know the name that was given.
     if (token == null
         && known == null
+        && mayAskDns
         && failures.stream().anyMatch(e -> e.getMessage().matches(UNKNOWN_SERVICE))) {
       names.clear();
       CanonicalNames.of(host).forEach(name -> addNames(name, user, names));

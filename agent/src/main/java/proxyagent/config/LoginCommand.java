@@ -68,7 +68,7 @@ final class LoginCommand extends LoginSource {
 
   @Override
   public boolean mayHaveReplaced(Credentials refused, long since) {
-    if (!refused.equals(latest)) {
+    if (due || !refused.equals(latest)) {
       return true;
     }
     boolean old = ended - since < 0;
@@ -100,7 +100,7 @@ final class LoginCommand extends LoginSource {
   private ProcessBuilder shell() {
     ProcessBuilder shell =
         Jdk.WINDOWS
-            ? new ProcessBuilder("cmd.exe", "/d", "/c", "%" + VARIABLE + "%")
+            ? new ProcessBuilder("cmd.exe", "/d", "/c", "call", "%" + VARIABLE + "%")
             : new ProcessBuilder("/bin/sh", "-c", "eval \"$" + VARIABLE + "\"");
     shell.directory(folder.isDirectory() ? folder : null);
     shell.redirectError(new File(Jdk.WINDOWS ? "NUL" : "/dev/null"));

@@ -1,20 +1,20 @@
 package proxyagent.it.login;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.DatagramSocket;
 import java.net.DatagramPacket;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.Set;
-import proxyagent.it.harness.Network;
+import java.util.concurrent.ConcurrentHashMap;
 import proxyagent.it.harness.Child;
 import proxyagent.it.harness.FarResolver;
+import proxyagent.it.harness.Network;
 
-import java.util.concurrent.ConcurrentHashMap;
-
-/** The namespace's DNS server, with CNAME records. Every name under .test is 127.0.0.1. */
+/** The namespace's DNS server, with CNAME records. Each name in them is 127.0.0.1. */
 final class AliasServer implements AutoCloseable {
   private static final int HEADER_SIZE = 12;
   private static final short TYPE_CNAME = 5;
@@ -38,7 +38,8 @@ final class AliasServer implements AutoCloseable {
         ByteBuffer message = ByteBuffer.wrap(packet.getData()).position(HEADER_SIZE);
         String name = FarResolver.readName(message);
         boolean wantsAlias = message.getShort(message.position()) == TYPE_CNAME;
-        FarResolver.turnIntoReply(message, name.endsWith(".test") ? "127.0.0.1" : null);
+        FarResolver.turnIntoReply(
+            message, aliases.containsKey(name) || aliases.containsValue(name) ? "127.0.0.1" : null);
         if (wantsAlias && aliases.containsKey(name)) {
           askedForAlias.add(name);
           addAlias(message, aliases.get(name));

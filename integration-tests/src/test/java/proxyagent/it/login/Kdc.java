@@ -1,6 +1,5 @@
 package proxyagent.it.login;
 
-import proxyagent.it.harness.Result;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -9,11 +8,14 @@ import proxyagent.it.harness.Child;
 import proxyagent.it.harness.Command;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
+import proxyagent.it.harness.Result;
 import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.Tools;
 
-/** A real MIT KDC on loopback, with the users ann and bob, and HTTP/localhost and HTTP/real.test. */
+/**
+ * A real MIT KDC on loopback, with the users ann and bob, and HTTP/localhost and HTTP/real.test.
+ */
 final class Kdc implements AutoCloseable {
   static final String REALM = "CORP.TEST";
   static final String PRINCIPAL = "ann@" + REALM;
@@ -130,10 +132,7 @@ final class Kdc implements AutoCloseable {
   }
 
   private long logged(String word) {
-    return Scratch.read(folder.resolve("kdc.log"))
-        .lines()
-        .filter(l -> l.contains(word))
-        .count();
+    return Scratch.read(folder.resolve("kdc.log")).lines().filter(l -> l.contains(word)).count();
   }
 
   @Override
@@ -150,6 +149,6 @@ final class Kdc implements AutoCloseable {
     return Command.of(Tools.program(name))
         .args(arguments)
         .env("KRB5_CONFIG", config.toString())
-        .env("KRB5_KDC_PROFILE", config.toString());
+        .env("KRB5_KDC_PROFILE", "/dev/null");
   }
 }

@@ -2,24 +2,25 @@ package proxyagent.it.login;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import java.nio.file.Path;
+
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Map;
-import org.junit.jupiter.api.Test;
+import org.ietf.jgss.GSSManager;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.ietf.jgss.GSSManager;
-import proxyagent.it.harness.Origin;
-import proxyagent.it.harness.Network;
-import proxyagent.it.harness.Jdk;
-import proxyagent.it.harness.Jvm;
-import proxyagent.it.harness.Scratch;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
+import proxyagent.it.harness.Jdk;
+import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Network;
+import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 
 /** The set-ups of Kerberos in which curl gets in. The proxy offers Negotiate alone. */
@@ -91,8 +92,10 @@ class KerberosSourcesIT {
 
     Path included = Scratch.folder("krb5.conf.d");
     Files.writeString(included.resolve("cache"), "[libdefaults]\n" + line);
-    String include = DEFAULT + "includedir " + included + "\n[libdefaults]";
-    assertGetsIn(kdc.withDefaults(include, client(Jdk.current(), "")), "ann");
+    Jvm jvm = client(Jdk.current(), "");
+    String usual = Scratch.read(Path.of(jvm.variables().get("KRB5_CONFIG")));
+    Path conf = Scratch.file("krb5.conf", "includedir " + included + "\n" + usual);
+    assertGetsIn(jvm.env("KRB5_CONFIG", conf.toString()), "ann");
   }
 
   @ParameterizedTest
@@ -118,7 +121,8 @@ class KerberosSourcesIT {
     String url = origin.http("/");
     Path login = Scratch.file("login", "bob:n0t-it");
     long before = kdc.wrongPasswords();
-    try (App app = client(Jdk.current(), Kdc.emptyCache()).option("proxy-user-file", login).open()) {
+    try (App app =
+        client(Jdk.current(), Kdc.emptyCache()).option("proxy-user-file", login).open()) {
       assertThat(app.call(() -> Requests.many(Api.SOCKET, url, 30, 10)))
           .allMatch(outcome -> outcome.contains("refused the login of user bob"))
           .anyMatch(outcome -> outcome.contains("the next try is in"));
@@ -138,7 +142,6 @@ class KerberosSourcesIT {
           .hasMessageContainingAll("no realm of yours", "name@REALM");
     }
   }
-
 
   @ParameterizedTest
   @MethodSource(Jdk.EVERY)

@@ -3,34 +3,35 @@ package proxyagent.it.login;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
+
 import java.io.IOException;
-import java.nio.file.Path;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.concurrent.Callable;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import proxyagent.it.harness.Origin;
-import proxyagent.it.harness.Tinyproxy;
-import proxyagent.it.harness.Network;
-import proxyagent.it.harness.Command;
-import proxyagent.it.harness.Jdk;
-import proxyagent.it.harness.Child;
-import proxyagent.it.harness.Microsocks;
-import proxyagent.it.harness.Result;
-import proxyagent.it.harness.Jvm;
-import proxyagent.it.harness.Scratch;
-import proxyagent.it.harness.Wine;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
+import proxyagent.it.harness.Child;
+import proxyagent.it.harness.Command;
+import proxyagent.it.harness.Jdk;
+import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Microsocks;
+import proxyagent.it.harness.Network;
+import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Result;
+import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
+import proxyagent.it.harness.Tinyproxy;
+import proxyagent.it.harness.Wine;
 
 /** Passwords from files and commands: taken, changed under a running JVM, and never shown. */
 class LoginSourcesIT {
@@ -63,7 +64,8 @@ class LoginSourcesIT {
 
   /** As the kubelet does it: the file is a link through a link that is swapped. */
   private Path mount(String version, String login) throws IOException {
-    Files.writeString(Files.createDirectory(folder.resolve(version)).resolve("login"), login + "\n");
+    Files.writeString(
+        Files.createDirectory(folder.resolve(version)).resolve("login"), login + "\n");
     Path next = Files.createSymbolicLink(folder.resolve("..next"), Path.of(version));
     Files.move(next, folder.resolve("..data"), StandardCopyOption.ATOMIC_MOVE);
     Path file = folder.resolve("login");
@@ -126,7 +128,14 @@ class LoginSourcesIT {
   }
 
   @ParameterizedTest
-  @CsvSource({"basic, SOCKET", "basic, URL_CONNECTION", "digest, ASYNC_CHANNEL", "socks, SOCKET", "tiny, URL_CONNECTION", "tiny, SOCKET"})
+  @CsvSource({
+    "basic, SOCKET",
+    "basic, URL_CONNECTION",
+    "digest, ASYNC_CHANNEL",
+    "socks, SOCKET",
+    "tiny, URL_CONNECTION",
+    "tiny, SOCKET"
+  })
   void aCommandRunsAgainAfterARefusalAndNoRequestFails(String kind, Api api) throws Exception {
     String url = origin.http("/");
     try (Squid digest = kind.equals("digest") ? Squids.digest(Squid.builder()).start() : null;
@@ -183,7 +192,8 @@ class LoginSourcesIT {
         "echo ann:t0p; exec sleep 600       | no answer in 20 s"
       })
   void aCommandThatFailsIsNamedAndNotQuoted(String command, String cause) throws Exception {
-    try (App app = jvm().env("PROXYAGENT_PROXY_USER_COMMAND", command).option("log", "debug").open()) {
+    try (App app =
+        jvm().env("PROXYAGENT_PROXY_USER_COMMAND", command).option("log", "debug").open()) {
       assertThatThrownBy(() -> app.get(Api.SOCKET, origin.http("/")))
           .isInstanceOf(IOException.class)
           .hasMessageContainingAll("proxy-user-command", cause)
@@ -199,7 +209,8 @@ class LoginSourcesIT {
     Path config = write("config", "proxy-user-command=touch runs");
     Files.setPosixFilePermissions(config, PosixFilePermissions.fromString(mode));
 
-    Result result = jvm().option("config", config).withLibraries().run(Api.class, "SOCKET", origin.http("/"));
+    Result result =
+        jvm().option("config", config).withLibraries().run(Api.class, "SOCKET", origin.http("/"));
 
     assertThat(result.exitCode()).isNotZero();
     assertThat(result.stderr()).contains("proxy-user-command", "another user", "chmod go-w");
@@ -227,7 +238,11 @@ class LoginSourcesIT {
     String run = "\"$0\" -jar \"$1\" run " + option + " -- ";
     String child = "sh -c 'env; cd /; exec \"$@\"' sh \"$0\" -cp \"$2\" \"$3\" SOCKET \"$4\"";
     String printed =
-        Command.of("bash", "-c", run + "\"$0\" -jar \"$1\" run -- " + child, Jdk.current().tool("java"))
+        Command.of(
+                "bash",
+                "-c",
+                run + "\"$0\" -jar \"$1\" run -- " + child,
+                Jdk.current().tool("java"))
             .args(Jvm.agentJar().toString(), jvm.classPath(), Api.class.getName(), origin.http("/"))
             .env(jvm.variables())
             .in(folder)
@@ -242,7 +257,8 @@ class LoginSourcesIT {
   void aChildLogsInAfterItsParentHasEnded() throws Exception {
     Path config = write("config", "proxy-user=" + Squids.LOGIN);
     Jvm jvm = jvm().withLibraries();
-    String later = "(for i in $(seq 600); do [ -e go ] || sleep 0.1; done; exec \"$@\") >out 2>&1 &";
+    String later =
+        "(for i in $(seq 600); do [ -e go ] || sleep 0.1; done; exec \"$@\") >out 2>&1 &";
     Command.of(Jdk.current().tool("java"), "-jar", Jvm.agentJar().toString(), "run")
         .args("--config", config.toString(), "--", "sh", "-c", later, "sh")
         .args(Jdk.current().tool("java"), "-cp", jvm.classPath(), Api.class.getName())

@@ -2,29 +2,30 @@ package proxyagent.it.login;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.nio.file.Path;
 import java.util.List;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import proxyagent.it.harness.Origin;
-import proxyagent.it.harness.Command;
-import proxyagent.it.harness.Jdk;
-import proxyagent.it.harness.Result;
-import proxyagent.it.harness.FakeProxy;
-import proxyagent.it.harness.Message;
-import proxyagent.it.harness.Peer;
-import proxyagent.it.harness.Jvm;
-import proxyagent.it.harness.TcpServer;
-import proxyagent.it.harness.TestCa;
-import proxyagent.it.harness.Scratch;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
+import proxyagent.it.harness.Command;
+import proxyagent.it.harness.FakeProxy;
+import proxyagent.it.harness.Jdk;
+import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Message;
+import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Peer;
+import proxyagent.it.harness.Result;
+import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
+import proxyagent.it.harness.TcpServer;
+import proxyagent.it.harness.TestCa;
 
 /** Proxies that want something other than a password, or no login before they ask. */
 class ProxyHeadersIT {
@@ -69,7 +70,9 @@ class ProxyHeadersIT {
     }
     squid.awaitEntries(2, e -> e.status() == 200);
     assertThat(origin.requests()).hasSize(2);
-    assertThat(origin.requests().toString().toLowerCase()).contains("host").doesNotContain("x-team", "t0ken");
+    assertThat(origin.requests().toString().toLowerCase())
+        .contains("host")
+        .doesNotContain("x-team", "t0ken");
     assertThat(origin.requests("/secure").toString()).doesNotContain("Allowed/1");
   }
 
@@ -80,7 +83,8 @@ class ProxyHeadersIT {
   @Test
   void aClientThatFollowsJavasPropertiesGetsThemToo() throws Exception {
     Jvm jvm = Jvm.create().env("PROXYAGENT_PROXY_HEADER", HEADERS);
-    try (App app = jvm.flags("-Dhttp.proxyHost=127.0.0.1", "-Dhttp.proxyPort=" + squid.port()).open()) {
+    try (App app =
+        jvm.flags("-Dhttp.proxyHost=127.0.0.1", "-Dhttp.proxyPort=" + squid.port()).open()) {
       assertThat(app.get(Api.URL_CONNECTION, origin.http("/"))).isEqualTo(Origin.HELLO);
     }
   }
@@ -91,7 +95,8 @@ class ProxyHeadersIT {
     Path config = Scratch.file("config", HEADERS.replaceAll("(?m)^", "proxy-header="));
     Command byFlags = jvm().withoutAgent().command().args(doctor);
     HEADERS.lines().forEach(header -> byFlags.args("--proxy-header", header));
-    Command byFile = jvm().withoutAgent().command().args(doctor).args("--config", config.toString());
+    Command byFile =
+        jvm().withoutAgent().command().args(doctor).args("--config", config.toString());
 
     for (Command command : List.of(byFlags, byFile)) {
       assertThat(command.run().succeededQuietly())
@@ -101,7 +106,16 @@ class ProxyHeadersIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"A: t0ken\r\nB: 1", "A: t0ken\rB: 1", "A: t0ken\nB: 1", "A t0ken: 1", "t0ken", "Content-Length: 0", "Host: t0ken"})
+  @ValueSource(
+      strings = {
+        "A: t0ken\r\nB: 1",
+        "A: t0ken\rB: 1",
+        "A: t0ken\nB: 1",
+        "A t0ken: 1",
+        "t0ken",
+        "Content-Length: 0",
+        "Host: t0ken"
+      })
   void aHeaderThatWouldChangeTheRequestIsRefused(String header) {
     Result result = jvm().option("proxy-header", header).command("-version").run();
 
@@ -140,10 +154,16 @@ class ProxyHeadersIT {
       Jvm shell = jvm().proxy(proxy.url()).env("PROXYAGENT_PROXY_USER", Squids.LOGIN);
       for (String url : List.of(origin.https("b.test", "/"), origin.http("b.test", "/"))) {
         Command doctor = Command.of(Jdk.current().tool("java"), "-jar", Jvm.agentJar().toString());
-        assertThat(doctor.args("doctor", "--connect-timeout", "1", url).env(shell.variables()).run().stdout())
+        assertThat(
+                doctor
+                    .args("doctor", "--connect-timeout", "1", url)
+                    .env(shell.variables())
+                    .run()
+                    .stdout())
             .contains("export PROXYAGENT_DISABLE=early-login");
       }
-      try (App app = shell.env("PROXYAGENT_DISABLE", "early-login").option("connect-timeout", 5).open()) {
+      try (App app =
+          shell.env("PROXYAGENT_DISABLE", "early-login").option("connect-timeout", 5).open()) {
         for (String site : List.of("b.test", "a.test", "b.test", "a.test")) {
           assertThat(app.get(Api.SOCKET, origin.http(site, "/"))).isEqualTo(Origin.HELLO);
         }

@@ -3,31 +3,32 @@ package proxyagent.it.login;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
+
 import java.io.IOException;
-import java.nio.file.Path;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.List;
 import java.util.ArrayList;
-import java.util.stream.Stream;
-import java.util.stream.IntStream;
+import java.util.List;
 import java.util.concurrent.Callable;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeAll;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import proxyagent.it.harness.Origin;
-import proxyagent.it.harness.Network;
-import proxyagent.it.harness.Result;
-import proxyagent.it.harness.Peer;
-import proxyagent.it.harness.Jvm;
-import proxyagent.it.harness.TcpServer;
-import proxyagent.it.harness.SlowLink;
-import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
+import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Network;
+import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Peer;
+import proxyagent.it.harness.Result;
+import proxyagent.it.harness.Scratch;
+import proxyagent.it.harness.SlowLink;
 import proxyagent.it.harness.Squid;
+import proxyagent.it.harness.TcpServer;
 
 /** One user's JVMs share the three tries of a password, through the state folder. */
 class SharedBudgetIT {
@@ -37,7 +38,8 @@ class SharedBudgetIT {
 
   @AutoClose private static Origin origin;
 
-  @AutoClose private final Squid squid =
+  @AutoClose
+  private final Squid squid =
       Squid.builder().names(SITES.toArray(String[]::new)).basic(Squid.USER, Squid.PASSWORD).start();
 
   private final Path state = Scratch.folder("state");

@@ -105,7 +105,11 @@ class SingleSignOnIT {
     Squid.Builder builder =
         Squid.builder().config("acl open dstdomain c.test", "http_access allow open");
     try (Squid squid = verifying(builder, scheme, verdicts).start();
-        App app = loggedOn("last month's").env("XDG_STATE_HOME", Wine.path(Scratch.folder("state"))).proxy(squid.url()).open()) {
+        App app =
+            loggedOn("last month's")
+                .env("XDG_STATE_HOME", Wine.path(Scratch.folder("state")))
+                .proxy(squid.url())
+                .open()) {
       for (String host : List.of("a.test", "b.test", "other.test")) {
         String url = origin.http(host, "/");
         assertThat(app.call(() -> Requests.many(Api.SOCKET, url, THREADS, THREADS)))
