@@ -79,7 +79,7 @@ final class ServiceTokens {
     if (token == null
         && known == null
         && mayAskDns
-        && failures.stream().anyMatch(e -> e.getMessage().matches(UNKNOWN_SERVICE))) {
+        && failures.stream().anyMatch(e -> e.toString().matches(UNKNOWN_SERVICE))) {
       names.clear();
       CanonicalNames.of(host).forEach(name -> addNames(name, user, names));
       token = first(names, manager, new ArrayList<>());

@@ -6,6 +6,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jdk.Jdk;
 import proxyagent.jvm.ProcessOutput;
+import proxyagent.log.Log;
 
 /** A login that {@code proxy-user-command} prints. No message holds anything that it printed. */
 final class LoginCommand extends LoginSource {
@@ -58,11 +59,13 @@ final class LoginCommand extends LoginSource {
         failure = e;
       }
       ended = System.nanoTime();
-      // If the vault is down, other requests go on with the login that it gave before.
       due = latest == null;
     }
-    if (failure != null) {
+    if (failure != null && latest == null) {
       throw failure;
+    } else if (failure != null) {
+      Log.warnOnce(
+          "login command", "{} (going on with the login from before)", failure.getMessage());
     }
   }
 

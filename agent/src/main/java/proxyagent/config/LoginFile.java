@@ -17,6 +17,7 @@ final class LoginFile extends LoginSource {
 
   private Credentials latest;
   private long stamp = -1;
+  private boolean forbidden;
 
   private LoginFile(Credentials first, Setting setting, File file, @Nullable ProxyUrl proxy) {
     super(first, setting.label());
@@ -64,13 +65,19 @@ final class LoginFile extends LoginSource {
 
   /** Both calls follow links, which Kubernetes swaps. */
   private long stamp() {
-    return file.lastModified() * 31 + file.length();
+    try {
+      return forbidden ? stamp : file.lastModified() * 31 + file.length();
+    } catch (SecurityException e) {
+      // A host such as Elasticsearch forbids it once it has started, and logs each try.
+      forbidden = true;
+      return stamp;
+    }
   }
 
   private void read() {
     stamp = stamp();
     try {
-      Credentials found = file.isFile() ? find() : null;
+      Credentials found = !forbidden && file.isFile() ? find() : null;
       latest = found != null ? found : latest;
     } catch (ConfigException | SecurityException unusable) {
       // Perhaps it is half written. The login that we have is the best there is.

@@ -16,7 +16,8 @@ final class LoginOptions {
       Setting kept = sources.loginSetting;
       if (setting == null) {
         continue;
-      } else if (kept == null || setting.rank < kept.rank) {
+      }
+      if (kept == null || setting.rank < kept.rank) {
         sources.options.remove(best);
         sources.loginSetting = setting;
         best = option;

@@ -91,7 +91,8 @@ abstract class SocksHandshake implements TunnelHandshake {
       long delay = delayNanos();
       if (startsOver) {
         continue;
-      } else if (delay > 0) {
+      }
+      if (delay > 0) {
         pause = new LoginDelay(delay);
       } else if (!link.wire.write(request)) {
         waits.toWrite(link.wire);
