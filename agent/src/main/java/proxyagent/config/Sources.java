@@ -188,7 +188,8 @@ final class Sources {
   void readRest(Properties system) throws ConfigException {
     boolean inheritsJavaSettings = readOwnVariables();
     Setting config = options.get(Option.CONFIG);
-    if (config != null) {
+    if (config != null
+        && !Variables.doWithoutConfig(config, env.get(Variables.CONFIG_REST), this)) {
       ConfigFile.read(PathOptions.resolve(Option.CONFIG, config).value, this);
     }
     if (options.containsKey(Option.PROXY_USER)

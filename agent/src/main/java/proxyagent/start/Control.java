@@ -19,6 +19,7 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
+import proxyagent.config.Variables;
 import proxyagent.jdk.UnixSockets;
 import proxyagent.log.Log;
 
@@ -111,6 +112,7 @@ public final class Control implements BiConsumer<String, Instrumentation> {
       ((Map<?, ?>) given)
           .forEach((name, value) -> variables.put(name.toString(), value.toString()));
     }
+    variables.remove(Variables.CONFIG_REST);
     return Settings.load("", variables, new Properties());
   }
 

@@ -96,7 +96,9 @@ class ChildEnvironmentTest {
     Map<String, String> child = prepared("", own, own);
     Files.delete(config);
 
-    assertThat(variablesOf(child)).isEqualTo(Map.of("PROXYAGENT_PROXY", PROXY));
+    Settings settings = load("", child);
+    assertThat(settings.proxies()).singleElement().matches(proxy -> proxy.login() == null);
+    assertThat(settings.warnings()).singleElement().asString().contains("without its secrets");
   }
 
   @ParameterizedTest

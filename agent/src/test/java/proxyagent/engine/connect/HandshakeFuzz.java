@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Given;
 import proxyagent.config.Settings;
@@ -31,6 +32,8 @@ public final class HandshakeFuzz {
   /** How a handshake ended, and how many bytes it left for the app. */
   record Outcome(String end, int left) {}
 
+  private static final AtomicInteger RUNS = new AtomicInteger();
+
   private HandshakeFuzz() {}
 
   public static void fuzzerTestOneInput(byte[] bytes) throws Exception {
@@ -54,7 +57,10 @@ public final class HandshakeFuzz {
   private static Outcome run(String proxy, ByteBuffer answer, int mostAtOnce)
       throws ConfigException, IOException {
     // Naming a scheme keeps a challenge from leading to the machine's Kerberos files.
-    Settings settings = Given.settings("proxy-auth=basic", "all_proxy=" + proxy);
+    // Each run has a password of its own, and no state folder, so that no refusal pauses the next.
+    String url = proxy.replace(":pw@", ":pw" + RUNS.incrementAndGet() + "@");
+    Settings settings =
+        Given.settings("proxy-auth=basic", "all_proxy=" + url, "XDG_STATE_HOME=/dev/null");
     Destination to =
         new Destination(
             "a.test", 7, InetAddress.getByAddress(new byte[] {(byte) 192, 0, 2, 1}), null);
