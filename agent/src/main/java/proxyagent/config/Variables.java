@@ -1,0 +1,159 @@
+package proxyagent.config;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Turns settings into variables that alone give the same in another JVM, in any folder. */
+public final class Variables {
+  /** In this one variable a child gets those that it does not have already. */
+  public static final String INHERITED = "PROXYAGENT_INHERITED";
+
+  /** The folder in which {@code proxy-user-command} runs. It travels only among these. */
+  static final String COMMAND_FOLDER = "PROXYAGENT.COMMAND_FOLDER";
+
+  /** The config file's path, and then its lines that hold no secret. It too travels only here. */
+  public static final String CONFIG_REST = "PROXYAGENT.CONFIG_REST";
+
+  private Variables() {}
+
+  /** With every secret that the config file or a pipe has given. */
+  public static Map<String, String> withSecrets(Settings settings) {
+    Map<String, String> variables = of(settings, false);
+    LoginSource login = settings.proxyUser();
+    Credentials piped = login == null || login.canChange() ? null : login.latest();
+    if (piped != null && variables.remove(Option.PROXY_USER_FILE.variable()) != null) {
+      variables.put(
+          Option.PROXY_USER.variable(), Setting.quote(piped.user() + ":" + piped.password()));
+    }
+    return variables;
+  }
+
+  /** With the way to each secret that is in a file, in place of the secret. */
+  public static Map<String, String> forChild(Settings settings) throws ConfigException {
+    Sources sources = settings.sources;
+    boolean namesConfig = false;
+    for (Map.Entry<Option, Setting> each : sources.options.entrySet()) {
+      Setting setting = each.getValue();
+      namesConfig |= setting.rank == Setting.FILE && mayHoldSecret(each.getKey(), setting.value);
+    }
+    Map<String, String> variables = of(settings, namesConfig);
+    for (Option option : new Option[] {Option.CONFIG, Option.PROXY_USER_FILE}) {
+      if (variables.containsKey(option.variable()) && sources.piped.containsKey(option)) {
+        variables.put(option.variable(), copyOfPipe(sources, option));
+      }
+    }
+    if (namesConfig) {
+      variables.put(CONFIG_REST, variables.get(Option.CONFIG.variable()) + restOfConfig(sources));
+    }
+    return variables;
+  }
+
+  private static String restOfConfig(Sources sources) {
+    StringBuilder lines = new StringBuilder();
+    for (Option option : Option.values()) {
+      Setting setting = sources.options.get(option);
+      if (setting == null || setting.rank != Setting.FILE) {
+        continue;
+      }
+      String value = setting.value;
+      if (option == Option.PROXY || option == Option.ALL_PROXY) {
+        value = new ProxyList(setting, null, false).withoutLogins();
+      } else if (option == Option.PAC && Urls.isWeb(value)) {
+        value = value.replaceFirst("://.*@", "://");
+      } else if (mayHoldSecret(option, value) && option != Option.PAC) {
+        continue;
+      }
+      lines.append('\n').append(option.key()).append('=').append(value);
+    }
+    return lines.toString();
+  }
+
+  /**
+   * A child that cannot read its parent's config file, as in a sandbox, must still start and must
+   * not go direct. Returns whether this is one; it then has all but the secrets.
+   */
+  static boolean doWithoutConfig(Setting config, @Nullable String rest, Sources into)
+      throws ConfigException {
+    String[] lines = String.valueOf(rest).split("\n", -1);
+    if (rest == null || !lines[0].equals(config.value) || new File(config.value).canRead()) {
+      return false;
+    }
+    into.options.remove(Option.CONFIG);
+    into.warnings.add(
+        "the parent's config file "
+            + config.value
+            + " cannot be read; going on without its secrets");
+    for (int i = 1; i < lines.length; i++) {
+      String[] pair = lines[i].split("=", 2);
+      into.add(new Setting(pair[0], pair[pair.length - 1], "the parent process", Setting.FILE));
+    }
+    return true;
+  }
+
+  /** Whether {@link #forChild} names a file that goes when this JVM exits. */
+  public static boolean dependOnThisJvm(Settings settings) {
+    return !settings.sources.piped.isEmpty();
+  }
+
+  private static boolean mayHoldSecret(Option option, String value) {
+    return option.isSecret()
+        || option == Option.PROXY_USER_COMMAND
+        || (option.takesUrl() && value.indexOf('@') >= 0);
+  }
+
+  private static Map<String, String> of(Settings settings, boolean namesConfig) {
+    Sources sources = settings.sources;
+    Map<String, String> variables = new LinkedHashMap<>();
+    for (Map.Entry<String, String> variable : sources.variables.entrySet()) {
+      variables.put(variable.getKey(), Setting.quote(variable.getValue()));
+    }
+    for (Option option : Option.values()) {
+      Setting setting = sources.options.get(option);
+      if (setting != null
+          && setting.isOwn()
+          && (namesConfig ? setting.rank != Setting.FILE : option != Option.CONFIG)) {
+        variables.put(option.variable(), value(settings, option, setting));
+      }
+    }
+    return variables;
+  }
+
+  private static String value(Settings settings, Option option, Setting setting) {
+    // The child gets these options from one source, so decide now which credentials win.
+    @Nullable ProxyList list =
+        option == Option.PROXY
+            ? settings.httpsProxy()
+            : option == Option.ALL_PROXY ? settings.allProxy() : null;
+    if (list != null && settings.sources.loginWins(setting)) {
+      return Setting.quote(list.withoutLogins());
+    }
+    return option == Option.PROXY_USER_COMMAND ? setting.value : Setting.quote(setting.value);
+  }
+
+  /** A pipe can be read once, so children get a copy that only this user can read. */
+  private static synchronized String copyOfPipe(Sources sources, Option option)
+      throws ConfigException {
+    File copy = sources.copies.get(option);
+    try {
+      if (copy == null) {
+        Path path = Files.createTempFile("proxyagent", ".settings").toAbsolutePath();
+        copy = path.toFile();
+        copy.deleteOnExit();
+        Files.write(path, sources.piped.getOrDefault(option, new byte[0]));
+        sources.copies.put(option, copy);
+      }
+      return copy.getPath();
+    } catch (IOException e) {
+      throw new ConfigException(
+          option.key()
+              + " names a pipe, and its copy for children cannot be written ("
+              + e
+              + "); set java.io.tmpdir to a writable folder");
+    }
+  }
+}
