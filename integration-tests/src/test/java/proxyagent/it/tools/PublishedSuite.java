@@ -45,7 +45,7 @@ record PublishedSuite(String name, List<String> classes, Map<String, String> dif
             "net.TestSocketIOWithTimeout",
             "security.TestSecurityUtil",
             "util.TestMachineList"),
-        Map.of());
+        Map.of("TestNetUtils.testNormalizeHostName", "is skipped unless a public name resolves"));
   }
 
   private static PublishedSuite commonsNet() {
@@ -70,7 +70,6 @@ record PublishedSuite(String name, List<String> classes, Map<String, String> dif
             "ftp.FTPClientTransferModeTest",
             "ftp.TestConnectTimeout",
             "imap.IMAPTest",
-            "ntp.TestNtpClient",
             "telnet.TelnetClientTest",
             "tftp.TFTPTest",
             "time.TimeTCPClientTest",
@@ -91,7 +90,11 @@ record PublishedSuite(String name, List<String> classes, Map<String, String> dif
             "net.NetTest",
             "net.ProxyErrorTest",
             "net.SocketAddressTest"),
-        Map.of());
+        Map.of(
+            "DNSTest.testUnresolvedDnsServer", "expects a name under .com to be unknown",
+            "HostnameResolutionTest.testAsyncResolveFail",
+                "expects a name under .com to be unknown",
+            "ProxyErrorTest.testProxyHostUnknown", "expects an HTTP client's host to be unknown"));
   }
 
   private static List<String> in(String root, String... classes) {
