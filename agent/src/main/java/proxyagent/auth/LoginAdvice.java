@@ -27,6 +27,13 @@ public final class LoginAdvice {
     return fix + passwordSettings(url);
   }
 
+  /** The fix for a proxy that has no password: why its command gave none, or else this. */
+  public static String missing(ProxyUrl url, String usualFix) {
+    LoginSource login = url.login();
+    String failure = login == null ? null : login.failure();
+    return failure != null ? failure : usualFix;
+  }
+
   /** The settings from which this proxy's password may come. */
   public static String passwordSettings(ProxyUrl url) {
     LoginSource login = url.login();

@@ -1,6 +1,7 @@
 package proxyagent.auth;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -102,28 +103,40 @@ public final class PasswordBudget {
   /** The file repeats what this JVM has written to it, so the larger count holds. */
   private void count(List<Refusal> list, int proxy, int site, long now, Standing into) {
     boolean hasWorked = hasPassedAt(proxy);
+    boolean hadPassed = false;
     int inARow = 0;
     int atSite = 0;
     long last = 0;
     long lastAtSite = 0;
     for (Refusal refusal : list) {
       // A password can be right for one proxy, and wrong for another.
-      if (!refusal.isExplained() && (refusal.proxy == proxy || !hasWorked)) {
+      boolean counts = !refusal.isExplained() && (refusal.proxy == proxy || !hasWorked);
+      // Sends that were under way when a pause began do not double it.
+      if (counts && (inARow < MAX_REFUSALS || refusal.time - last >= FIRST_PAUSE_NANOS)) {
         inARow++;
         last = refusal.time;
       }
-      if (refusal.site == site) {
+      if (refusal.site == site
+          && (atSite < limitAtSite(proxy) || refusal.time - lastAtSite >= FIRST_PAUSE_NANOS)) {
         atSite++;
         lastAtSite = refusal.time;
       }
+      hadPassed |= refusal.passed.contains(site);
     }
     // Only a site that has taken the password can tell an expired one from forbidden sites.
-    if (!hasPassed(proxy, site)) {
+    // Another JVM's word for that holds until any such site has refused it.
+    if (!hasPassed(proxy, site) && (!hadPassed || anyWasRefusedAfterPassing(list))) {
       into.pauseFor(inARow - MAX_REFUSALS, now - last);
     }
     into.pauseFor(atSite - limitAtSite(proxy), now - lastAtSite);
     into.inARow = Math.max(into.inARow, inARow);
     into.atSite = Math.max(into.atSite, atSite);
+  }
+
+  private static boolean anyWasRefusedAfterPassing(List<Refusal> list) {
+    Set<Integer> sites = new HashSet<>();
+    list.forEach(refusal -> sites.addAll(refusal.passed));
+    return list.stream().anyMatch(refusal -> sites.contains(refusal.site));
   }
 
   /** Less than all, so that a site that the proxy forbids with 407 leaves a try for the others. */
@@ -187,7 +200,11 @@ public final class PasswordBudget {
     if (refusals.size() == MAX_KEPT) {
       refusals.remove(0);
     }
-    Refusal refusal = new Refusal(now, proxy, site);
+    List<Integer> known = new ArrayList<>();
+    if (!proven.contains(proxy)) {
+      known.addAll(passed.getOrDefault(proxy, Collections.emptySet()));
+    }
+    Refusal refusal = new Refusal(now, proxy, site, known);
     refusals.add(refusal);
     lastRefusal = how;
     // Where the password is proven, the site is the likely cause, and no concern of other JVMs.

@@ -19,6 +19,9 @@ public final class PasswordTry {
   /** That time otherwise. */
   static final long PATIENCE_NANOS = 5_000_000_000L;
 
+  /** That time for other JVMs, if the answer also waits for the origin's. */
+  private static final long FORWARDED_NANOS = 2_000_000_000L;
+
   static final long POLL_NANOS = 4_000_000L;
 
   static final String SILENCE = "it closed the connection without a word";
@@ -29,6 +32,7 @@ public final class PasswordTry {
   private final int proxy;
   private final int site;
   private @Nullable SendLocks locks;
+  private boolean forwarded;
   private boolean open;
   private boolean trusted;
   private boolean maySend;
@@ -51,6 +55,12 @@ public final class PasswordTry {
     this.budget = budget;
     this.proxy = url.hashCode();
     this.site = proxy * 31 + siteName.hashCode();
+  }
+
+  /** The password goes on a plain-HTTP request. */
+  PasswordTry forwarded(boolean value) {
+    forwarded = value;
+    return this;
   }
 
   /** Keeps the wait for others' outcomes within what the request can spare. */
@@ -115,7 +125,9 @@ public final class PasswordTry {
     if (!budget.isShared() || budget.worksAt(proxy, site)) {
       return true;
     }
-    locks = budget.lock(standing.inARow > 0, patience);
+    locks =
+        budget.lock(
+            standing.inARow > 0, forwarded ? Math.min(patience, FORWARDED_NANOS) : patience);
     // The last holder may have been refused since we looked.
     if (locks != null && budget.standing(proxy, site, now).inARow > standing.inARow) {
       close();

@@ -155,7 +155,8 @@ public final class ProxyLogin {
     int colon = destination.lastIndexOf(':');
     boolean hasPort = colon > start && !destination.endsWith("]");
     return new PasswordTry(
-        budget(), proxy, destination.substring(start, hasPort ? colon : destination.length()));
+            budget(), proxy, destination.substring(start, hasPort ? colon : destination.length()))
+        .forwarded(start > 0);
   }
 
   synchronized PasswordBudget budget() {

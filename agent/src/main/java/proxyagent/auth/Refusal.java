@@ -16,7 +16,11 @@ final class Refusal {
   /** Whether the password has since been proven at this proxy, so that the site was the cause. */
   private boolean explained;
 
-  Refusal(long time, int proxy, int site) {
+  /** Some of the sites that had taken the password by then. */
+  final List<Integer> passed;
+
+  Refusal(long time, int proxy, int site, List<Integer> passed) {
+    this.passed = passed;
     this.time = time;
     this.proxy = proxy;
     this.site = site;

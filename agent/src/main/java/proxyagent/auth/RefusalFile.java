@@ -17,8 +17,8 @@ import proxyagent.jvm.Bytes;
 import proxyagent.log.Log;
 
 /**
- * A password's refusals, for the user's other JVMs: a line of time, proxy and site for each. Lines
- * are only appended, so writers need no lock, and one that cannot be read is skipped.
+ * A password's refusals, for the user's other JVMs: a line for each, with a {@link Refusal}'s
+ * fields. Lines are only appended, so writers need no lock, and one that cannot be read is skipped.
  */
 final class RefusalFile {
   /**
@@ -64,23 +64,26 @@ final class RefusalFile {
   }
 
   private static void parse(String line, long now, List<Refusal> into) {
-    if (line.matches("[0-9]{13} [0-9a-f]{1,8} [0-9a-f]{1,8}")) {
+    if (line.matches("[0-9]{13}( [0-9a-f]{1,8}){2,10}")) {
       String[] words = line.split(" ", -1);
       long age = System.currentTimeMillis() - Long.parseLong(words[0]);
       // One from the future would pause the password for good, once the clock was set back.
       if (age >= 0) {
+        List<Integer> hashes = new ArrayList<>();
+        for (int i = 1; i < words.length; i++) {
+          hashes.add(Integer.parseUnsignedInt(words[i], 16));
+        }
         into.add(
-            new Refusal(
-                now - age * NANOS_PER_MILLI,
-                Integer.parseUnsignedInt(words[1], 16),
-                Integer.parseUnsignedInt(words[2], 16)));
+            new Refusal(now - age * NANOS_PER_MILLI, hashes.remove(0), hashes.remove(0), hashes));
       }
     }
   }
 
   void add(Refusal refusal) {
-    String line =
-        String.format("\n%s %x %x\n", "" + System.currentTimeMillis(), refusal.proxy, refusal.site);
+    StringBuilder words = new StringBuilder("\n").append(System.currentTimeMillis());
+    words.append(String.format(" %x %x", refusal.proxy, refusal.site));
+    refusal.passed.forEach(site -> words.append(String.format(" %x", site)));
+    String line = words + "\n";
     try {
       File file = folder.writable(name);
       // A file that is still empty may be another JVM's, which is about to write.

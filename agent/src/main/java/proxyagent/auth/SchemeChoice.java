@@ -134,7 +134,8 @@ final class SchemeChoice {
     }
     boolean passwordHelps = offered.isEmpty() ? obstacles.isEmpty() : takesPassword(known);
     if (login.credentials == null && passwordHelps) {
-      fixes.add("give user:password in " + LoginAdvice.passwordSettings(login.proxy));
+      String fix = "give user:password in " + LoginAdvice.passwordSettings(login.proxy);
+      fixes.add(LoginAdvice.missing(login.proxy, fix));
     }
     if (fixes.isEmpty()) {
       fixes.add("only Basic, Digest, NTLM and Negotiate are supported");

@@ -62,10 +62,14 @@ final class SendLocks {
     return locks;
   }
 
-  /** A right password is to cost no write. Linux can lock a file that is always there. */
+  /**
+   * A right password is to cost no write, and Linux can lock a device. It must be one that no app
+   * opens, since closing it would free our locks.
+   */
   private static File fileToLock(StateFolder folder) throws IOException {
     boolean linux = "Linux".equals(System.getProperty("os.name"));
-    return linux ? new File("/dev/null") : folder.writable("lock");
+    File device = new File("/dev/full");
+    return linux && device.exists() ? device : folder.writable("lock");
   }
 
   private static @Nullable FileLock tryLock(RandomAccessFile on, long start, long length)

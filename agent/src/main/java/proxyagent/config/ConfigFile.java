@@ -23,6 +23,7 @@ final class ConfigFile {
     boolean afterUrl = false;
     boolean empty = true;
     int number = 0;
+    int routes = 0;
     for (String raw : text.split("\n", -1)) {
       number++;
       String line = Setting.trim(raw);
@@ -50,10 +51,19 @@ final class ConfigFile {
       } else if (into.add(setting) == Option.CONFIG) {
         throw new ConfigException(source + " names another config file; join the two");
       }
+      if (option != null && option.takesUrl()) {
+        for (String url : Setting.split(value, "")) {
+          routes = routes * 31 + url.substring(url.lastIndexOf('@') + 1).hashCode();
+        }
+      }
       afterSecret = option == null ? mayBeSecret : option.isSecret();
       afterUrl = option != null && option.takesUrl();
       empty &= value.trim().isEmpty();
     }
+    for (Setting setting : into.options.values()) {
+      setting.belongsTo(routes);
+    }
+    into.configRoutes = routes;
     if (empty) {
       into.warnings.add(
           "config names " + path + ", which sets nothing; write name=value lines in it");

@@ -24,7 +24,7 @@ final class LoginCommand extends LoginSource {
   private volatile @Nullable Credentials latest;
   private volatile boolean due = true;
   private volatile long ended;
-  private @Nullable ConfigException failure;
+  private volatile @Nullable String failure;
 
   LoginCommand(Setting setting, File folder) throws ConfigException {
     super(null, setting.label());
@@ -50,23 +50,24 @@ final class LoginCommand extends LoginSource {
   }
 
   @Override
-  public synchronized void fetch() throws ConfigException {
+  public synchronized void fetch() {
     if (due && (failure == null || System.nanoTime() - ended > FAILURE_NANOS)) {
       try {
         latest = run();
         failure = null;
       } catch (ConfigException e) {
-        failure = e;
+        // Requests go on with the login from before, or with none: many need none.
+        failure = e.getMessage();
+        Log.warnOnce("login command", "{}", String.valueOf(failure));
       }
       ended = System.nanoTime();
       due = latest == null;
     }
-    if (failure != null && latest == null) {
-      throw failure;
-    } else if (failure != null) {
-      Log.warnOnce(
-          "login command", "{} (going on with the login from before)", failure.getMessage());
-    }
+  }
+
+  @Override
+  public @Nullable String failure() {
+    return failure;
   }
 
   @Override

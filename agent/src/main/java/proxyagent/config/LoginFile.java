@@ -19,12 +19,16 @@ final class LoginFile extends LoginSource {
   private long stamp = -1;
   private boolean forbidden;
 
+  /** A login in a config file is for the proxies that the file named at first. */
+  private final int routes;
+
   private LoginFile(Credentials first, Setting setting, File file, @Nullable ProxyUrl proxy) {
     super(first, setting.label());
     this.latest = first;
     this.file = file;
     this.option = Objects.requireNonNull(Option.named(setting.name));
     this.proxy = proxy;
+    this.routes = setting.configRoutes();
   }
 
   static LoginSource inConfig(Credentials first, Setting setting, @Nullable ProxyUrl inUrl) {
@@ -90,7 +94,7 @@ final class LoginFile extends LoginSource {
     }
     Sources now = new Sources(Collections.emptyMap());
     ConfigFile.read(file.getPath(), now);
-    Setting setting = now.options.get(option);
+    Setting setting = now.configRoutes == routes ? now.options.get(option) : null;
     if (setting == null || proxy == null) {
       return setting == null ? null : OptionValues.login(setting.value, origin());
     }

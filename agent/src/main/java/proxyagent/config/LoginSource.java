@@ -1,6 +1,7 @@
 package proxyagent.config;
 
 import java.util.Objects;
+import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /** Where a login comes from. This class is for one that never changes. Thread-safe. */
@@ -35,7 +36,12 @@ public class LoginSource {
   }
 
   /** May block. */
-  public void fetch() throws ConfigException {}
+  public void fetch() {}
+
+  /** Why {@link #latest} is null after a fetch. */
+  public @Nullable String failure() {
+    return null;
+  }
 
   /**
    * Looks again after a refusal, and returns whether another login may be had.
@@ -59,15 +65,13 @@ public class LoginSource {
   /** Parses the one line that a file holds or a command prints. No error quotes it. */
   static Credentials parse(byte[] bytes, String subject) throws ConfigException {
     String text = UserFile.decode(bytes);
-    int start = 0;
-    int end = text.length();
-    while (start < end && text.charAt(end - 1) == '\n') {
-      end--;
+    StringJoiner lines = new StringJoiner("\n");
+    for (String each : text.split("\n", -1)) {
+      if (!Setting.trim(each).isEmpty()) {
+        lines.add(each);
+      }
     }
-    while (start < end && text.charAt(start) == '\n') {
-      start++;
-    }
-    String line = text.substring(start, end);
+    String line = lines.toString();
     if (line.isEmpty() || line.equals(":")) {
       throw new ConfigException(subject + " gives no login; expected user:password");
     } else if (line.indexOf('\n') >= 0) {

@@ -30,6 +30,10 @@ final class ProxyHeaders {
         throw malformed(setting, "it does not start with a header's name and a colon");
       } else if (value.matches("(?s).*[\\x00-\\x08\\x0a-\\x1f\\x7f\\ufffd].*")) {
         throw malformed(setting, "its value holds a control character, or is not UTF-8");
+      } else if (name.equalsIgnoreCase("Authorization")) {
+        throw new ConfigException(
+            setting.label()
+                + " cannot set Authorization, which a proxy passes on to the origin; write Proxy-Authorization");
       } else if (RESERVED.contains(" " + name.toLowerCase(Locale.ROOT) + " ")) {
         throw new ConfigException(
             setting.label() + " cannot set " + name + ", which the agent writes; remove it");

@@ -33,6 +33,9 @@ final class Setting {
   /** The value may be the rest of a password that was split at a comma, and is never quoted. */
   final boolean mayBeSecret;
 
+  /** For one in a config file, that file's {@link Sources#configRoutes}. */
+  private int configRoutes;
+
   Setting(String name, String value, String source, int rank) {
     this(name, value, source, rank, null, false);
   }
@@ -50,6 +53,14 @@ final class Setting {
     this.rank = rank;
     this.file = file;
     this.mayBeSecret = mayBeSecret;
+  }
+
+  void belongsTo(int routes) {
+    configRoutes = routes;
+  }
+
+  int configRoutes() {
+    return configRoutes;
   }
 
   Setting withValue(String newValue) {

@@ -54,6 +54,9 @@ final class Sources {
 
   @Nullable LoginSource login;
 
+  /** A hash of the proxies and scripts that the config file names, without their logins. */
+  int configRoutes;
+
   /** What was read from pipes, and the copies of it that were made for children. */
   final Map<Option, byte[]> piped = new HashMap<>();
 
@@ -84,6 +87,7 @@ final class Sources {
     piped.putAll(other.piped);
     loginSetting = other.loginSetting;
     login = other.login;
+    configRoutes = other.configRoutes;
   }
 
   /** Whether a proxy or a script is named. */
@@ -169,8 +173,9 @@ final class Sources {
     if (!given.value.trim().isEmpty() && (old == null || old.rank >= given.rank)) {
       String value = given.value;
       if (option == Option.PROXY_HEADER) {
-        ProxyHeaders.requireOneLine(given);
-        ProxyHeaders.parse(given);
+        Setting named = new Setting(option.key(), value, given.source, given.rank);
+        ProxyHeaders.requireOneLine(named);
+        ProxyHeaders.parse(named);
         value = old != null && old.rank == given.rank ? old.value + "\n" + value : value;
       } else if (old != null && old.rank == given.rank && !old.value.equals(value)) {
         warnings.add(
@@ -188,8 +193,7 @@ final class Sources {
   void readRest(Properties system) throws ConfigException {
     boolean inheritsJavaSettings = readOwnVariables();
     Setting config = options.get(Option.CONFIG);
-    if (config != null
-        && !Variables.doWithoutConfig(config, env.get(Variables.CONFIG_REST), this)) {
+    if (config != null && !ParentConfig.read(config, env.get(Variables.CONFIG_REST), this)) {
       ConfigFile.read(PathOptions.resolve(Option.CONFIG, config).value, this);
     }
     if (options.containsKey(Option.PROXY_USER)

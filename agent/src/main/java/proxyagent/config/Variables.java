@@ -16,7 +16,7 @@ public final class Variables {
   /** The folder in which {@code proxy-user-command} runs. It travels only among these. */
   static final String COMMAND_FOLDER = "PROXYAGENT.COMMAND_FOLDER";
 
-  /** The config file's path, and then its lines that hold no secret. It too travels only here. */
+  /** The config file's path, and then a {@link ParentConfig}. It too travels only among these. */
   public static final String CONFIG_REST = "PROXYAGENT.CONFIG_REST";
 
   private Variables() {}
@@ -48,51 +48,10 @@ public final class Variables {
       }
     }
     if (namesConfig) {
-      variables.put(CONFIG_REST, variables.get(Option.CONFIG.variable()) + restOfConfig(sources));
+      variables.put(
+          CONFIG_REST, variables.get(Option.CONFIG.variable()) + ParentConfig.describe(sources));
     }
     return variables;
-  }
-
-  private static String restOfConfig(Sources sources) {
-    StringBuilder lines = new StringBuilder();
-    for (Option option : Option.values()) {
-      Setting setting = sources.options.get(option);
-      if (setting == null || setting.rank != Setting.FILE) {
-        continue;
-      }
-      String value = setting.value;
-      if (option == Option.PROXY || option == Option.ALL_PROXY) {
-        value = new ProxyList(setting, null, false).withoutLogins();
-      } else if (option == Option.PAC && Urls.isWeb(value)) {
-        value = value.replaceFirst("://.*@", "://");
-      } else if (mayHoldSecret(option, value) && option != Option.PAC) {
-        continue;
-      }
-      lines.append('\n').append(option.key()).append('=').append(value);
-    }
-    return lines.toString();
-  }
-
-  /**
-   * A child that cannot read its parent's config file, as in a sandbox, must still start and must
-   * not go direct. Returns whether this is one; it then has all but the secrets.
-   */
-  static boolean doWithoutConfig(Setting config, @Nullable String rest, Sources into)
-      throws ConfigException {
-    String[] lines = String.valueOf(rest).split("\n", -1);
-    if (rest == null || !lines[0].equals(config.value) || new File(config.value).canRead()) {
-      return false;
-    }
-    into.options.remove(Option.CONFIG);
-    into.warnings.add(
-        "the parent's config file "
-            + config.value
-            + " cannot be read; going on without its secrets");
-    for (int i = 1; i < lines.length; i++) {
-      String[] pair = lines[i].split("=", 2);
-      into.add(new Setting(pair[0], pair[pair.length - 1], "the parent process", Setting.FILE));
-    }
-    return true;
   }
 
   /** Whether {@link #forChild} names a file that goes when this JVM exits. */
@@ -100,7 +59,7 @@ public final class Variables {
     return !settings.sources.piped.isEmpty();
   }
 
-  private static boolean mayHoldSecret(Option option, String value) {
+  static boolean mayHoldSecret(Option option, String value) {
     return option.isSecret()
         || option == Option.PROXY_USER_COMMAND
         || (option.takesUrl() && value.indexOf('@') >= 0);

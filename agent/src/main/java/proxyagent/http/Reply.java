@@ -112,6 +112,17 @@ public final class Reply {
     return Head.finish(out);
   }
 
+  /** HttpURLConnection throws a NullPointerException at these, if it knows of no proxy. */
+  public void dropKerberosChallenges() {
+    for (int i = head.names.size() - 1; i >= 0; i--) {
+      if (head.names.get(i).equalsIgnoreCase("Proxy-Authenticate")
+          && head.values.get(i).matches("(?is)(negotiate|kerberos)\\b.*")) {
+        head.names.remove(i);
+        head.values.remove(i);
+      }
+    }
+  }
+
   /** A whole reply of the agent's own, after which it closes the connection. */
   public static ByteBuffer refusal(String status, String explanation, boolean headOnly) {
     byte[] body = (headOnly ? "" : explanation + "\n").getBytes(StandardCharsets.UTF_8);

@@ -34,7 +34,7 @@ class LoginOptionsTest {
   @ParameterizedTest
   @CsvSource({"UTF-8, ''", "UTF-8, \uFEFF", "UTF-16LE, \uFEFF", "UTF-16BE, ''"})
   void aFileIsTakenLiterallyButForItsLineEnds(String charset, String mark) throws Exception {
-    for (String end : List.of("", "\n", "\r\n", "\n\n")) {
+    for (String end : List.of("", "\n", "\r\n", "\n\n", "\n  \n")) {
       Path file = file(mark + "CORP\\j\u00f6rg: \"a:%41 #b " + end, charset);
       assertThat(load("proxy-user-file=" + file).proxyUser().latest())
           .isEqualTo(new Credentials("CORP\\j\u00f6rg", " \"a:%41 #b "));
@@ -91,6 +91,25 @@ class LoginOptionsTest {
   void aConfigFileWithNoSecretNeedNotOutliveItsReader() throws Exception {
     Settings settings = load("config=" + file("proxy=p:1", "UTF-8"));
     assertThat(Variables.forChild(settings)).isEqualTo(Map.of("PROXYAGENT_PROXY", "p:1"));
+  }
+
+  @Test
+  void aConfigFileThatNamesOtherProxiesGivesNeitherParentNorChildItsLogin() throws Exception {
+    Settings parent = load("config=" + file("proxy=p:1\nproxy-user=ann:1\ndns=local", "UTF-8"));
+    Map<String, String> handed = Variables.forChild(parent);
+
+    file("proxy=p:1\nproxy-user=ann:22\nlog=zzz", "UTF-8");
+    Settings child = Settings.load("", handed, new Properties());
+    assertThat(child.dns()).isEqualTo(DnsMode.LOCAL);
+    assertThat(List.of(parent, child))
+        .allMatch(each -> each.proxyUser().latest().equals(new Credentials("ann", "22")));
+
+    file("proxy=other:1\nproxy-user=bob:333", "UTF-8");
+    assertThat(List.of(parent, child))
+        .allMatch(each -> each.proxyUser().latest().user().equals("ann"));
+    Settings late = Settings.load("", handed, new Properties());
+    assertThat(late.proxies()).singleElement().matches(p -> p.isAt("p", 1) && p.login() == null);
+    assertThat(late.warnings()).singleElement().asString().contains("other proxies");
   }
 
   @Test

@@ -5,7 +5,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import proxyagent.auth.PasswordBudget;
-import proxyagent.config.ConfigException;
 import proxyagent.config.LoginSource;
 import proxyagent.config.Settings;
 
@@ -28,12 +27,9 @@ final class LoginStatus {
   }
 
   private static String state(LoginSource source, Settings settings) {
-    try {
-      source.fetch();
-      return PasswordBudget.of(source.latest(), settings).describePause();
-    } catch (ConfigException e) {
-      // The step that needs the login gives the cause.
-      return "it gave none";
-    }
+    source.fetch();
+    return source.latest() == null
+        ? "it gave none"
+        : PasswordBudget.of(source.latest(), settings).describePause();
   }
 }

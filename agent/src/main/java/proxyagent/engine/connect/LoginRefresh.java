@@ -2,8 +2,6 @@ package proxyagent.engine.connect;
 
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import proxyagent.auth.LoginFailure;
-import proxyagent.config.ConfigException;
 import proxyagent.config.Credentials;
 import proxyagent.config.LoginSource;
 import proxyagent.io.BlockingStep;
@@ -54,13 +52,9 @@ final class LoginRefresh {
     return true;
   }
 
-  private static boolean run(LoginSource source) throws LoginFailure {
-    try {
-      source.fetch();
-      return true;
-    } catch (ConfigException e) {
-      throw new LoginFailure(String.valueOf(e.getMessage()), e);
-    }
+  private static boolean run(LoginSource source) {
+    source.fetch();
+    return true;
   }
 
   /**

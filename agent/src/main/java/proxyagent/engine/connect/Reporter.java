@@ -81,6 +81,10 @@ public final class Reporter {
     appLogsIn = true;
   }
 
+  public boolean isLoginLeftToApp() {
+    return appLogsIn;
+  }
+
   /** Replaces the reason that is logged, when the connection takes another route than planned. */
   public synchronized void overrule(String why) {
     reason = why;

@@ -143,11 +143,8 @@ final class Socks5 extends SocksHandshake {
     if (method == NO_LOGIN) {
       connect();
     } else if (credentials == null) {
-      throw refused(
-          Step.LOGIN,
-          "the proxy wants a login; put user:password@ in "
-              + proxy.setting()
-              + " or set proxy-user");
+      String fix = "put user:password@ in " + proxy.setting() + " or set proxy-user";
+      throw refused(Step.LOGIN, "the proxy wants a login; " + LoginAdvice.missing(proxy, fix));
     } else if (keepsPasswordSecret()) {
       throw refused(
           Step.LOGIN,

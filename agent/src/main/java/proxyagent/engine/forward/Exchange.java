@@ -343,6 +343,9 @@ final class Exchange {
       failure = Failures.of(call, to.url, Step.LOGIN, e);
     }
     reporter.warn("407 " + to.url, failure);
+    if (!reporter.isLoginLeftToApp()) {
+      next.dropKerberosChallenges();
+    }
     return false;
   }
 

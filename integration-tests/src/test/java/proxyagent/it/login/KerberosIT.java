@@ -101,6 +101,24 @@ class KerberosIT {
   }
 
   @Test
+  void aPlainRequestThatIsRefusedGetsIts407() throws Exception {
+    String target = url;
+    try (App app = client(Jvm.create(), Kdc.emptyCache().toString()).open()) {
+      assertThat(app.call(() -> Requests.outcome(Api.URL_CONNECTION, target)))
+          .isEqualTo("HTTP 407");
+    }
+  }
+
+  @Test
+  void aCommandThatFailsDoesNotStandInATicketsWay() throws Exception {
+    Jvm jvm = client(Jvm.create(), kdc.kinit(Kdc.emptyCache()).toString());
+    try (App app = jvm.option("proxy-user-command", "false").open()) {
+      assertThat(app.get(Api.SOCKET, url)).isEqualTo(Origin.HELLO);
+      assertThat(app.stderr()).hasLineCount(1).contains("proxy-user-command", "exit code 1");
+    }
+  }
+
+  @Test
   void aSilentKdcGivesWayToNtlmAndIsAskedOnce() throws Exception {
     String target = url;
     Jvm jvm = client(Jvm.create(), kdc.kinit(Kdc.emptyCache()).toString());

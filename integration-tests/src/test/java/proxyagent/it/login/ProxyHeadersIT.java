@@ -114,7 +114,8 @@ class ProxyHeadersIT {
         "A t0ken: 1",
         "t0ken",
         "Content-Length: 0",
-        "Host: t0ken"
+        "Host: t0ken",
+        "Authorization: t0ken"
       })
   void aHeaderThatWouldChangeTheRequestIsRefused(String header) {
     Result result = jvm().option("proxy-header", header).command("-version").run();

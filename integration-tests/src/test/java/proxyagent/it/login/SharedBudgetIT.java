@@ -4,13 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
@@ -101,23 +104,66 @@ class SharedBudgetIT {
     // With a round trip of 200 ms, all ten are on their way before the first has its answer.
     try (SlowLink far = new SlowLink(squid.port(), 200)) {
       String proxy = "http://" + (right ? Squids.LOGIN : WRONG) + "@127.0.0.1:" + far.port();
-      for (String site : SITES) {
+      while (apps.size() < SITES.size()) {
         apps.add(jvm("").proxy(proxy).open());
-        apps.get(apps.size() - 1).call(() -> Api.SOCKET + site);
+        apps.get(apps.size() - 1).run(SharedBudgetIT::keepOpeningDevNull);
       }
       List<Callable<String>> outcomes = new ArrayList<>();
       for (int i = 0; i < SITES.size(); i++) {
         String url = origin.http(SITES.get(i), "/");
-        outcomes.add(apps.get(i).submit(() -> Requests.outcome(Api.SOCKET, url)));
+        Api api = i % 2 == 0 ? Api.SOCKET : Api.URL_CONNECTION;
+        outcomes.add(apps.get(i).submit(() -> Requests.outcome(api, url)));
       }
       for (Callable<String> outcome : outcomes) {
-        assertThat(outcome.call()).contains(right ? Origin.HELLO : "refused the login");
+        assertThat(outcome.call()).containsPattern(right ? Origin.HELLO : "407|refused the login");
       }
     } finally {
       apps.forEach(App::close);
     }
     assertThat(refusals()).isEqualTo(right ? 0 : 3);
     assertThat(state.toFile().list()).hasSize(right ? 0 : 1);
+  }
+
+  /**
+   * Closing a file frees all of a process's locks on it. This ends with the JVM, or in a minute.
+   */
+  private static void keepOpeningDevNull() {
+    Thread app =
+        new Thread(
+            () -> {
+              for (int i = 0; i < 1200; i++) {
+                try {
+                  new FileOutputStream("/dev/null").close();
+                } catch (IOException e) {
+                  throw new UncheckedIOException(e);
+                }
+                LockSupport.parkNanos(50_000_000);
+              }
+            });
+    app.setDaemon(true);
+    app.start();
+  }
+
+  @Test
+  void sitesThatForbidOneJvmDoNotPauseAnotherWhereThePasswordHasWorked() throws Exception {
+    try (Squid picky =
+        Squid.builder()
+            .names(SITES.toArray(String[]::new))
+            .login("auth_param basic program " + Squid.helper("basic_fake_auth"))
+            .config("acl forbidden dstdom_regex ^s", "acl ann proxy_auth ann")
+            .config("http_access deny forbidden ann")
+            .start()) {
+      try (App app = jvm("").proxy(picky.url(Squids.LOGIN)).open()) {
+        assertThat(app.get(Api.SOCKET, origin.http("a.test", "/"))).isEqualTo(Origin.HELLO);
+        for (String site : SITES) {
+          assertThatThrownBy(() -> app.get(Api.SOCKET, origin.http(site, "/")))
+              .hasMessageContaining("407");
+        }
+      }
+      for (String site : List.of("a.test", "b.test")) {
+        assertThat(outcome(jvm("").proxy(picky.url(Squids.LOGIN)), site)).contains(Origin.HELLO);
+      }
+    }
   }
 
   @Test
