@@ -109,8 +109,7 @@ public final class PasswordBudget {
     long last = 0;
     long lastAtSite = 0;
     for (Refusal refusal : list) {
-      // A password can be right for one proxy, and wrong for another.
-      boolean counts = !refusal.isExplained() && (refusal.proxy == proxy || !hasWorked);
+      boolean counts = refusal.countsAt(proxy, hasWorked);
       // Sends that were under way when a pause began do not double it.
       if (counts && (inARow < MAX_REFUSALS || refusal.time - last >= FIRST_PAUSE_NANOS)) {
         inARow++;

@@ -16,6 +16,9 @@ final class Refusal {
   /** Whether the password has since been proven at this proxy, so that the site was the cause. */
   private boolean explained;
 
+  /** Whether it has since been proven at any. */
+  private boolean provenSince;
+
   /** Some of the sites that had taken the password by then. */
   final List<Integer> passed;
 
@@ -26,12 +29,14 @@ final class Refusal {
     this.site = site;
   }
 
-  boolean isExplained() {
-    return explained;
+  /** Whether it counts against the password there. That can be right for one proxy alone. */
+  boolean countsAt(int otherProxy, boolean hasWorkedThere) {
+    return otherProxy == proxy ? !explained : !provenSince && !hasWorkedThere;
   }
 
   void provenAt(int otherProxy) {
     explained |= otherProxy == proxy;
+    provenSince = true;
   }
 
   /** Empties a list, oldest first, if it is stale. */
