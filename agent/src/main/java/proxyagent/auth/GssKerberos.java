@@ -203,7 +203,7 @@ final class GssKerberos implements Kerberos {
 
   /** Reads the cache every time, so that kinit and kdestroy count at once. */
   private void reload(TicketCache cache) throws LoginFailure {
-    Subject latest = cache.read();
+    Subject latest = cache.read(login.settings.variable("KRB5CCNAME") == null);
     Set<KerberosTicket> tickets = new HashSet<>(latest.getPrivateCredentials(KerberosTicket.class));
     if (!tickets.equals(grantingTickets)) {
       subject = latest;

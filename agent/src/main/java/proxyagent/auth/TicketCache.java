@@ -26,14 +26,21 @@ final class TicketCache {
         : !Jdk.WINDOWS && name.matches("(?!FILE:|DIR:)[A-Z]{2,}:.*");
   }
 
-  /** A subject of our own, holding the ticket-granting ticket. */
-  Subject read() throws LoginFailure {
+  /**
+   * A subject of our own, holding the ticket-granting ticket.
+   *
+   * @param orUsual whether the JDK's usual cache may stand in. Where krb5.conf names a keyring, as
+   *     on Red Hat, Java's users keep a ticket in /tmp/krb5cc_UID.
+   */
+  Subject read(boolean orUsual) throws LoginFailure {
     try {
       File file = file();
-      if (file != null && !file.canRead()) {
-        throw new IOException("cannot read " + file);
+      if (file == null || file.canRead()) {
+        return JaasLogin.fromCache(file);
+      } else if (orUsual) {
+        return JaasLogin.fromCache(null);
       }
-      return JaasLogin.fromCache(file);
+      throw new IOException("cannot read " + file);
     } catch (IOException | LoginException e) {
       throw new LoginFailure("there is no valid Kerberos ticket in " + this + ": run kinit", e);
     }

@@ -16,6 +16,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
+import proxyagent.it.harness.Command;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
@@ -96,6 +97,19 @@ class KerberosSourcesIT {
     String usual = Scratch.read(Path.of(jvm.variables().get("KRB5_CONFIG")));
     Path conf = Scratch.file("krb5.conf", "includedir " + included + "\n" + usual);
     assertGetsIn(jvm.env("KRB5_CONFIG", conf.toString()), "ann");
+  }
+
+  @Test
+  void theJdksUsualCacheServesThoughKrb5ConfNamesAnother() throws Exception {
+    // A stand-in for /tmp/krb5cc_UID, which is the developer's: a blank KRB5CCNAME is unset to the
+    // agent, but to the JDK it is the name of the usual cache.
+    Path folder = Scratch.folder("tickets");
+    kdc.kinit(folder.resolve(" "));
+    Jvm jvm = client(Jdk.current(), " ").withLibraries();
+    kdc.withDefaults(DEFAULT + "default_ccache_name = FILE:/nonexistent/cache", jvm);
+    Command get = jvm.command("-cp", jvm.classPath(), Api.class.getName(), origin.http("/"));
+
+    assertThat(get.in(folder).run().succeededQuietly()).contains(Origin.HELLO);
   }
 
   @ParameterizedTest
