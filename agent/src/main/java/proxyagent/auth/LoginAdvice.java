@@ -1,5 +1,6 @@
 package proxyagent.auth;
 
+import org.jspecify.annotations.Nullable;
 import proxyagent.config.Credentials;
 import proxyagent.config.LoginSource;
 import proxyagent.config.ProxyUrl;
@@ -24,7 +25,13 @@ public final class LoginAdvice {
         ProxyLogin.isForWindowsUser(url)
             ? "if the password has changed, log on to Windows again, or give user:password in "
             : "check the password in ";
-    return fix + passwordSettings(url);
+    return fix + passwordSettings(url) + blankHint(url.credentials());
+  }
+
+  /** A password may end with a blank, but mostly it is that of cmd's {@code echo a:b > file}. */
+  private static String blankHint(@Nullable Credentials credentials) {
+    String login = credentials == null ? "" : credentials.user() + ':' + credentials.password();
+    return login.equals(login.trim()) ? "" : " (the login starts or ends with a blank)";
   }
 
   /** The fix for a proxy that has no password: why its command gave none, or else this. */

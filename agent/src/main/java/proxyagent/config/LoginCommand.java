@@ -23,6 +23,7 @@ final class LoginCommand extends LoginSource {
   private final File folder;
   private volatile @Nullable Credentials latest;
   private volatile boolean due = true;
+  private volatile boolean running;
   private volatile long ended;
   private volatile @Nullable String failure;
 
@@ -45,13 +46,15 @@ final class LoginCommand extends LoginSource {
   }
 
   @Override
-  public boolean needsFetch() {
-    return due;
+  public boolean needsFetch(boolean refused) {
+    // A site that the proxy forbids with 407 makes it run again. Other sites do not wait for that.
+    return due && (refused || latest == null || !running);
   }
 
   @Override
   public synchronized void fetch() {
     if (due && (failure == null || System.nanoTime() - ended > FAILURE_NANOS)) {
+      running = true;
       try {
         latest = run();
         failure = null;
@@ -59,9 +62,11 @@ final class LoginCommand extends LoginSource {
         // Requests go on with the login from before, or with none: many need none.
         failure = e.getMessage();
         Log.warnOnce("login command", "{}", String.valueOf(failure));
+      } finally {
+        ended = System.nanoTime();
+        due = latest == null;
+        running = false;
       }
-      ended = System.nanoTime();
-      due = latest == null;
     }
   }
 

@@ -30,8 +30,12 @@ public class LoginSource {
     return first;
   }
 
-  /** Whether {@link #fetch} must be called before {@link #latest} is used. */
-  public boolean needsFetch() {
+  /**
+   * Whether a request must call {@link #fetch} before it uses {@link #latest}.
+   *
+   * @param refused whether that request has been refused, or held back
+   */
+  public boolean needsFetch(boolean refused) {
     return false;
   }
 

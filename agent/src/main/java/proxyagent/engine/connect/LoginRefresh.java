@@ -34,7 +34,7 @@ final class LoginRefresh {
     LoginSource from = source;
     if (from == null) {
       return true;
-    } else if (fetch == null && from.needsFetch()) {
+    } else if (fetch == null && from.needsFetch(failure != null)) {
       fetch = new BlockingStep<>(proxy.workers.of(Workers.Kind.LOGIN_COMMAND), () -> run(from));
     }
     if (fetch != null) {

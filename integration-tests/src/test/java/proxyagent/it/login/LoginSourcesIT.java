@@ -180,6 +180,44 @@ class LoginSourcesIT {
     }
   }
 
+  @Test
+  void aCommandThatRunsAgainForAForbiddenSiteHoldsUpNoOther() throws Exception {
+    String command = "cd '%s'; echo run >>runs; while [ -e hang ]; do sleep 0.1; done; echo '%s'";
+    String forbidden = origin.http("b.test", "/");
+    try (Squid picky =
+            Squid.builder()
+                .login("auth_param basic program " + Squid.helper("basic_fake_auth"))
+                .config("acl forbidden dstdomain b.test", "acl ann proxy_auth ann")
+                .config("http_access deny forbidden ann")
+                .start();
+        App app =
+            Jvm.create()
+                .proxy(picky.url(""))
+                .env("PROXYAGENT_PROXY_USER_COMMAND", command.formatted(folder, Squids.LOGIN))
+                .open()) {
+      assertThat(app.get(Api.SOCKET, origin.http("/"))).isEqualTo(Origin.HELLO);
+      Path hang = write("hang", "");
+      Callable<String> refused = app.submit(() -> Api.SOCKET.get(forbidden));
+      await().until(() -> runs() == 2);
+
+      assertThat(app.get(Api.SOCKET, origin.http("/"))).isEqualTo(Origin.HELLO);
+
+      Files.delete(hang);
+      assertThatThrownBy(refused::call).hasMessageContaining("407");
+      assertThat(app.stderr()).as("the command has not run into its time limit").isEmpty();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"%s \r\n", " %s\n"})
+  void aRefusalNamesABlankAroundTheLogin(String line) throws Exception {
+    Path file = write("login", line.formatted(OLD));
+    try (App app = jvm().option("proxy-user-file", file).open()) {
+      assertThatThrownBy(() -> app.get(Api.SOCKET, origin.http("/")))
+          .hasMessageContainingAll("proxy-user-file", "starts or ends with a blank");
+    }
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
