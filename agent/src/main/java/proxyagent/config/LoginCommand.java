@@ -3,6 +3,7 @@ package proxyagent.config;
 import java.io.File;
 import java.io.IOException;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jdk.Jdk;
 import proxyagent.jvm.ProcessOutput;
@@ -25,6 +26,10 @@ final class LoginCommand extends LoginSource {
   private volatile boolean due = true;
   private volatile boolean running;
   private volatile long ended;
+
+  /** Whether the last run gave a login that the one before did not. */
+  private volatile boolean changed;
+
   private volatile @Nullable String failure;
 
   LoginCommand(Setting setting, File folder) throws ConfigException {
@@ -55,6 +60,7 @@ final class LoginCommand extends LoginSource {
   public synchronized void fetch() {
     if (due && (failure == null || System.nanoTime() - ended > FAILURE_NANOS)) {
       running = true;
+      Credentials before = latest;
       try {
         latest = run();
         failure = null;
@@ -64,6 +70,7 @@ final class LoginCommand extends LoginSource {
         Log.warnOnce("login command", "{}", String.valueOf(failure));
       } finally {
         ended = System.nanoTime();
+        changed = !Objects.equals(before, latest);
         due = latest == null;
         running = false;
       }
@@ -80,7 +87,8 @@ final class LoginCommand extends LoginSource {
     if (due || !refused.equals(latest)) {
       return true;
     }
-    boolean old = ended - since < 0;
+    // One thread may find the password paused before the one that was refused has got here.
+    boolean old = changed || ended - since < 0;
     if (old) {
       due = true;
     }
