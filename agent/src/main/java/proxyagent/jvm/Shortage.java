@@ -18,7 +18,7 @@ public final class Shortage extends IOException {
   private static final long serialVersionUID = 1;
   private static final int MAX_CAUSES = 16;
 
-  /** The most that a DNS lookup, or the JDK's cryptography as it starts, has open at once. */
+  /** The most that a DNS lookup has open at once. */
   private static final int DESCRIPTORS = 3;
 
   /** {@code cause} must come from a local call, not from a peer. */
@@ -45,10 +45,15 @@ public final class Shortage extends IOException {
    * too.
    */
   public static void checkDescriptors() throws Shortage {
+    checkDescriptors(DESCRIPTORS);
+  }
+
+  /** The same for a call that needs this many. */
+  public static void checkDescriptors(int count) throws Shortage {
     try {
       File file = new File("/dev/null");
       if (File.separatorChar == '/' && file.canRead()) {
-        open(file, DESCRIPTORS);
+        open(file, count);
       }
     } catch (IOException e) {
       throw new Shortage(e);

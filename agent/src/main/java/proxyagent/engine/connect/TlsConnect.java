@@ -14,6 +14,12 @@ import proxyagent.tls.ProxyTls;
 
 /** Turns a TCP connection to an {@code https://} proxy into a verified TLS one. */
 final class TlsConnect {
+  /**
+   * The JDK's cryptography needs 3 to start, and is lost for good if it lacks them. The rest is for
+   * what other threads open meanwhile, such as a selector for this connect.
+   */
+  private static final int DESCRIPTORS = 8;
+
   private final Call call;
   private final Upstream proxy;
   private final ProxyTls tls;
@@ -54,7 +60,12 @@ final class TlsConnect {
   }
 
   private SSLEngine load() throws IOException {
-    Shortage.checkDescriptors();
-    return tls.newEngine(proxy.url);
+    // One at a time, since a check holds the descriptors that a load under way needs.
+    synchronized (TlsConnect.class) {
+      if (!tls.ready()) {
+        Shortage.checkDescriptors(DESCRIPTORS);
+      }
+      return tls.newEngine(proxy.url);
+    }
   }
 }

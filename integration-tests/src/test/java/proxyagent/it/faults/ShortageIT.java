@@ -35,6 +35,24 @@ class ShortageIT extends Witnessed {
     assertFailsOrIsProxied(orDirect(Jdk.current(), squid.tlsUrl()));
   }
 
+  /** The JDK's cryptography opens files as it starts, and is lost for good if it cannot. */
+  @Test
+  void withDescriptorsThatAnotherThreadTakesWhileTlsStarts() throws Exception {
+    try (App app = orDirect(Jdk.current(), squid.tlsUrl()).open()) {
+      warmUp(app);
+      Troubles.limitDescriptors(app);
+      String url = url(tunnelled);
+      for (int i = 1; i <= 12; i++) {
+        int free = i;
+        app.call(
+            () ->
+                Troubles.withDescriptors(
+                    free, () -> Troubles.withBusyFiles(() -> outcome(Api.SOCKET, url))));
+      }
+      assertAllIsProxied(app);
+    }
+  }
+
   @Test
   void withNoDescriptorForAScriptOrItsLookups() throws Exception {
     String script =

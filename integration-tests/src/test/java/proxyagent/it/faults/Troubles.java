@@ -9,7 +9,9 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
+import java.util.stream.Stream;
 import proxyagent.it.harness.App;
 import proxyagent.it.harness.Command;
 import proxyagent.it.harness.Jvm;
@@ -74,6 +76,34 @@ final class Troubles {
         each.close();
       }
     }
+  }
+
+  /** Runs a task on another thread, and takes two descriptors once that begins to load TLS. */
+  static <T> T withBusyFiles(Callable<T> task) throws Exception {
+    FutureTask<T> running = new FutureTask<>(task);
+    new Thread(running).start();
+    while (!running.isDone() && !isStartingTls()) {
+      Thread.sleep(1);
+    }
+    List<FileInputStream> taken = new ArrayList<>();
+    try {
+      while (taken.size() < 2) {
+        taken.add(new FileInputStream("/dev/null"));
+      }
+      return running.get();
+    } catch (IOException none) {
+      return running.get();
+    } finally {
+      for (FileInputStream each : taken) {
+        each.close();
+      }
+    }
+  }
+
+  private static boolean isStartingTls() {
+    return Thread.getAllStackTraces().values().stream()
+        .flatMap(Stream::of)
+        .anyMatch(frame -> frame.getMethodName().equals("newEngine"));
   }
 
   /** Root has no limit on threads, so their stacks are made to use up the address space. */
