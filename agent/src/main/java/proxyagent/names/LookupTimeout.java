@@ -33,6 +33,15 @@ public final class LookupTimeout {
     return last != null && !hasFound;
   }
 
+  public boolean hasFound() {
+    return hasFound;
+  }
+
+  /** Records that the resolver has found an address, for any lookup. */
+  public void found() {
+    hasFound = true;
+  }
+
   /** Records a lookup's outcome when the wait for it ends. */
   public void note(Lookup lookup) {
     overdue = lookup.isDone() ? null : lookup;

@@ -119,7 +119,7 @@ public final class NameHandler extends NameHooks {
   protected void onFound(InetAddress[] addresses, String name) {
     Routing routing = Routing.inForce();
     if (routing != null) {
-      routing.router.resolved(name, addresses);
+      routing.resolved(name, addresses);
     }
   }
 

@@ -175,6 +175,26 @@ public final class Routing {
         : remote;
   }
 
+  /** Notes what the JDK's resolver has found. Each lookup comes here. */
+  public void resolved(String name, InetAddress[] addresses) {
+    router.resolved(name, addresses);
+    // Local names and the proxy's own resolve also where a firewall drops all DNS.
+    if (!resolver.timeout.hasFound() && !OwnTraffic.isEntered() && couldProxy(name)) {
+      resolver.timeout.found();
+    }
+  }
+
+  private boolean couldProxy(String name) {
+    return HookEntry.callOr(
+        false,
+        new Work<Boolean, IOException>() {
+          @Override
+          public Boolean run() {
+            return router.couldProxy(name);
+          }
+        });
+  }
+
   /** Whether a lookup that has found nothing is to end in a placeholder. */
   public boolean takesUnknown(String name) {
     return HookEntry.callOr(

@@ -124,6 +124,21 @@ class SlowNamesIT {
     }
   }
 
+  /** As on a VPN, where inside names resolve and queries for outside names get no answer. */
+  @Test
+  void aResolverThatHasAnsweredTheAppIsNotTakenForSilent() throws Exception {
+    String database = name("database", PrivateAddress.V4, 0);
+    String member = name("peer", PrivateAddress.V4, 300);
+    try (App fresh = jvm().open()) {
+      fresh.run(() -> InetAddress.getByName(database));
+      fresh.run(() -> new InetSocketAddress("hung.inside.test", 443));
+
+      assertThat(
+              fresh.call(() -> new InetSocketAddress(member, 8443).getAddress().getHostAddress()))
+          .isEqualTo(PrivateAddress.V4);
+    }
+  }
+
   private static boolean noLookupRuns() {
     return Thread.getAllStackTraces().values().stream()
         .flatMap(Stream::of)
