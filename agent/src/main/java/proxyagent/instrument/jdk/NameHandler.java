@@ -24,6 +24,7 @@ import proxyagent.jdk.HiddenField;
 import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Privileged;
 import proxyagent.jvm.Privileged.Work;
+import proxyagent.log.Log;
 import proxyagent.names.NextLookup;
 import proxyagent.names.OwnTraffic;
 import proxyagent.names.Resolver;
@@ -35,6 +36,7 @@ public final class NameHandler extends NameHooks {
 
   private static volatile @Nullable Method nameService;
   private static volatile @Nullable HiddenField socketFactory;
+  private static volatile boolean resolverLoaded;
 
   @Override
   protected void onNextLookup(String name, int port, @Nullable Object client) {
@@ -91,6 +93,7 @@ public final class NameHandler extends NameHooks {
             new Work<Optional<InetAddress[]>, IOException>() {
               @Override
               public Optional<InetAddress[]> run() {
+                loadAppsResolver();
                 ProxiedLookup lookup = ProxiedLookup.of(routing, to);
                 if (lookup == null || !socketsFit()) {
                   return Optional.empty();
@@ -100,6 +103,27 @@ public final class NameHandler extends NameHooks {
               }
             })
         .orElse(null);
+  }
+
+  /**
+   * The JDK picks its resolver once (JEP 418), by the context class loader of the first thread that
+   * needs it. The agent's threads have the system loader, which misses a provider in a fat jar.
+   */
+  private static void loadAppsResolver() {
+    if (Jdk.VERSION < 18
+        || resolverLoaded
+        || ClassLoader.getSystemClassLoader()
+            .equals(Thread.currentThread().getContextClassLoader())) {
+      return;
+    }
+    resolverLoaded = true;
+    try {
+      Method resolver = InetAddress.class.getDeclaredMethod("resolver");
+      resolver.setAccessible(true);
+      resolver.invoke(null);
+    } catch (ReflectiveOperationException e) {
+      Log.debug("the app's resolver was not loaded", e);
+    }
   }
 
   @Override
