@@ -19,7 +19,8 @@ public final class Bugs {
     }
     IOException failure = describe(cause);
     try {
-      Log.warnOnce(cause.getClass().getName(), "{}; log=debug shows where", failure.getMessage());
+      String what = String.valueOf(failure.getMessage()).substring("proxyagent: ".length());
+      Log.warnOnce(cause.getClass().getName(), "{}; log=debug shows where", what);
       Log.debug("internal error", cause);
     } catch (VirtualMachineError | LinkageError again) {
       // The failure itself matters more.
