@@ -6,21 +6,15 @@ import static proxyagent.instrument.library.LibraryHandler.whenMade;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.child.BuildServers;
-import proxyagent.instrument.library.ApacheHook;
 import proxyagent.instrument.library.ArmeriaHook;
-import proxyagent.instrument.library.AsyncHttpClientHook;
-import proxyagent.instrument.library.AwsHook;
-import proxyagent.instrument.library.JettyHook;
 import proxyagent.instrument.library.LibraryHandler;
+import proxyagent.instrument.library.LibraryHints;
 import proxyagent.instrument.library.NettyProxyHook;
 import proxyagent.instrument.library.NettyResolverHook;
 import proxyagent.instrument.library.NettyTransportHook;
-import proxyagent.instrument.library.OkHttpHook;
 import proxyagent.instrument.library.PekkoHook;
 import proxyagent.instrument.library.ProxyVariableHook;
-import proxyagent.instrument.library.ReactorHook;
 import proxyagent.instrument.library.UrlReaders;
-import proxyagent.instrument.library.VertxHook;
 import proxyagent.instrument.weave.Patch;
 
 /**
@@ -85,26 +79,27 @@ public final class LibraryPatches
     } else if (name.endsWith("netty/handler/proxy/ProxyHandler")) {
       return NettyProxyHook.patch(name);
     } else if (name.endsWith("reactor/netty/http/client/UriEndpoint")) {
-      return whenMade(name, ReactorHook.TITLE);
+      // Each request and each redirect makes one.
+      return whenMade(name, LibraryHints.REACTOR);
     } else if (name.endsWith("/http/nio/netty/internal/SdkChannelPoolMap")) {
-      return whenCalled(name, AwsHook.POOLS, "get(", "$0");
+      return whenCalled(name, LibraryHints.AWS_POOLS, "get(", "$0");
     } else if (name.endsWith("/http/nio/netty/ProxyConfiguration")) {
-      return whenCalled(name, AwsHook.PROXIES, "host()", "this");
+      return whenCalled(name, LibraryHints.AWS_PROXIES, "host()", "this");
     }
     return null;
   }
 
   private static @Nullable Patch forClient(String name) {
     if (name.endsWith("okhttp3/Route")) {
-      return whenMade(name, OkHttpHook.TITLE);
+      return whenMade(name, LibraryHints.OKHTTP);
     } else if (name.endsWith("okhttp3/Address")) {
-      return whenCalled(name, OkHttpHook.TITLE, "dns()", "this");
+      return whenCalled(name, LibraryHints.OKHTTP, "dns()", "this");
     } else if (name.endsWith("/conn/routing/HttpRoute")
         || name.endsWith("/client5/http/HttpRoute")) {
-      return whenMade(name, ApacheHook.TITLE);
+      return whenMade(name, LibraryHints.APACHE);
     } else if (name.endsWith("jetty/client/HttpDestination")
         || name.endsWith("jetty/client/transport/HttpDestination")) {
-      return whenCalled(name, JettyHook.TITLE, "createConnection(", "this");
+      return whenCalled(name, LibraryHints.JETTY, "createConnection(", "this");
     } else if (name.endsWith("armeria/client/HttpClientDelegate")) {
       return whenCalled(name, ArmeriaHook.TITLE, "execute(", "$0");
     } else if (name.endsWith("armeria/client/RefreshingAddressResolver")) {
@@ -113,20 +108,20 @@ public final class LibraryPatches
         || name.endsWith("akka/http/scaladsl/HttpExt")) {
       return PekkoHook.patch(name);
     } else if (name.endsWith("asynchttpclient/netty/request/NettyRequestSender")) {
-      return whenCalled(name, AsyncHttpClientHook.REQUESTS, "sendRequestWithNewChannel(", "$0");
+      return whenCalled(name, LibraryHints.ASYNC_REQUESTS, "sendRequestWithNewChannel(", "$0");
     } else if (name.endsWith("asynchttpclient/proxy/ProxyServer")) {
-      return whenMade(name, AsyncHttpClientHook.PROXIES);
+      return whenMade(name, LibraryHints.ASYNC_PROXIES);
     } else if (name.endsWith("vertx/core/http/impl/EndpointKey")) {
       // Each request makes an {@code EndpointKey} to find its pool.
-      return whenMade(name, VertxHook.ENDPOINTS);
+      return whenMade(name, LibraryHints.VERTX_ENDPOINTS);
     } else if (name.endsWith("vertx/core/http/impl/Origin")) {
       // Newer versions resolve this before they make that key.
-      return whenMade(name, VertxHook.ORIGINS);
+      return whenMade(name, LibraryHints.VERTX_ORIGINS);
     } else if (name.endsWith("vertx/core/net/ProxyOptions")) {
       // Vert.x sends plain HTTP to a proxy without Netty's ProxyHandler, so that hook misses it.
-      return whenCalled(name, VertxHook.PROXIES, "getHost()", "this");
+      return whenCalled(name, LibraryHints.VERTX_PROXIES, "getHost()", "this");
     } else if (name.endsWith("/utils/ProxyEnvironmentSetting")) {
-      return AwsHook.variablePatch(name);
+      return ProxyVariableHook.aws2Patch(name);
     } else if (name.endsWith("/kubernetes/client/utils/Utils")) {
       return ProxyVariableHook.fabric8Patch(name);
     } else if (name.endsWith("amazonaws/ClientConfiguration")) {

@@ -1,6 +1,6 @@
 package proxyagent.instrument.library;
 
-import static proxyagent.instrument.library.ClientHandler.HOOKS;
+import static proxyagent.instrument.library.LibraryHandler.CLIENT_HOOKS;
 
 import java.net.InetSocketAddress;
 import proxyagent.instrument.route.Hints;
@@ -21,9 +21,9 @@ public final class ArmeriaHook {
 
   public static Patch resolverPatch(String className) {
     String method = "doResolve(" + ADDRESS;
-    String watch = HOOKS + "watchLookup(" + OBJECT + OBJECT + ADDRESS + ")" + OBJECT;
+    String watch = CLIENT_HOOKS + "watchLookup(" + OBJECT + OBJECT + ADDRESS + ")" + OBJECT;
     return new Patch(className, RESOLVER)
-        .shortcut(method, HOOKS + "skipLookup(" + ADDRESS + OBJECT + ")Z", "$0", "$1")
+        .shortcut(method, CLIENT_HOOKS + "skipLookup(" + ADDRESS + OBJECT + ")Z", "$0", "$1")
         .changeArgument(method, watch, "$1", "this", "$0");
   }
 

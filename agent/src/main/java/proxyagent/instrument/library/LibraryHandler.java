@@ -3,18 +3,22 @@ package proxyagent.instrument.library;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.UnknownHostException;
+import java.proxyagent.ClientHooks;
 import java.proxyagent.LibraryHooks;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Disabled;
 import proxyagent.instrument.route.Hints;
 import proxyagent.instrument.route.Routing;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.log.Log;
 
 /** Takes each call of a patched library to the class that knows that library. */
-public final class LibraryHandler implements LibraryHooks.Handler {
+public final class LibraryHandler extends ClientHooks implements LibraryHooks.Handler {
   /** The hook that only gathers knowledge; its values are the library's title and a subject. */
   static final String LEARN =
       "java/proxyagent/LibraryHooks.learn(Ljava/lang/String;Ljava/lang/Object;)V";
+
+  static final String CLIENT_HOOKS = "java/proxyagent/ClientHooks.";
 
   private static final LibraryHandler INSTANCE = new LibraryHandler();
 
@@ -23,7 +27,7 @@ public final class LibraryHandler implements LibraryHooks.Handler {
   /** Switches the hooks on. They stay on, and do nothing while the agent is detached. */
   public static void install() {
     LibraryHooks.handler = INSTANCE;
-    ClientHandler.install();
+    ClientHooks.active = INSTANCE;
   }
 
   /** Shows each new object of a class to {@link #learn}. */
@@ -50,52 +54,7 @@ public final class LibraryHandler implements LibraryHooks.Handler {
       return;
     }
     try {
-      switch (library) {
-        case OkHttpHook.TITLE:
-          OkHttpHook.learn(subject);
-          break;
-        case NettyResolverHook.PORTS:
-          NettyResolverHook.learnPort((InetSocketAddress) subject);
-          break;
-        case ApacheHook.TITLE:
-          ApacheHook.learn(subject);
-          break;
-        case ArmeriaHook.TITLE:
-          ArmeriaHook.learn(subject);
-          break;
-        case AsyncHttpClientHook.REQUESTS:
-          AsyncHttpClientHook.learnScheme(subject);
-          break;
-        case AsyncHttpClientHook.PROXIES:
-          AsyncHttpClientHook.learnProxy(subject);
-          break;
-        case JettyHook.TITLE:
-          JettyHook.learn(subject);
-          break;
-        case ReactorHook.TITLE:
-          ReactorHook.learn(subject);
-          break;
-        case NettyProxyHook.TITLE:
-          NettyProxyHook.learn(subject);
-          break;
-        case VertxHook.ENDPOINTS:
-          VertxHook.learnScheme(subject);
-          break;
-        case VertxHook.ORIGINS:
-          VertxHook.learnOrigin(subject);
-          break;
-        case VertxHook.PROXIES:
-          VertxHook.learnProxy(subject);
-          break;
-        case AwsHook.POOLS:
-          AwsHook.learnScheme(subject);
-          break;
-        case AwsHook.PROXIES:
-          AwsHook.learnProxy(subject);
-          break;
-        default:
-          throw new IllegalArgumentException(library);
-      }
+      LibraryHints.learn(library, subject);
     } catch (RuntimeException | LinkageError e) {
       // The connection is still caught at the socket, and routed by its port.
       warnOfMismatch(library, e);
@@ -104,7 +63,7 @@ public final class LibraryHandler implements LibraryHooks.Handler {
 
   @Override
   public @Nullable Object awsVariable() {
-    return Routing.current() != null ? AwsHook.variable() : null;
+    return Routing.current() != null ? ProxyVariableHook.aws2Variable() : null;
   }
 
   @Override
@@ -153,5 +112,35 @@ public final class LibraryHandler implements LibraryHooks.Handler {
     return name == null
         ? promise
         : NettyResolverHook.lookup(name, promise, answer).watch(resolver, NettyResolverHook.TITLE);
+  }
+
+  @Override
+  protected void onUrl(@Nullable String scheme, @Nullable String host, int port) {
+    // An attach that disables the hook cannot tell which loaded classes have it.
+    Routing routing = Routing.atOnce("");
+    if (routing != null && !routing.settings.disabled().contains(Disabled.URL_READERS)) {
+      Hints.scheme(scheme, host, port);
+    }
+  }
+
+  @Override
+  protected void onDial(String host, int port, Object context) {
+    try {
+      if (Hints.wanted()) {
+        PekkoHook.learn(host, port, context);
+      }
+    } catch (RuntimeException | LinkageError e) {
+      warnOfMismatch(PekkoHook.TITLE, e);
+    }
+  }
+
+  @Override
+  protected boolean skips(InetSocketAddress name, Object promise) {
+    return ArmeriaHook.lookup(name, promise).skip();
+  }
+
+  @Override
+  protected Object watches(Object promise, Object resolver, InetSocketAddress name) {
+    return ArmeriaHook.lookup(name, promise).watch(resolver, ArmeriaHook.RESOLVER);
   }
 }

@@ -11,7 +11,7 @@ public final class PekkoHook {
 
   /** Pools, single connections and WebSockets all come by this method, with TLS or without. */
   public static Patch patch(String className) {
-    String hook = ClientHandler.HOOKS + "dial(Ljava/lang/String;ILjava/lang/Object;)V";
+    String hook = LibraryHandler.CLIENT_HOOKS + "dial(Ljava/lang/String;ILjava/lang/Object;)V";
     return new Patch(className, TITLE)
         .onEntry("_outgoingTlsConnectionLayer(Ljava/lang/String;I", hook, "$0", "$1", "$3");
   }

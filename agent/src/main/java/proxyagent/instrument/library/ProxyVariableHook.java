@@ -1,12 +1,14 @@
 package proxyagent.instrument.library;
 
+import java.util.Arrays;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import proxyagent.instrument.weave.Patch;
 
 /**
- * For software that parses the proxy variables itself, and throws on a valid value before it opens
+ * For software that parses the proxy variables itself, and fails on a valid value before it opens
  * any socket. It is shown only what it can read. Whether it then dials the proxy or the server, the
  * agent routes the connection by the whole value.
  */
@@ -38,6 +40,25 @@ public final class ProxyVariableHook {
     return new Patch(className, "the AWS SDK 1's proxy variables")
         .afterCall("getUrlEnvVar(", "getEnvironmentVariableCaseInsensitive(", HOOK, "'ALL_PROXY")
         .optional();
+  }
+
+  public static Patch aws2Patch(String className) {
+    return new Patch(className, "the AWS SDK's proxy variables")
+        .shortcut(
+            "getStringValue()", "java/proxyagent/LibraryHooks.awsVariable()Ljava/lang/Object;");
+  }
+
+  /**
+   * The AWS SDK 2 reads the proxy variables itself, but takes {@code http_proxy} for https too,
+   * speaks plain HTTP to an {@code https://} proxy and leaves a password undecoded. Seeing none, it
+   * connects to the service, and the agent routes that. The CRT clients still see them, since their
+   * sockets are native and out of the agent's reach.
+   */
+  static @Nullable Object aws2Variable() {
+    boolean forNativeClient =
+        Arrays.stream(new Throwable().getStackTrace())
+            .anyMatch(frame -> frame.getClassName().contains(".crtcore."));
+    return forNativeClient ? null : Optional.empty();
   }
 
   static @Nullable String readablePart(String name, String value) {

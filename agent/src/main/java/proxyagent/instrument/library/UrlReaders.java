@@ -6,7 +6,7 @@ import proxyagent.instrument.weave.Patch;
 /** Clients that take a {@code URI} or a {@code URL}. To connect, they have to read its port. */
 public final class UrlReaders {
 
-  private static final String PORT = ClientHandler.HOOKS + "port";
+  private static final String PORT = LibraryHandler.CLIENT_HOOKS + "port";
 
   private UrlReaders() {}
 
