@@ -1,5 +1,7 @@
 package proxyagent.system;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -8,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import proxyagent.config.SystemProxy;
 import proxyagent.config.SystemProxy.Part;
+import proxyagent.jvm.ProcessOutput;
 
 /** GNOME's settings, from {@code gsettings}, which knows each back end, default and lock. */
 final class GnomeSettings {
@@ -22,17 +25,18 @@ final class GnomeSettings {
 
   /** Unless GNOME is {@code expected}, a missing gsettings or schema is not an error. */
   static SystemProxy read(Map<String, String> env, boolean expected) throws IOException {
-    File program = expected || hasStore(env) ? Tool.find("gsettings", "/usr/bin", env) : null;
+    File program =
+        expected || hasStore(env) ? SystemProgram.find("gsettings", "/usr/bin", env) : null;
     if (program == null && expected) {
       throw new IOException("GNOME's gsettings is not installed");
     }
-    Tool.Output output =
-        program == null ? null : Tool.run(program, env, "list-recursively", SCHEMA);
+    ProcessOutput output =
+        program == null ? null : SystemProgram.run(program, env, "list-recursively", SCHEMA);
     GnomeSettings settings = new GnomeSettings();
     if (output == null) {
       return settings.into;
     }
-    String complaint = settings.take(output.text);
+    String complaint = settings.take(new String(output.bytes, UTF_8));
     if (output.exitCode == 0 && settings.values.containsKey(".mode")) {
       settings.interpret();
     } else if (expected

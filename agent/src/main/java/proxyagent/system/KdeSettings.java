@@ -108,16 +108,15 @@ final class KdeSettings {
     fromVariable(Part.HTTPS, "httpsProxy");
     fromVariable(Part.FTP, "ftpProxy");
     into.setProxy(
-        Part.SOCKS, group.label("socksProxy"), variable(group.get("socksProxy"), ""), "", "");
+        Part.SOCKS,
+        group.label("socksProxy"),
+        env.getOrDefault(group.get("socksProxy"), ""),
+        "",
+        "");
     fromVariable(Part.BYPASS, "NoProxyFor");
   }
 
   private void fromVariable(Part part, String key) {
-    into.set(part, group.label(key), variable(group.get(key), ""));
-  }
-
-  private String variable(String name, String otherwise) {
-    String value = env.getOrDefault(name, "");
-    return value.isEmpty() ? otherwise : value;
+    into.set(part, group.label(key), env.getOrDefault(group.get(key), ""));
   }
 }

@@ -1,5 +1,7 @@
 package proxyagent.system;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.ByteArrayInputStream;
 import java.io.File;
 import java.io.IOException;
@@ -14,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import proxyagent.jvm.ProcessOutput;
 import proxyagent.log.Log;
 
 /** The certificates that macOS trusts for TLS, by its program {@code security}. */
@@ -26,7 +29,7 @@ public final class MacKeychains {
   private final Map<String, String> env;
 
   public MacKeychains(Map<String, String> env) throws IOException {
-    File found = Tool.find("security", "/usr/bin", env);
+    File found = SystemProgram.find("security", "/usr/bin", env);
     if (found == null) {
       throw new IOException("the program security is missing");
     }
@@ -52,13 +55,13 @@ public final class MacKeychains {
   }
 
   private Set<X509Certificate> list(String... arguments) throws IOException, CertificateException {
-    Tool.Output output = Tool.run(security, env, arguments);
+    ProcessOutput output = SystemProgram.run(security, env, arguments);
     if (output.exitCode != 0) {
       throw new IOException("security find-certificate ended with code " + output.exitCode);
     }
     CertificateFactory factory = CertificateFactory.getInstance("X.509");
     Set<X509Certificate> found = new LinkedHashSet<>();
-    for (Matcher block = PEM.matcher(output.text); block.find(); ) {
+    for (Matcher block = PEM.matcher(new String(output.bytes, UTF_8)); block.find(); ) {
       try {
         byte[] der = Base64.getMimeDecoder().decode(block.group(1));
         found.add((X509Certificate) factory.generateCertificate(new ByteArrayInputStream(der)));
@@ -74,7 +77,8 @@ public final class MacKeychains {
     try {
       Files.write(file, certificate.getEncoded());
       // -l lets a CA stand at the start of the chain, and -L keeps macOS off the network.
-      return Tool.run(security, env, "verify-cert", "-c", file.toString(), "-p", "ssl", "-l", "-L")
+      return SystemProgram.run(
+                  security, env, "verify-cert", "-c", file.toString(), "-p", "ssl", "-l", "-L")
               .exitCode
           == 0;
     } finally {

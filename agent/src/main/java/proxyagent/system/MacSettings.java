@@ -1,5 +1,7 @@
 package proxyagent.system;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -9,6 +11,7 @@ import java.util.Map;
 import proxyagent.config.SystemProxy;
 import proxyagent.config.SystemProxy.Part;
 import proxyagent.jvm.Immutable;
+import proxyagent.jvm.ProcessOutput;
 
 /** The settings of macOS's primary network service, from {@code scutil --proxy}. */
 final class MacSettings {
@@ -21,15 +24,15 @@ final class MacSettings {
   private MacSettings() {}
 
   static SystemProxy read(Map<String, String> env) throws IOException {
-    File program = Tool.find("scutil", "/usr/sbin", env);
+    File program = SystemProgram.find("scutil", "/usr/sbin", env);
     if (program == null) {
       throw new IOException("macOS's scutil is missing");
     }
-    Tool.Output output = Tool.run(program, env, "--proxy");
+    ProcessOutput output = SystemProgram.run(program, env, "--proxy");
     if (output.exitCode != 0) {
       throw new IOException(program + " --proxy ended with " + output.exitCode);
     }
-    return parse(output.text);
+    return parse(new String(output.bytes, UTF_8));
   }
 
   /** A VPN can change the settings and neither file, so the stamp also changes each minute. */

@@ -54,7 +54,7 @@ public final class SystemSettings {
     if (Jdk.WINDOWS) {
       Jna.load();
       return InternetSettings.read(new Registry());
-    } else if (isMac()) {
+    } else if (Jdk.MAC) {
       return MacSettings.read(env);
     }
     return readDesktop(env);
@@ -68,7 +68,7 @@ public final class SystemSettings {
     List<Object> marks = new ArrayList<>();
     if (Jdk.WINDOWS) {
       marks.add(readOrWarn(settings).content());
-    } else if (isMac()) {
+    } else if (Jdk.MAC) {
       MacSettings.stamp(marks);
     } else {
       Map<String, String> env = variables(settings);
@@ -76,10 +76,6 @@ public final class SystemSettings {
       Stamp.add(marks, KdeSettings.files(env));
     }
     return marks;
-  }
-
-  private static boolean isMac() {
-    return System.getProperty("os.name", "").startsWith("Mac");
   }
 
   /** A child or an attached JVM may have been told of variables that it lacks. */

@@ -4,6 +4,7 @@ import java.proxyagent.TrustHooks;
 import java.security.GeneralSecurityException;
 import java.security.cert.X509Certificate;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import javax.net.ssl.X509ExtendedTrustManager;
 import org.jspecify.annotations.Nullable;
@@ -17,11 +18,11 @@ final class AddedRoots {
   private volatile @Nullable Loaded loaded;
 
   private static final class Loaded {
-    final FileStamp files;
+    final List<Object> files;
     final TrustList roots;
     final @Nullable X509ExtendedTrustManager manager;
 
-    Loaded(FileStamp files, TrustList roots, @Nullable X509ExtendedTrustManager manager) {
+    Loaded(List<Object> files, TrustList roots, @Nullable X509ExtendedTrustManager manager) {
       this.files = files;
       this.roots = roots;
       this.manager = manager;
@@ -56,7 +57,7 @@ final class AddedRoots {
       return Privileged.call(this::current);
     }
     try {
-      FileStamp files = sources.stamp();
+      List<Object> files = sources.stamp();
       Loaded last = loaded;
       return last != null && last.files.equals(files) ? last : reload(files);
     } catch (RuntimeException | Error e) {
@@ -64,11 +65,11 @@ final class AddedRoots {
       Log.warnOnce(
           "roots", "cannot read the added roots ({}), so only the JVM's count", e.toString());
       TrustHooks.forgetSessions();
-      return new Loaded(FileStamp.of(), new TrustList(), null);
+      return new Loaded(Immutable.list(), new TrustList(), null);
     }
   }
 
-  private synchronized Loaded reload(FileStamp files) {
+  private synchronized Loaded reload(List<Object> files) {
     Loaded last = loaded;
     if (last != null && last.files.equals(files)) {
       return last;

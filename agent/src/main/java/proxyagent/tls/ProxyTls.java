@@ -5,6 +5,7 @@ import java.security.GeneralSecurityException;
 import java.security.Provider;
 import java.security.Security;
 import java.security.cert.X509Certificate;
+import java.util.List;
 import java.util.Locale;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SNIHostName;
@@ -31,11 +32,11 @@ public final class ProxyTls {
   private volatile @Nullable Built built;
 
   private static final class Built {
-    final FileStamp files;
+    final List<Object> files;
     final SSLContext context;
     final SingleKeyManager keys;
 
-    Built(FileStamp files, SSLContext context, SingleKeyManager keys) {
+    Built(List<Object> files, SSLContext context, SingleKeyManager keys) {
       this.files = files;
       this.context = context;
       this.keys = keys;
@@ -119,7 +120,7 @@ public final class ProxyTls {
     return "TLS with the proxy failed (" + message + ")";
   }
 
-  private FileStamp stamp() {
+  private List<Object> stamp() {
     return new RootSources(settings)
         .stamp(
             settings.get(Option.PROXY_CACERT),
@@ -129,12 +130,12 @@ public final class ProxyTls {
   }
 
   private Built current() throws IOException {
-    FileStamp files = stamp();
+    List<Object> files = stamp();
     Built last = built;
     return last != null && last.files.equals(files) ? last : rebuild(files);
   }
 
-  private synchronized Built rebuild(FileStamp files) throws IOException {
+  private synchronized Built rebuild(List<Object> files) throws IOException {
     Built last = built;
     if (last != null && last.files.equals(files)) {
       return last;

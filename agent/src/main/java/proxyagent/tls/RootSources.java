@@ -11,7 +11,9 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Option;
 import proxyagent.config.Settings;
+import proxyagent.jvm.Immutable;
 import proxyagent.log.Denials;
+import proxyagent.system.Stamp;
 
 /** Where added roots come from: {@code cacert}, {@code SSL_CERT_DIR} and the system. */
 final class RootSources {
@@ -29,12 +31,22 @@ final class RootSources {
   }
 
   /** Differs from an earlier one if {@link #read} may. */
-  FileStamp stamp(@Nullable String... morePaths) {
+  List<Object> stamp(@Nullable String... morePaths) {
     List<@Nullable String> paths = new ArrayList<>(Arrays.asList(morePaths));
     paths.add(file());
     paths.addAll(folders());
     paths.add(system() ? SystemRoots.bundle() : null);
-    return FileStamp.of(paths.toArray(new String[0]));
+    List<Object> marks = new ArrayList<>();
+    for (String path : paths) {
+      if (path != null) {
+        File place = new File(path);
+        for (File file :
+            place.isDirectory() ? Certificates.filesIn(place) : Immutable.list(place)) {
+          Stamp.add(marks, file);
+        }
+      }
+    }
+    return marks;
   }
 
   /** A source that has gone bad adds nothing: to empty or delete it is to withdraw its roots. */
@@ -57,8 +69,12 @@ final class RootSources {
         TlsFiles.warnUnusable(e);
       }
     }
-    if (system()) {
-      roots.add(SystemRoots.readOrWarn());
+    try {
+      if (system()) {
+        roots.add(SystemRoots.read());
+      }
+    } catch (ConfigException e) {
+      TlsFiles.warnUnusable(e);
     }
     return roots;
   }

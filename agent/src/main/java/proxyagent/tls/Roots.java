@@ -81,12 +81,7 @@ public final class Roots {
 
   /** The JVM's own roots: {@code javax.net.ssl.trustStore}, or else its {@code cacerts}. */
   static List<X509Certificate> ofJvm() throws GeneralSecurityException {
-    return Immutable.list(manager((KeyStore) null).getAcceptedIssuers());
-  }
-
-  static X509ExtendedTrustManager manager(Collection<X509Certificate> roots)
-      throws GeneralSecurityException {
-    return manager(store(roots));
+    return Immutable.list(manager(null).getAcceptedIssuers());
   }
 
   static KeyStore store(Collection<X509Certificate> roots) throws GeneralSecurityException {
@@ -108,7 +103,7 @@ public final class Roots {
         : TrustManagerFactory.getInstance("PKIX", JSSE);
   }
 
-  private static X509ExtendedTrustManager manager(@Nullable KeyStore store)
+  static X509ExtendedTrustManager manager(@Nullable KeyStore store)
       throws GeneralSecurityException {
     TrustManagerFactory factory = factory();
     factory.init(store);

@@ -27,7 +27,6 @@ public final class SystemRoots {
           "/etc/ssl/ca-bundle.pem",
           "/etc/ssl/cert.pem");
 
-  private static final boolean MAC = System.getProperty("os.name", "").startsWith("Mac");
   private static final String NAME = "the system's roots";
 
   /** A store has no file to watch, and is slow to read; so it is read once. */
@@ -51,22 +50,13 @@ public final class SystemRoots {
 
   /** The file that holds them; null if there is none, as on Windows and macOS. */
   public static @Nullable String bundle() {
-    return Jdk.WINDOWS || MAC
+    return Jdk.WINDOWS || Jdk.MAC
         ? null
         : BUNDLES.stream().filter(path -> new File(path).isFile()).findFirst().orElse(null);
   }
 
-  static TrustList readOrWarn() {
-    try {
-      return read();
-    } catch (ConfigException e) {
-      TlsFiles.warnUnusable(e);
-      return new TrustList();
-    }
-  }
-
-  private static TrustList read() throws ConfigException {
-    if (Jdk.WINDOWS || MAC) {
+  static TrustList read() throws ConfigException {
+    if (Jdk.WINDOWS || Jdk.MAC) {
       return readStore();
     }
     String bundle = bundle();
@@ -84,10 +74,10 @@ public final class SystemRoots {
     if (store == null) {
       TrustList roots = new TrustList();
       try {
-        roots.trust(MAC ? new MacKeychains(System.getenv()).roots() : ofWindows());
+        roots.trust(Jdk.MAC ? new MacKeychains(System.getenv()).roots() : ofWindows());
       } catch (IOException | GeneralSecurityException | ProviderException e) {
         String place =
-            MAC
+            Jdk.MAC
                 ? "macOS's keychains"
                 : "the store Windows-ROOT, for which Java needs the module jdk.crypto.mscapi";
         throw new ConfigException(

@@ -46,7 +46,7 @@ final class TrustList {
 
   X509ExtendedTrustManager manager() throws GeneralSecurityException {
     if (rejected.isEmpty() || trusted.isEmpty()) {
-      return Roots.manager(trusted);
+      return Roots.manager(Roots.store(trusted));
     }
     // A rejected CA may also stand between a trusted root and the server.
     PKIXBuilderParameters rules = new PKIXBuilderParameters(Roots.store(trusted), null);

@@ -160,7 +160,7 @@ class ProxyTlsTest {
     KeyManagerFactory keys = KeyManagerFactory.getInstance("SunX509");
     keys.init(identity.store("JKS", "secret"), "secret".toCharArray());
     SSLContext context = SSLContext.getInstance("TLS");
-    TrustManager[] trust = {Roots.manager(List.of(CA.certificate()))};
+    TrustManager[] trust = {Roots.manager(Roots.store(List.of(CA.certificate())))};
     context.init(keys.getKeyManagers(), trust, null);
     SSLEngine engine = context.createSSLEngine();
     engine.setUseClientMode(false);

@@ -19,6 +19,7 @@ public class Jdk {
   public static final int VERSION = version();
 
   public static final boolean WINDOWS = File.separatorChar == '\\';
+  public static final boolean MAC = System.getProperty("os.name", "").startsWith("Mac");
 
   @SuppressWarnings("ClassInitializationDeadlock") // Nothing else names the subclass.
   public static final Jdk CURRENT = VERSION == 8 ? new Jdk() : new ModularJdk();

@@ -170,14 +170,13 @@ final class TargetJvm {
   }
 
   private String attachFolder() throws Failure {
-    String system = System.getProperty("os.name");
-    if (system.startsWith("Windows") || !UnixSockets.EXIST) {
+    if (Jdk.WINDOWS || !UnixSockets.EXIST) {
       throw new Failure(
           "this runtime lacks "
               + (Jdk.VERSION == 8 ? "lib/tools.jar" : "the module jdk.attach")
               + "; run this command with the java of a JDK, of any version. The target may stay as it is");
     }
-    return system.startsWith("Mac") ? System.getProperty("java.io.tmpdir") : root() + "/tmp";
+    return Jdk.MAC ? System.getProperty("java.io.tmpdir") : root() + "/tmp";
   }
 
   /** The word after {@code label} in Linux's status file. */

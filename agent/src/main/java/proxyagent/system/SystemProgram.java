@@ -1,7 +1,5 @@
 package proxyagent.system;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.File;
 import java.io.IOException;
 import java.util.Arrays;
@@ -10,21 +8,10 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.ProcessOutput;
 
 /** A program of the system's that prints settings. */
-final class Tool {
+final class SystemProgram {
   private static final int TIMEOUT_SECONDS = 3;
 
-  /** How it ended, and what it wrote to either stream. */
-  static final class Output {
-    final int exitCode;
-    final String text;
-
-    Output(int exitCode, String text) {
-      this.exitCode = exitCode;
-      this.text = text;
-    }
-  }
-
-  private Tool() {}
+  private SystemProgram() {}
 
   /** Looks on the PATH, and then in {@code usualFolder}. */
   static @Nullable File find(String name, String usualFolder, Map<String, String> env) {
@@ -42,7 +29,8 @@ final class Tool {
     return null;
   }
 
-  static Output run(File program, Map<String, String> env, String... arguments) throws IOException {
+  static ProcessOutput run(File program, Map<String, String> env, String... arguments)
+      throws IOException {
     ProcessBuilder builder = new ProcessBuilder(program.getPath()).redirectErrorStream(true);
     builder.command().addAll(Arrays.asList(arguments));
     Map<String, String> own = builder.environment();
@@ -55,7 +43,6 @@ final class Tool {
     // Outside a session dconf would leave a file there; it reads well without.
     own.put("XDG_CACHE_HOME", "/dev/null");
     own.remove("G_DEBUG");
-    ProcessOutput output = ProcessOutput.of(builder, program.getPath(), TIMEOUT_SECONDS);
-    return new Output(output.exitCode, new String(output.bytes, UTF_8));
+    return ProcessOutput.of(builder, program.getPath(), TIMEOUT_SECONDS);
   }
 }
