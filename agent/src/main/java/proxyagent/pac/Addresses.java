@@ -6,8 +6,6 @@ import java.net.InetAddress;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.mozilla.javascript.ScriptRuntime;
@@ -15,8 +13,6 @@ import proxyagent.config.Hosts;
 
 /** Address arithmetic for the helper functions. As in browsers, a malformed one matches nothing. */
 final class Addresses {
-  private static final Pattern DOTTED =
-      Pattern.compile("([0-9]{1,3})\\.([0-9]{1,3})\\.([0-9]{1,3})\\.([0-9]{1,3})");
 
   private Addresses() {}
 
@@ -86,23 +82,7 @@ final class Addresses {
 
   /** Four decimal numbers up to 255. Browsers allow zeros in front. */
   static boolean isIpv4(String text) {
-    return dotted(text) != null;
-  }
-
-  private static byte @Nullable [] dotted(String text) {
-    Matcher numbers = DOTTED.matcher(text);
-    if (!numbers.matches()) {
-      return null;
-    }
-    byte[] address = new byte[4];
-    for (int i = 0; i < address.length; i++) {
-      int number = Integer.parseInt(numbers.group(i + 1));
-      if (number > 255) {
-        return null;
-      }
-      address[i] = (byte) number;
-    }
-    return address;
+    return text.indexOf(':') < 0 && Hosts.parseAddress(text) != null;
   }
 
   private static boolean hasFourBytes(String text) {
@@ -110,8 +90,7 @@ final class Addresses {
   }
 
   private static byte[] bytes(String text) {
-    byte[] dotted = dotted(text.trim());
-    byte[] address = dotted != null ? dotted : Hosts.parseAddress(text.trim());
+    byte[] address = Hosts.parseAddress(text.trim());
     return address != null ? address : new byte[0];
   }
 }

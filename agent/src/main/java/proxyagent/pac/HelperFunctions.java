@@ -20,18 +20,18 @@ final class HelperFunctions {
   /** One more than any function takes, so that too many stay too many. */
   private static final int MAX_ARGUMENTS = 8;
 
-  /** One call. Only strings go in, and only JavaScript primitives come out. */
-  private static final class Call {
+  /** What one call was given. Only strings go in, and only JavaScript primitives come out. */
+  private static final class Arguments {
     final Sandbox sandbox;
-    final List<String> arguments = new ArrayList<>();
+    final List<String> texts = new ArrayList<>();
     private int firstMissing;
 
-    Call(Sandbox sandbox, Object[] given) {
+    Arguments(Sandbox sandbox, Object[] given) {
       this.sandbox = sandbox;
       for (int i = 0; i < Math.min(given.length, MAX_ARGUMENTS); i++) {
         // A null, as from a failed dnsResolve, must not be looked up as the host "null".
         boolean missing = given[i] == null || Undefined.isUndefined(given[i]);
-        arguments.add(missing ? "" : Context.toString(given[i]));
+        texts.add(missing ? "" : Context.toString(given[i]));
         if (!missing && firstMissing == i) {
           firstMissing++;
         }
@@ -39,7 +39,7 @@ final class HelperFunctions {
     }
 
     String text(int index) {
-      return index < arguments.size() ? arguments.get(index) : "";
+      return index < texts.size() ? texts.get(index) : "";
     }
 
     /** A missing name, such as the one past the end of a list, must not match every host. */
@@ -59,13 +59,12 @@ final class HelperFunctions {
 
     /** The first argument as an IPv4 address, looked up if it is a name. */
     @Nullable String ipv4() {
-      boolean literal = Addresses.isIpv4(text(0)) || Hosts.parseAddress(text(0)) != null;
-      return literal ? text(0) : Addresses.firstIpv4(resolved());
+      return Hosts.parseAddress(text(0)) != null ? text(0) : Addresses.firstIpv4(resolved());
     }
   }
 
   private interface Helper {
-    @Nullable Object apply(Call call);
+    @Nullable Object apply(Arguments given);
   }
 
   private final ScriptableObject scope;
@@ -112,9 +111,9 @@ final class HelperFunctions {
   }
 
   private void defineOthers() {
-    define("weekdayRange", c -> new TimeRanges(c.sandbox.now(), c.arguments).weekdays());
-    define("dateRange", c -> new TimeRanges(c.sandbox.now(), c.arguments).dates());
-    define("timeRange", c -> new TimeRanges(c.sandbox.now(), c.arguments).times());
+    define("weekdayRange", c -> new TimeRanges(c.sandbox.now(), c.texts).weekdays());
+    define("dateRange", c -> new TimeRanges(c.sandbox.now(), c.texts).dates());
+    define("timeRange", c -> new TimeRanges(c.sandbox.now(), c.texts).times());
     define("getClientVersion", c -> "1.0");
     define(
         Rewriter.ASSIGN_TO_CONSTANT,
@@ -137,7 +136,7 @@ final class HelperFunctions {
           @Override
           public @Nullable Object call(
               Context cx, Scriptable caller, Scriptable self, Object[] arguments) {
-            return helper.apply(new Call((Sandbox) cx, arguments));
+            return helper.apply(new Arguments((Sandbox) cx, arguments));
           }
         };
     scope.defineProperty(name, function, ScriptableObject.DONTENUM);

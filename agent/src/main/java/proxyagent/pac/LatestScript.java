@@ -144,19 +144,19 @@ final class LatestScript {
   private @Nullable CompiledScript refresh(@Nullable CompiledScript old, long version)
       throws PacFailure {
     long interval = source.refreshNanos();
-    CompiledScript program = old;
+    CompiledScript script = old;
     long next = Math.min(interval, old == null ? FIRST_RETRY_NANOS : RETRY_NANOS);
     try {
       String text = fetch(old != null);
       if (text == null) {
-        program = null;
+        script = null;
         return null;
-      } else if (program == null || !program.isMadeFrom(text)) {
-        program = new CompiledScript(text, version, environment, limits);
+      } else if (script == null || !script.isMadeFrom(text)) {
+        script = new CompiledScript(text, version, environment, limits);
         Log.debug("loaded the PAC script {}", source);
       }
       next = interval;
-      return program;
+      return script;
     } catch (VirtualMachineError e) {
       next = 0;
       throw e;
@@ -173,7 +173,7 @@ final class LatestScript {
       throw e;
     } finally {
       synchronized (this) {
-        good = program;
+        good = script;
         due = clock.getAsLong() + next;
       }
     }

@@ -30,12 +30,12 @@ public final class PacScript implements AutoCloseable {
   static final long TIMED_ANSWER_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   /** The version is a number, so that old answers do not keep an old script in memory. */
-  private static final class Answer {
+  private static final class CachedAnswer {
     final List<Hop> hops;
     final long version;
     final long expiry;
 
-    Answer(List<Hop> hops, long version, long expiry) {
+    CachedAnswer(List<Hop> hops, long version, long expiry) {
       this.hops = hops;
       this.version = version;
       this.expiry = expiry;
@@ -49,7 +49,7 @@ public final class PacScript implements AutoCloseable {
   private final NoScript noScript;
   private final Limits limits;
   private final EvaluationQueue queue;
-  private final Map<String, Answer> answers = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<String, CachedAnswer> answers = new LinkedHashMap<>(16, 0.75f, true);
 
   public PacScript(Settings settings) {
     this(
@@ -58,10 +58,6 @@ public final class PacScript implements AutoCloseable {
         System::nanoTime,
         new PacEnvironment(PacEnvironment::systemLookup, Clock::systemDefaultZone),
         Limits.STANDARD);
-  }
-
-  PacScript(Settings settings, LongSupplier clock, PacEnvironment environment, Limits limits) {
-    this(settings, source(settings), clock, environment, limits);
   }
 
   PacScript(
@@ -78,7 +74,7 @@ public final class PacScript implements AutoCloseable {
     this.queue = new EvaluationQueue(threads, this::run, limits.totalNanos);
   }
 
-  private static ScriptSource source(Settings settings) {
+  static ScriptSource source(Settings settings) {
     String named = settings.get(Option.PAC);
     return named != null
         ? new PacSource(named)
@@ -104,8 +100,8 @@ public final class PacScript implements AutoCloseable {
         return null;
       }
     }
-    CompiledScript program = queue.hasLookups() ? latest.atOnce() : latest.ifFresh();
-    return program == null ? null : remembered(url(destination), program);
+    CompiledScript script = queue.hasLookups() ? latest.atOnce() : latest.ifFresh();
+    return script == null ? null : cachedHops(url(destination), script);
   }
 
   /** The hops to try in order, never none. It may fetch the script and look up names. */
@@ -122,19 +118,19 @@ public final class PacScript implements AutoCloseable {
   private List<Hop> run(Evaluation asked, IntConsumer beforeLookup) throws IOException, PacFailure {
     // While DNS lookups hang, a refresh may hang too, so use the current copy.
     CompiledScript atHand = queue.hasLookups() ? latest.atOnce() : null;
-    CompiledScript program = atHand != null ? atHand : latest.get();
+    CompiledScript script = atHand != null ? atHand : latest.get();
     String url = asked.url;
-    if (program == null) {
+    if (script == null) {
       return noScript.hops(url.startsWith("http:") ? Scheme.HTTP : Scheme.HTTPS);
     }
-    List<Hop> hops = remembered(url, program);
+    List<Hop> hops = cachedHops(url, script);
     if (hops == null) {
       CompiledScript.Result result =
-          program.findProxy(url, asked.host, () -> beforeLookup.accept(program.maxOverlap()));
+          script.findProxy(url, asked.host, () -> beforeLookup.accept(script.maxOverlap()));
       hops = PacAnswer.parse(result.text, proxyUser);
       long expiry = clock.getAsLong() + (result.timed ? TIMED_ANSWER_NANOS : ANSWER_NANOS);
       synchronized (answers) {
-        answers.put(url, new Answer(hops, program.version(), expiry));
+        answers.put(url, new CachedAnswer(hops, script.version(), expiry));
         if (answers.size() > MAX_ANSWERS) {
           answers.remove(answers.keySet().iterator().next());
         }
@@ -143,12 +139,12 @@ public final class PacScript implements AutoCloseable {
     return hops;
   }
 
-  private @Nullable List<Hop> remembered(String url, CompiledScript program) {
-    Answer answer;
+  private @Nullable List<Hop> cachedHops(String url, CompiledScript script) {
+    CachedAnswer answer;
     synchronized (answers) {
       answer = answers.get(url);
     }
-    if (answer == null || answer.version != program.version()) {
+    if (answer == null || answer.version != script.version()) {
       return null;
     }
     return clock.getAsLong() - answer.expiry < 0 ? answer.hops : null;

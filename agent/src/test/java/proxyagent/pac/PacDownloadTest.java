@@ -184,7 +184,7 @@ class PacDownloadTest {
   void fallbackIsNotForAScriptThatArrivesBroken() throws Exception {
     Map<String, String> options = Map.of("pac", url(), "pac-fallback", "direct");
     script =
-        new PacScript(
+        Scripts.open(
             Settings.load(options, Map.of(), new Properties()),
             now::get,
             new Scripts().environment,

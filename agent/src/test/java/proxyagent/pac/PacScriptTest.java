@@ -139,7 +139,7 @@ class PacScriptTest {
             },
             Clock::systemUTC);
     Path file = write(function("if (host == 'slow') dnsResolve(host); return 'DIRECT'"));
-    script = new PacScript(Scripts.settings(file), now::get, slow, Limits.STANDARD);
+    script = Scripts.open(Scripts.settings(file), now::get, slow, Limits.STANDARD);
     FutureTask<List<Hop>> waiting = new FutureTask<>(() -> script.evaluate(site("slow")));
     Thread caller = new Thread(waiting);
     caller.start();

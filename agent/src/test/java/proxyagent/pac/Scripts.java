@@ -61,7 +61,12 @@ final class Scripts {
   }
 
   PacScript open(Object location, LongSupplier clock) {
-    return new PacScript(settings(location), clock, environment, Limits.STANDARD);
+    return open(settings(location), clock, environment, Limits.STANDARD);
+  }
+
+  static PacScript open(
+      Settings settings, LongSupplier clock, PacEnvironment environment, Limits limits) {
+    return new PacScript(settings, PacScript.source(settings), clock, environment, limits);
   }
 
   String run(String body, Limits limits) throws PacFailure {

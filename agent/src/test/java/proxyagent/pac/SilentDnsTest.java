@@ -119,7 +119,7 @@ class SilentDnsTest {
               return List.of();
             },
             Clock::systemUTC);
-    script = new PacScript(Scripts.settings(write(text)), now::get, silent, limits);
+    script = Scripts.open(Scripts.settings(write(text)), now::get, silent, limits);
   }
 
   private static long threads() {
