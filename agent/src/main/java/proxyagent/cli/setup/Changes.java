@@ -46,11 +46,11 @@ final class Changes {
       Deque<Change> done = new ArrayDeque<>();
       for (Change step : steps) {
         try {
-          step.apply();
+          step.apply.run();
           done.push(step);
         } catch (IOException e) {
           throw new Failure(
-              "cannot " + step.describe() + " (" + cause(e) + "); " + revert(done), e);
+              "cannot " + step.description + " (" + cause(e) + "); " + revert(done), e);
         }
       }
     }
@@ -63,7 +63,7 @@ final class Changes {
   private static String revert(Deque<Change> done) {
     try {
       for (Change step : done) {
-        step.revert();
+        step.revert.run();
       }
       return "nothing was changed, so mend that and run it again";
     } catch (IOException e) {

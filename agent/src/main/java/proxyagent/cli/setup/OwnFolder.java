@@ -69,7 +69,7 @@ final class OwnFolder {
     Changes changes = new Changes();
     for (String folder : recall(FOLDER)) {
       if (!Files.exists(Paths.get(folder))) {
-        changes.add(new FolderChange(Paths.get(folder), true));
+        changes.add(Change.ofFolder(Paths.get(folder), true));
       }
     }
     put(changes, record, recordBytes());
@@ -90,7 +90,7 @@ final class OwnFolder {
     for (Path jar : stubs) {
       byte[] before = Files.readAllBytes(jar);
       if (!Arrays.equals(before, stub)) {
-        changes.add(new StubChange(jar, before, stub));
+        changes.add(Change.toStub(jar, before, stub));
       }
     }
     put(changes, record, null);
@@ -100,7 +100,7 @@ final class OwnFolder {
       Path made = Paths.get(folders.get(i));
       if (Files.isDirectory(made, LinkOption.NOFOLLOW_LINKS)
           && stubs.stream().noneMatch(jar -> jar.startsWith(made))) {
-        changes.add(new FolderChange(made, false));
+        changes.add(Change.ofFolder(made, false));
       }
     }
     if (!stubs.isEmpty()) {
@@ -121,7 +121,7 @@ final class OwnFolder {
     byte[] before = WholeFile.read(file);
     if (!Arrays.equals(before, bytes)) {
       String verb = bytes == null ? "delete " : before == null ? "create " : "replace ";
-      changes.add(new FileChange(verb + file, file, before, bytes));
+      changes.add(Change.ofFile(verb, file, before, bytes));
     }
   }
 }

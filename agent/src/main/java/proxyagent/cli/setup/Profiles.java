@@ -2,18 +2,16 @@ package proxyagent.cli.setup;
 
 import java.io.File;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import proxyagent.jvm.Bytes;
+import proxyagent.jvm.ProcessOutput;
 
 /** Which files the user's shells read when they start. */
 final class Profiles {
@@ -25,7 +23,7 @@ final class Profiles {
   private final Path zsh;
   private final Path fish;
 
-  Profiles(Path home, Map<String, String> variables) throws InterruptedException {
+  Profiles(Path home, Map<String, String> variables) {
     this.home = home;
     this.variables = variables;
     this.loginShell = new File(variables.getOrDefault("SHELL", "")).getName();
@@ -79,32 +77,20 @@ final class Profiles {
   }
 
   /** ZDOTDIR is often set in a zshenv and not exported, so only zsh can tell. */
-  private Path zshFolder() throws InterruptedException {
+  private Path zshFolder() {
     Path inherited = folder(variables.get("ZDOTDIR"), home);
     boolean isLoginShell = loginShell.startsWith("zsh");
     if (!isLoginShell && !has(inherited, ".zshenv")) {
       return inherited;
     }
-    File nothing = new File("/dev/null");
+    String shell = isLoginShell ? variables.getOrDefault("SHELL", "") : "zsh";
+    ProcessBuilder print =
+        new ProcessBuilder(shell, "-c", "print -rn -- $'\\n'${ZDOTDIR-}")
+            .redirectError(new File("/dev/null"));
     try {
-      Process shell =
-          new ProcessBuilder(
-                  isLoginShell ? variables.getOrDefault("SHELL", "") : "zsh",
-                  "-c",
-                  "print -rn -- $'\\n'${ZDOTDIR-}")
-              .redirectInput(nothing)
-              .redirectError(nothing)
-              .start();
-      try {
-        if (!shell.waitFor(TIMEOUT_SECONDS, TimeUnit.SECONDS)) {
-          return inherited;
-        }
-        InputStream out = shell.getInputStream();
-        String said = new String(Bytes.read(out, out.available()), AgentFlag.PATH_CHARSET);
-        return folder(said.substring(said.lastIndexOf('\n') + 1), inherited);
-      } finally {
-        shell.destroyForcibly();
-      }
+      String said =
+          new String(ProcessOutput.of(print, shell, TIMEOUT_SECONDS).bytes, AgentFlag.PATH_CHARSET);
+      return folder(said.substring(said.lastIndexOf('\n') + 1), inherited);
     } catch (IOException noZsh) {
       return inherited;
     }

@@ -48,22 +48,8 @@ final class RegistryVariable {
       String name,
       @Nullable RegistryVariable before,
       @Nullable RegistryVariable after) {
-    return new Change() {
-      @Override
-      public String describe() {
-        return description;
-      }
-
-      @Override
-      public void apply() throws IOException {
-        replace(name, before, after);
-      }
-
-      @Override
-      public void revert() throws IOException {
-        replace(name, after, before);
-      }
-    };
+    return new Change(
+        description, () -> replace(name, before, after), () -> replace(name, after, before));
   }
 
   private static @Nullable RegistryVariable read(WinReg.HKEY root, String path, String name)

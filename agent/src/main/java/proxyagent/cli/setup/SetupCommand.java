@@ -55,7 +55,7 @@ public final class SetupCommand extends Subcommand {
   }
 
   @Override
-  public Integer call() throws ConfigException, Failure, IOException, InterruptedException {
+  public Integer call() throws ConfigException, Failure, IOException {
     if (!given().isEmpty()) {
       throw new ConfigException(
           "setup stores no settings, so it takes no --"
@@ -67,7 +67,7 @@ public final class SetupCommand extends Subcommand {
       show("Found:", found());
     }
     List<String> steps =
-        changes.steps().stream().map(Change::describe).collect(Collectors.toList());
+        changes.steps().stream().map(step -> step.description).collect(Collectors.toList());
     show("Changes:", steps.isEmpty() ? Immutable.list("none") : steps);
     changes.notes().forEach(Terminal::say);
     if (!undo && !steps.isEmpty()) {
@@ -95,7 +95,7 @@ public final class SetupCommand extends Subcommand {
     return ExitCode.OK;
   }
 
-  private Changes plan() throws Failure, InterruptedException {
+  private Changes plan() throws Failure {
     try {
       Setup setup = forThisSystem();
       return undo ? setup.undo() : setup.install(Files.readAllBytes(jar.toPath()));
@@ -108,7 +108,7 @@ public final class SetupCommand extends Subcommand {
     }
   }
 
-  private static Setup forThisSystem() throws Failure, IOException, InterruptedException {
+  private static Setup forThisSystem() throws Failure, IOException {
     if (File.separatorChar == '/') {
       return new UnixSetup(System.getenv());
     }

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import proxyagent.cli.common.Failure;
+import proxyagent.jdk.Jdk;
 import proxyagent.jvm.Immutable;
 
 /**
@@ -27,7 +28,7 @@ final class UnixSetup implements Setup {
   private final OwnFolder folder;
   private final Path jar;
 
-  UnixSetup(Map<String, String> variables) throws Failure, IOException, InterruptedException {
+  UnixSetup(Map<String, String> variables) throws Failure, IOException {
     this.home = home(variables);
     this.profiles = new Profiles(home, variables);
     this.folder = new OwnFolder(findFolder(home, profiles, variables));
@@ -38,8 +39,7 @@ final class UnixSetup implements Setup {
   public Changes install(byte[] jarBytes) throws Failure, IOException {
     AgentFlag.check(jar, "XDG_DATA_HOME");
     Changes edits = new Changes();
-    boolean needsUtf8 =
-        !AgentFlag.isAscii(jar) && !System.getProperty("os.name", "").startsWith("Mac");
+    boolean needsUtf8 = !AgentFlag.isAscii(jar) && !Jdk.MAC;
     if (needsUtf8) {
       edits.note(
           "The jar's path is not ASCII, so only shells with a UTF-8 locale get the agent, and a JVM"
@@ -100,7 +100,7 @@ final class UnixSetup implements Setup {
           before == null
               ? "create "
               : ProfileText.command(before) == null ? "add a line to " : "renew the line in ";
-      changes.add(new FileChange(verb + file, file, bytes(before), bytes(after)));
+      changes.add(Change.ofFile(verb, file, bytes(before), bytes(after)));
     }
   }
 
@@ -110,7 +110,7 @@ final class UnixSetup implements Setup {
     if (!Objects.equals(before, after)) {
       requireWritable(file, "remove its line that is marked \"proxyagent setup\"");
       String verb = after == null ? "delete " : "remove the line from ";
-      changes.add(new FileChange(verb + file, file, bytes(before), bytes(after)));
+      changes.add(Change.ofFile(verb, file, bytes(before), bytes(after)));
     }
   }
 
