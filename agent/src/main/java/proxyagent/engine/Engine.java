@@ -91,6 +91,15 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
             : task(call, app, trace, done));
   }
 
+  /** A client is waiting for DNS before it opens a tunnel, and that time can be used. */
+  public void expect(Destination to, Route route) {
+    ProxyUrl first = route.hops().isEmpty() ? null : route.hops().get(0).proxy();
+    if (first != null) {
+      Call call = call(to, route, 0);
+      upstreams.expect(first, call, new Reporter(call, statistics, null));
+    }
+  }
+
   /** The hops of a route that is not broken. May block, to run the PAC script. */
   public List<Hop> hops(Destination to, Route route) throws IOException {
     return route.kind() == Route.Kind.PAC ? pac().evaluate(route.asKnown(to)) : route.tries();

@@ -55,16 +55,19 @@ final class Spares {
       link.wire.close();
       link = takeReady();
     }
-    synchronized (this) {
-      if (spares.size() < MAX && fastestTunnelNanos >= SLOW_TUNNEL_NANOS) {
-        Spare spare = new Spare(new HopAttempt(call, reporter, proxy.workers, proxy, false, null));
-        spare.wake = loop.offer(spare);
-        if (spare.wake != null) {
-          spares.add(spare);
-        }
+    open(MAX, call, reporter);
+    return link;
+  }
+
+  /** Has one made, unless there are so many already. */
+  synchronized void open(int most, Call call, Reporter reporter) {
+    if (spares.size() < most && fastestTunnelNanos >= SLOW_TUNNEL_NANOS) {
+      Spare spare = new Spare(new HopAttempt(call, reporter, proxy.workers, proxy, false, null));
+      spare.wake = loop.offer(spare);
+      if (spare.wake != null) {
+        spares.add(spare);
       }
     }
-    return link;
   }
 
   private boolean isInBurst() {

@@ -26,6 +26,14 @@ public final class Upstreams {
     this.loop = loop;
   }
 
+  /** A tunnel is about to be asked for. In a burst, its connection is opened now. */
+  public void expect(ProxyUrl url, Call call, Reporter reporter) {
+    Spares spares = of(url).spares;
+    if (spares.areWanted()) {
+      spares.open(1, call, reporter);
+    }
+  }
+
   synchronized Upstream of(ProxyUrl url) {
     Upstream upstream = known.get(url);
     if (upstream == null) {

@@ -13,6 +13,7 @@ import proxyagent.names.NextLookup;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Route;
 import proxyagent.rules.Rule;
+import proxyagent.rules.Scheme;
 
 /**
  * A lookup for a connect that a proxy will carry. The proxy gets the name, so the answer matters
@@ -55,6 +56,9 @@ public final class ProxiedLookup {
       return goesByName() ? new InetAddress[] {Routing.PLACEHOLDERS.of(to.host())} : null;
     }
     Lookup lookup = routing.resolver.begin(to.host(), false);
+    if (to.scheme() == Scheme.HTTPS && !lookup.await(MOMENT_NANOS)) {
+      routing.engine.expect(to, route);
+    }
     LookupTimeout timeout = routing.resolver.timeout;
     boolean forWeb = to.scheme() != null || routing.settings.dns() == DnsMode.ANY;
     if (!lookup.await(timeout.nanos(forWeb))

@@ -1,15 +1,20 @@
 package proxyagent.it.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
+import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import java.util.List;
+import okhttp3.OkHttpClient;
+import okhttp3.Request;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -18,6 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import proxyagent.it.harness.Api;
 import proxyagent.it.harness.App;
 import proxyagent.it.harness.Child;
+import proxyagent.it.harness.FarResolver;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Microsocks;
 import proxyagent.it.harness.Network;
@@ -77,6 +83,36 @@ class SparesIT {
             .allMatch(entry -> entry.user().equals(Squid.USER));
       }
     }
+  }
+
+  @Test
+  void inABurstTheWaitForALookupIsUsedToConnect() throws Exception {
+    try (FarResolver silent = new FarResolver(name -> FarResolver.Answer.NEVER);
+        SlowLink link = link("http");
+        App app = open("http", link)) {
+      app.run(() -> lookUpByOkHttp("a.test"));
+      assertThat(link.connections()).as("with no tunnel before").isZero();
+      ping(app, Api.SOCKET);
+
+      app.run(() -> lookUpByOkHttp("b.test"));
+
+      awaitSpare(link);
+      assertThat(silent.asked()).contains("b.test");
+      assertThat(link.connections()).isEqualTo(2);
+    }
+  }
+
+  /** Gives up between the lookup and the connect. */
+  private static void lookUpByOkHttp(String host) {
+    OkHttpClient client =
+        new OkHttpClient.Builder()
+            .dns(
+                name -> {
+                  throw new UnknownHostException("not " + InetAddress.getByName(name));
+                })
+            .build();
+    Request request = new Request.Builder().url("https://" + host).build();
+    assertThatThrownBy(client.newCall(request)::execute).hasMessageStartingWith("not ");
   }
 
   @Test
