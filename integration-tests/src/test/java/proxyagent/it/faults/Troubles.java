@@ -72,6 +72,11 @@ final class Troubles {
       }
       return task.call();
     } finally {
+      // A connect that has failed may leave TLS starting. The JDK's own would not survive the next
+      // call either, which takes every descriptor.
+      while (isRunning("TlsConnect.load(")) {
+        Thread.onSpinWait();
+      }
       for (FileInputStream each : taken) {
         each.close();
       }
@@ -82,7 +87,7 @@ final class Troubles {
   static <T> T withBusyFiles(Callable<T> task) throws Exception {
     FutureTask<T> running = new FutureTask<>(task);
     new Thread(running).start();
-    while (!running.isDone() && !isStartingTls()) {
+    while (!running.isDone() && !isRunning(".newEngine(")) {
       Thread.sleep(1);
     }
     List<FileInputStream> taken = new ArrayList<>();
@@ -100,10 +105,10 @@ final class Troubles {
     }
   }
 
-  private static boolean isStartingTls() {
+  private static boolean isRunning(String method) {
     return Thread.getAllStackTraces().values().stream()
         .flatMap(Stream::of)
-        .anyMatch(frame -> frame.getMethodName().equals("newEngine"));
+        .anyMatch(frame -> frame.toString().contains(method));
   }
 
   /** Root has no limit on threads, so their stacks are made to use up the address space. */
