@@ -20,6 +20,7 @@
     <grpc.version>1.85.1</grpc.version>
     <boot.version>4.2.0</boot.version>
     <fabric8.version>7.9.0</fabric8.version>
+    <frontend.version>1.15.4</frontend.version>
     <downgrader.version>1.3.3</downgrader.version>
     <native.classifier>linux-x86_64</native.classifier>
     <libraries.dir>${project.build.directory}/libraries</libraries.dir>
@@ -347,6 +348,20 @@
           </execution>
         </executions>
       </plugin>
+      <!-- Likewise. -->
+      <plugin>
+        <groupId>com.github.eirslett</groupId>
+        <artifactId>frontend-maven-plugin</artifactId>
+        <version>${frontend.version}</version>
+        <executions>
+          <execution>
+            <id>fetch</id>
+            <phase>pre-integration-test</phase>
+            <goals><goal>npm</goal></goals>
+            <configuration><skip>true</skip></configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration><skipIfEmpty>true</skipIfEmpty></configuration>
@@ -594,6 +609,7 @@
           <systemPropertyVariables>
             <agent.jar>${agent.jar}</agent.jar>
             <agent.version>${project.version}</agent.version>
+            <frontend.version>${frontend.version}</frontend.version>
             <project.root>${project.basedir}/..</project.root>
             <maven.home>${maven.home}</maven.home>
             <local.repository>${settings.localRepository}</local.repository>

@@ -32,6 +32,7 @@ class LayoutTest {
               "start",
               "instrument",
               "instrument.library instrument.jdk instrument.child",
+              "gateway",
               "instrument.route",
               "instrument.socket instrument.weave",
               "engine",

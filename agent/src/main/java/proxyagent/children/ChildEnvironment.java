@@ -3,11 +3,14 @@ package proxyagent.children;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.function.Supplier;
 import proxyagent.children.ToolOptions.Word;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Environment;
@@ -33,15 +36,22 @@ public final class ChildEnvironment {
   private final Settings settings;
   private final Map<String, String> own;
   private final File jar;
+  private final Supplier<Map<String, String>> forTools;
 
   /**
    * Prepares to pass {@code settings} on.
    *
    * @param own this process's environment, to tell inherited values from ones set for the child
+   * @param forTools gives the variables of {@code children=all}; an empty one is to be removed
    */
-  public ChildEnvironment(Settings settings, Map<String, String> own, File jar) {
+  public ChildEnvironment(
+      Settings settings,
+      Map<String, String> own,
+      File jar,
+      Supplier<Map<String, String>> forTools) {
     this.settings = settings;
-    this.own = Environment.byAnyName(own);
+    this.own = Environment.sorted(own);
+    this.forTools = forTools;
     this.jar = jar.getAbsoluteFile();
   }
 
@@ -53,6 +63,62 @@ public final class ChildEnvironment {
     if (!listsAgent(child)) {
       // In front, where an unclosed quote among the others cannot swallow it.
       child.merge(toolOptionsName(child), option, (others, ours) -> (ours + " " + others).trim());
+    }
+  }
+
+  /**
+   * With {@code children=all}, points programs that are not JVMs to the gateway, and takes our
+   * secrets out. Call it first: for a JVM further down, {@link #addSettings} then undoes that.
+   *
+   * @return false without that setting
+   */
+  boolean addGateway(Map<String, String> environment) {
+    if (!settings.allChildren()) {
+      return false;
+    }
+    Map<String, String> child = Environment.sorted(environment);
+    Map<String, String> edits = new HashMap<>();
+    child.forEach(
+        (name, value) -> {
+          String rest = isSetting(name) ? Variables.withoutSecret(name, value) : value;
+          if (!rest.equals(value)) {
+            edits.put(name, rest);
+          }
+        });
+    forTools
+        .get()
+        .forEach(
+            (name, value) -> {
+              // Tools differ in which letter case wins, so the app's word for one holds for both.
+              String lower = name.toLowerCase(Locale.ROOT);
+              String upper = name.toUpperCase(Locale.ROOT);
+              boolean removed =
+                  (own.containsKey(lower) || own.containsKey(upper))
+                      && !(child.containsKey(lower) || child.containsKey(upper));
+              edits.put(
+                  name,
+                  removed || isSetForChild(lower, child) || isSetForChild(upper, child)
+                      ? ""
+                      : value);
+            });
+    edits.keySet().removeIf(name -> child.containsKey(name) && !isInherited(name, child));
+    edits.forEach(
+        (name, value) -> {
+          set(environment, nameIn(environment, Environment.canonical(name)), value);
+          set(own, name, value);
+        });
+    return true;
+  }
+
+  private boolean isInherited(String name, Map<String, String> child) {
+    return Objects.equals(child.get(name), own.get(name));
+  }
+
+  private static void set(Map<String, String> variables, String name, String value) {
+    if (value.isEmpty()) {
+      variables.remove(name);
+    } else {
+      variables.put(name, value);
     }
   }
 
@@ -76,6 +142,9 @@ public final class ChildEnvironment {
             e ->
                 isSetForChild(e.getKey(), child)
                     || isInheritedIntact(e.getValue(), e.getKey(), child));
+    if (settings.allChildren()) {
+      InheritedSettings.hideSecrets(corrections);
+    }
     String variable = nameIn(environment, InheritedSettings.VARIABLE);
     if (corrections.isEmpty()) {
       environment.remove(variable);
@@ -111,12 +180,16 @@ public final class ChildEnvironment {
     return toolOptions(environment).stream().anyMatch(word -> isAgent(word.meaning));
   }
 
-  /** Whether the app has removed PATH or a proxy setting from the child's environment. */
+  /**
+   * Whether the app has removed PATH or a proxy setting from the child's environment, and the
+   * settings could put a password back.
+   */
   public boolean isRestricted(Map<String, String> environment) {
     Map<String, String> child = Environment.byAnyName(environment);
-    return own.keySet().stream()
-        .filter(name -> isSetting(name) || name.equalsIgnoreCase("PATH"))
-        .anyMatch(name -> !child.containsKey(name));
+    return !settings.allChildren()
+        && own.keySet().stream()
+            .filter(name -> isSetting(name) || name.equalsIgnoreCase("PATH"))
+            .anyMatch(name -> !child.containsKey(name));
   }
 
   /** Whether a JVM option loads this agent, from any folder. */
@@ -139,9 +212,8 @@ public final class ChildEnvironment {
   }
 
   private boolean isSetForChild(String name, Map<String, String> child) {
-    String value = child.get(name);
-    if (value != null) {
-      return !value.equals(own.get(name));
+    if (child.containsKey(name)) {
+      return !isInherited(name, child);
     }
     // If the app set HTTPS_PROXY, restoring a missing https_proxy would override it.
     String upper = name.toUpperCase(Locale.ROOT);

@@ -97,8 +97,9 @@ public final class ChildLaunch {
   private @Nullable String prepare(Map<String, String> environment) throws ConfigException {
     String obstacle = obstacle(environment);
     boolean leftOut = obstacle != null || isJarGone();
+    boolean gateway = !takesFlag() && childEnvironment.addGateway(environment);
     if (leftOut || takesFlag()) {
-      if (!leftOut || requested) {
+      if (!leftOut || requested || gateway) {
         childEnvironment.addSettings(environment);
       }
       childEnvironment.removeInheritedAgent(environment);

@@ -1,15 +1,21 @@
 package proxyagent.children;
 
+import java.io.IOException;
 import java.io.UnsupportedEncodingException;
 import java.net.URLDecoder;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Environment;
 import proxyagent.config.Urls;
 import proxyagent.config.Variables;
+import proxyagent.log.Log;
 
 /**
  * Corrections to a child's environment that only the agent sees. They travel in one variable, so
@@ -22,7 +28,33 @@ import proxyagent.config.Variables;
 public final class InheritedSettings {
   static final String VARIABLE = Variables.INHERITED;
 
+  /** The {@code no_proxy} that goes with the gateway. */
+  public static final String LOOPBACK = "localhost,127.0.0.1,::1";
+
   private InheritedSettings() {}
+
+  /** Moves the secrets among the corrections to a {@link SecretsFile}. */
+  static void hideSecrets(Map<String, String> corrections) {
+    Map<String, String> secrets = new TreeMap<>();
+    for (Map.Entry<String, String> each : corrections.entrySet()) {
+      String rest = Variables.withoutSecret(each.getKey(), each.getValue());
+      if (!rest.equals(each.getValue())) {
+        secrets.put(each.getKey(), each.setValue(rest));
+      }
+    }
+    try {
+      if (!secrets.isEmpty()) {
+        corrections.put(
+            Variables.SECRETS, SecretsFile.write(encode(secrets, Collections.emptyMap())));
+      }
+    } catch (IOException | SecurityException e) {
+      Log.warnOnce(
+          "secrets",
+          "children=all: cannot write the login to a private file ({}), so JVMs that this program"
+              + " starts lack it; set java.io.tmpdir to a writable folder",
+          e.toString());
+    }
+  }
 
   /** Encodes corrections to {@code environment}. An empty value unsets its variable. */
   static String encode(Map<String, String> corrections, Map<String, String> environment) {
@@ -48,18 +80,28 @@ public final class InheritedSettings {
     }
     Map<String, String> resolved = Environment.sorted(environment);
     resolved.remove(VARIABLE);
-    for (String entry : encoded.split(",", -1)) {
-      String[] parts = entry.split(":", -1);
-      if (parts.length != 3) {
-        throw damaged();
-      }
+    List<String[]> entries = split(encoded);
+    Map<String, String> values = values(entries);
+    String reference = values.get(Variables.SECRETS);
+    String secrets = reference == null ? null : SecretsFile.read(reference);
+    if (secrets != null) {
+      values.putAll(values(split(secrets)));
+      values.put(Variables.SECRETS, "");
+    }
+    for (String[] parts : entries) {
       String name = decode(parts[0]);
-      String value = decode(parts[2]);
+      String value = values.getOrDefault(name, "");
+      String now = given.get(name);
       // A newer parent may hand down an option that this version would take for a typing error.
-      if (!parts[1].equals(checksum(given.get(name))) || Environment.isUnknownOption(name)) {
+      if (Environment.isUnknownOption(name)) {
         continue;
       }
-      if (value.isEmpty()) {
+      if (!parts[1].equals(checksum(now))) {
+        // As after export no_proxy="$no_proxy,more", which is meant to add to the user's own list.
+        if (now != null && parts[1].equals(checksum(LOOPBACK)) && now.contains(LOOPBACK)) {
+          resolved.put(name, now + "," + Variables.noProxyIn(values));
+        }
+      } else if (value.isEmpty()) {
         resolved.remove(name);
       } else {
         resolved.put(name, value);
@@ -67,6 +109,26 @@ public final class InheritedSettings {
     }
     // The result is a plain map, in which "http_proxy" and "HTTP_PROXY" differ on Windows too.
     return new HashMap<>(resolved);
+  }
+
+  private static List<String[]> split(String encoded) throws ConfigException {
+    List<String[]> entries = new ArrayList<>();
+    for (String entry : encoded.split(",", -1)) {
+      String[] parts = entry.split(":", -1);
+      if (parts.length != 3) {
+        throw damaged();
+      }
+      entries.add(parts);
+    }
+    return entries;
+  }
+
+  private static Map<String, String> values(List<String[]> entries) throws ConfigException {
+    Map<String, String> values = new HashMap<>();
+    for (String[] parts : entries) {
+      values.put(decode(parts[0]), decode(parts[2]));
+    }
+    return values;
   }
 
   /** Hashes only the ASCII characters, which read the same in every locale. */

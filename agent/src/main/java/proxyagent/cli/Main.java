@@ -58,6 +58,7 @@ public final class Main implements ToIntFunction<String[]> {
         Immutable.list(
             new SetupCommand(jar),
             new RunCommand(jar),
+            new ServeCommand(),
             new AttachCommand(jar),
             new DetachCommand(jar),
             new StatusCommand(jar),

@@ -4,6 +4,7 @@ import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -15,12 +16,15 @@ import proxyagent.cli.common.Subcommand;
 import proxyagent.cli.common.Terminal;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
+import proxyagent.gateway.ToolVariables;
 import proxyagent.jdk.Jdk;
+import proxyagent.start.Installation;
 
 @Command(
     name = "run",
     customSynopsis = "java -jar proxyagent.jar run [OPTIONS] -- COMMAND...",
-    description = "Runs a command so that each JVM under it has the agent.",
+    description =
+        "Runs a command so that each JVM under it has the agent. With --children all, other programs get through too.",
     footer = {
       "%nExample:",
       "  java -jar proxyagent.jar run --proxy http://proxy.example:3128 -- mvn verify"
@@ -48,7 +52,12 @@ final class RunCommand extends Subcommand {
     Settings settings = settings();
     ProcessBuilder builder =
         new ProcessBuilder(Jdk.WINDOWS ? WindowsCommand.resolve(command) : command).inheritIO();
-    ChildEnvironment childEnvironment = new ChildEnvironment(settings, System.getenv(), jar);
+    if (settings.allChildren()) {
+      Installation.routeForGateway(settings);
+    }
+    Map<String, String> own = System.getenv();
+    ChildEnvironment childEnvironment =
+        new ChildEnvironment(settings, own, jar, () -> ToolVariables.forChild(settings, own));
     String obstacle = ChildLaunch.request(childEnvironment, jar, builder);
     if (obstacle != null) {
       Terminal.complain("the command is not proxied: " + obstacle);

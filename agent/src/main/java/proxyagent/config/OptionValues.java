@@ -32,9 +32,15 @@ final class OptionValues {
     String text = text(option).toLowerCase(Locale.ROOT);
     boolean on = Immutable.list("true", "yes", "on", "1").contains(text);
     if (!on && !Immutable.list("false", "no", "off", "0").contains(text)) {
-      throw OptionErrors.notOneOf(given(option), true, false);
+      throw option == Option.CHILDREN
+          ? OptionErrors.notOneOf(given(option), true, false, "all")
+          : OptionErrors.notOneOf(given(option), true, false);
     }
     return on;
+  }
+
+  boolean is(Option option, String word) {
+    return text(option).equalsIgnoreCase(word);
   }
 
   long nanos(Option option) throws ConfigException {

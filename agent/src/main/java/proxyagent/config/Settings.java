@@ -32,6 +32,7 @@ public final class Settings {
   private final boolean system;
   private final boolean proxyLocal;
   private final boolean children;
+  private final boolean allChildren;
   private final long connectTimeoutNanos;
   private final Set<String> disabled;
 
@@ -64,6 +65,15 @@ public final class Settings {
     return new Settings(sources);
   }
 
+  /** Settings that name no proxy. */
+  public static Settings none() {
+    try {
+      return new Settings(new Sources(Collections.emptyMap()));
+    } catch (ConfigException e) {
+      throw new IllegalStateException("the defaults are valid", e);
+    }
+  }
+
   private Settings(Sources sources) throws ConfigException {
     this.sources = sources;
     OptionValues values = new OptionValues(sources.options);
@@ -74,7 +84,8 @@ public final class Settings {
     wpad = values.flag(Option.WPAD);
     system = values.flag(Option.SYSTEM);
     proxyLocal = values.flag(Option.PROXY_LOCAL);
-    children = values.flag(Option.CHILDREN);
+    allChildren = values.is(Option.CHILDREN, "all");
+    children = allChildren || values.flag(Option.CHILDREN);
     connectTimeoutNanos = values.nanos(Option.CONNECT_TIMEOUT);
     Setting disable = sources.options.get(Option.DISABLE);
     disabled = disable == null ? Collections.emptySet() : Disabled.parse(disable);
@@ -304,6 +315,11 @@ public final class Settings {
 
   public boolean children() {
     return children;
+  }
+
+  /** Whether children that are not JVMs get the gateway and the roots. */
+  public boolean allChildren() {
+    return allChildren;
   }
 
   public long connectTimeoutNanos() {

@@ -192,6 +192,11 @@ final class Sources {
   /** Reads all that is weaker than the argument, strongest first. */
   void readRest(Properties system) throws ConfigException {
     boolean inheritsJavaSettings = readOwnVariables();
+    if (env.containsKey(Variables.SECRETS)) {
+      warnings.add(
+          "the parent process that kept the proxy's login has ended, or is out of reach; going on"
+              + " without it (proxy-user-file needs no parent)");
+    }
     Setting config = options.get(Option.CONFIG);
     if (config != null && !ParentConfig.read(config, env.get(Variables.CONFIG_REST), this)) {
       ConfigFile.read(PathOptions.resolve(Option.CONFIG, config).value, this);

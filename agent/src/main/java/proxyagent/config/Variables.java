@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +20,41 @@ public final class Variables {
   /** The config file's path, and then a {@link ParentConfig}. It too travels only among these. */
   public static final String CONFIG_REST = "PROXYAGENT.CONFIG_REST";
 
+  /** Where a parent keeps the secrets that were left out of these. It stays set if that is gone. */
+  public static final String SECRETS = "PROXYAGENT.SECRETS";
+
   private Variables() {}
+
+  /** A variable's value, less any secret of ours in it. That may leave nothing. */
+  public static String withoutSecret(String name, String value) {
+    String upper = name.toUpperCase(Locale.ROOT);
+    Option option = Option.ofVariable(upper);
+    boolean java = upper.startsWith(JavaSettings.VARIABLE_PREFIX);
+    if ((option != null && option.isSecret()) || (java && upper.endsWith("PASSWORD"))) {
+      return "";
+    }
+    boolean url =
+        option != null ? option.takesUrl() : upper.endsWith("_PROXY") || upper.endsWith("HOST");
+    if (!url || value.indexOf('@') < 0) {
+      return value;
+    }
+    String text = Setting.clean(value);
+    if (option == Option.PROXY || option == Option.ALL_PROXY) {
+      return new ProxyList(new Setting(name, text, "", Setting.OWN_VARIABLE), null, false)
+          .withoutLogins();
+    }
+    int scheme = ProxyList.endOfScheme(text);
+    return option == Option.PAC && scheme < 0
+        ? value
+        : text.substring(0, scheme < 0 ? 0 : scheme + "://".length())
+            + text.substring(text.lastIndexOf('@') + 1);
+  }
+
+  /** The {@code no_proxy} of these variables, in either letter case, or else nothing. */
+  public static String noProxyIn(Map<String, String> variables) {
+    String lower = variables.getOrDefault("no_proxy", "");
+    return Setting.clean(lower.isEmpty() ? variables.getOrDefault("NO_PROXY", "") : lower);
+  }
 
   /** With every secret that the config file or a pipe has given. */
   public static Map<String, String> withSecrets(Settings settings) {

@@ -3,6 +3,7 @@ package proxyagent.engine;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +20,9 @@ import proxyagent.engine.connect.Reporter;
 import proxyagent.engine.connect.Trace;
 import proxyagent.engine.connect.Upstreams;
 import proxyagent.engine.intercept.Planner;
+import proxyagent.engine.relay.AppWire;
+import proxyagent.engine.relay.RelayService;
+import proxyagent.engine.relay.RelayedSocket;
 import proxyagent.io.CallingThread;
 import proxyagent.io.EventLoop;
 import proxyagent.io.Machine;
@@ -123,6 +127,25 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
     return fallback == null ? Collections.<Hop>emptyList() : Hop.beforeDirect(hops(to, fallback));
   }
 
+  /** For requests that name their own destination. Only with a router. */
+  public Planner planner() {
+    return new Planner(
+        Objects.requireNonNull(router),
+        placeholders,
+        settings.hasScript() ? pac() : null,
+        upstreams,
+        get().pool,
+        statistics,
+        settings.connectTimeoutNanos());
+  }
+
+  /** Serves a connection from another process; the result wakes the service. */
+  public Runnable serve(Call call, AppWire wire, RelayService service) throws IOException {
+    Reporter reporter = new Reporter(call, statistics, null);
+    RelayedSocket socket = new RelayedSocket(call, reporter, wire, service);
+    return socket.start(loop, socket);
+  }
+
   /** Made on first use, since most apps speak only HTTP. */
   public synchronized DirectHistory directHistory() {
     if (directHistory == null) {
@@ -166,16 +189,6 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
     Reporter reporter = new Reporter(call, statistics, trace);
     ProxyUrl dialled = call.route.dialled();
     if (dialled != null && router != null) {
-      PacScript script = settings.hasScript() ? pac() : null;
-      Planner planner =
-          new Planner(
-              router,
-              placeholders,
-              script,
-              upstreams,
-              get().pool,
-              statistics,
-              settings.connectTimeoutNanos());
       List<Hop> proxies = router.standIns(dialled);
       Deadline deadline = new Deadline(call.timeoutNanos);
       Failover check =
@@ -183,7 +196,7 @@ public final class Engine implements AutoCloseable, Supplier<Dispatcher> {
               ? null
               : new Failover(
                   call, reporter, upstreams, proxies, get().pool.any(call), null, deadline);
-      return new InterceptTask(call, reporter, planner, check, get(), app, done);
+      return new InterceptTask(call, reporter, planner(), check, get(), app, done);
     }
     PacQuery query =
         call.route.kind() == Route.Kind.PAC ? new PacQuery(call, reporter, pac()) : null;

@@ -4,6 +4,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.Bytes;
 
 /** The head of a proxy's reply, and its rewriting for the app. */
@@ -125,8 +126,17 @@ public final class Reply {
 
   /** A whole reply of the agent's own, after which it closes the connection. */
   public static ByteBuffer refusal(String status, String explanation, boolean headOnly) {
+    return refusal(status, null, explanation, headOnly);
+  }
+
+  /** The same with a Proxy-Authenticate. */
+  public static ByteBuffer refusal(
+      String status, @Nullable String challenge, String explanation, boolean headOnly) {
     byte[] body = (headOnly ? "" : explanation + "\n").getBytes(StandardCharsets.UTF_8);
     StringBuilder out = new StringBuilder("HTTP/1.1 ").append(status).append("\r\n");
+    if (challenge != null) {
+      Head.field(out, "Proxy-Authenticate", challenge);
+    }
     Head.field(out, "Content-Type", "text/plain; charset=utf-8");
     Head.field(out, "Content-Length", Integer.toString(body.length));
     Head.field(out, "Connection", "close");

@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import proxyagent.config.Hosts;
 import proxyagent.jvm.Immutable;
 
 /** A request that the app wrote for the origin, checked, and rewritten for a proxy. */
@@ -87,7 +88,7 @@ public final class Request {
       }
     }
     boolean asterisk = target.equals("*") && method.equals("OPTIONS");
-    if (!target.startsWith("/") && !asterisk && pathStart() == 0 && !method.equals("CONNECT")) {
+    if (!target.startsWith("/") && !asterisk && pathStart() == 0 && !isConnect()) {
       throw new BadMessage("its target is neither a path nor a URL");
     }
   }
@@ -136,19 +137,19 @@ public final class Request {
         return true;
       }
     }
-    return method.equals("CONNECT");
+    return isConnect();
   }
 
   /** Whether the app takes the peer at {@code authority} for a proxy. */
   public boolean isForAProxy(String authority) {
     int path = pathStart();
-    return method.equals("CONNECT")
+    return isConnect()
         || (path > 0 && !same(target.substring(target.indexOf("://") + 3, path), authority));
   }
 
   /** For a request to a proxy: its URL's scheme in lower case, or https for CONNECT; else null. */
   public @Nullable String targetScheme() {
-    if (method.equals("CONNECT")) {
+    if (isConnect()) {
       return "https";
     }
     return pathStart() == 0
@@ -161,6 +162,31 @@ public final class Request {
     String authority =
         pathStart() == 0 ? target : target.substring(target.indexOf("://") + 3, pathStart());
     return authority.substring(authority.lastIndexOf('@') + 1);
+  }
+
+  /** That host alone. An IPv6 address keeps its brackets. */
+  public String targetHost() {
+    String authority = targetAuthority();
+    int colon = authority.lastIndexOf(':');
+    return colon > authority.lastIndexOf(']') ? authority.substring(0, colon) : authority;
+  }
+
+  /** That port, or else the scheme's; -1 if it is no port. */
+  public int targetPort() {
+    String port = targetAuthority().substring(targetHost().length());
+    if (!port.isEmpty()) {
+      return Hosts.parsePort(port.substring(1));
+    }
+    return "https".equals(targetScheme()) ? 443 : "ftp".equals(targetScheme()) ? 21 : 80;
+  }
+
+  /** Whether it has the form of a request to a proxy, with a host and port. */
+  public boolean hasTarget() {
+    return targetScheme() != null && !targetHost().isEmpty() && targetPort() >= 0;
+  }
+
+  public boolean isConnect() {
+    return method.equals("CONNECT");
   }
 
   public List<String> proxyLogins() {

@@ -2,6 +2,7 @@ package proxyagent.io;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** A pool of buffers. A connection holds one only while it has bytes, so an idle one has none. */
@@ -11,7 +12,22 @@ public final class Buffers {
   private static final int MAX_FREE = 16;
   private static final ArrayDeque<ByteBuffer> FREE = new ArrayDeque<>(2 * MAX_FREE);
 
+  /** Slow readers may tie up an eighth of the heap in whole buffers. */
+  private static final long MAX_STALLED = Runtime.getRuntime().maxMemory() / 8 / SIZE;
+
+  private static final AtomicInteger STALLED = new AtomicInteger();
+
   private Buffers() {}
+
+  /** Counts a stream that begins, or ceases, to hold bytes that its reader has no room for. */
+  public static void countStalled(boolean begins) {
+    STALLED.addAndGet(begins ? 1 : -1);
+  }
+
+  /** Whether so many have stalled that any further one should hold few bytes. */
+  public static boolean areScarce() {
+    return STALLED.get() > MAX_STALLED;
+  }
 
   /** A buffer with nothing to read: its position and limit are 0. */
   public static ByteBuffer take() {

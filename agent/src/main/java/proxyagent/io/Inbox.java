@@ -39,7 +39,11 @@ public final class Inbox {
     if (ended || bytes().remaining() == Buffers.SIZE) {
       return false;
     }
-    ByteBuffer into = buffer != null ? buffer : Buffers.take();
+    ByteBuffer into = bytes();
+    if (into.capacity() < Buffers.SIZE) {
+      into = Buffers.take();
+      into.compact().put(bytes()).flip();
+    }
     buffer = into;
     int count;
     into.compact().limit(Math.min(Buffers.SIZE, into.position() + most));
@@ -59,6 +63,17 @@ public final class Inbox {
   /** Gives the buffer back if all of it is used. */
   public void tidy() {
     buffer = Buffers.keepIfUnread(buffer);
+  }
+
+  /** Gives the buffer back, and keeps a copy of the unused bytes, which may wait for long. */
+  public void shrink() {
+    ByteBuffer whole = bytes();
+    if (whole.capacity() == Buffers.SIZE && whole.remaining() < Buffers.SIZE) {
+      ByteBuffer copy = ByteBuffer.allocate(whole.remaining()).put(whole);
+      copy.flip();
+      tidy();
+      buffer = copy;
+    }
   }
 
   public void discard() {

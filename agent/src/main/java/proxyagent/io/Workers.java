@@ -23,6 +23,8 @@ public final class Workers {
     TLS(4),
     /** Running proxy-user-command. */
     LOGIN_COMMAND(1),
+    /** Routing a request to the gateway, which may take a lookup. */
+    GATEWAY(256),
     /** Waiting for the system's settings. */
     SETTINGS(1);
 

@@ -4,7 +4,9 @@ import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import proxyagent.jvm.Privileged;
@@ -24,6 +26,12 @@ public final class Log {
   private static final OutputStream STDERR = openStderr();
 
   private static final Set<String> warned = new HashSet<>();
+
+  /** When each warning was given that may be repeated after a while. */
+  private static final Map<String, Long> recent = new HashMap<>();
+
+  private static final long REPEAT_NANOS = 600_000_000_000L;
+
   private static volatile LogLevel level = LogLevel.WARN;
   private static volatile @Nullable OutputStream file;
 
@@ -58,6 +66,19 @@ public final class Log {
     } catch (Error noMemory) {
       forget(key);
     }
+  }
+
+  /** Warns once in ten minutes for each {@code key}. */
+  public static void warnUnlessRecent(String key, String format, @Nullable Object... arguments) {
+    if (isDue(key)) {
+      warn(format, arguments);
+    }
+  }
+
+  private static synchronized boolean isDue(String key) {
+    long now = System.nanoTime();
+    recent.values().removeIf(time -> now - time > REPEAT_NANOS);
+    return recent.size() < MAX_ONE_TIME_WARNINGS && recent.putIfAbsent(key, now) == null;
   }
 
   public static void info(String format, @Nullable Object... arguments) {

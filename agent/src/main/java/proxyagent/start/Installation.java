@@ -4,6 +4,7 @@ import java.io.File;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
 import java.proxyagent.LazyStart;
+import java.security.Security;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -111,6 +112,16 @@ public final class Installation {
       listening.patchMissed();
     }
     return patcher;
+  }
+
+  /** For a command that runs the gateway: puts the settings in force for that, with no hook. */
+  public static synchronized void routeForGateway(Settings settings) {
+    // Only the hooks get round the JDK's DNS cache, which would outlast a change of network.
+    Security.setProperty("networkaddress.cache.ttl", "0");
+    Security.setProperty("networkaddress.cache.negative.ttl", "0");
+    watcher = settings.followsSystem() ? new SystemSettingsWatcher(settings) : null;
+    Routing.refreshBy(watcher);
+    route(settings);
   }
 
   /** New connections go direct, and open ones are left to finish. */

@@ -61,7 +61,7 @@ class ChildEnvironmentTest {
     Settings settings = Settings.load("", Map.of(), system);
     Map<String, String> child = new HashMap<>();
 
-    new ChildEnvironment(settings, Map.of(), JAR).prepare(child);
+    new ChildEnvironment(settings, Map.of(), JAR, Map::of).prepare(child);
 
     assertThat(load("", child).proxies()).hasSize(1).isEqualTo(settings.proxies());
   }
@@ -82,7 +82,7 @@ class ChildEnvironmentTest {
     Map<String, String> own = Map.of("no_proxy", "*", "PROXYAGENT_CONFIG", "gone.conf");
     Map<String, String> child = new HashMap<>(own);
 
-    new ChildEnvironment(load("", Map.of("https_proxy", PROXY)), own, JAR).prepare(child);
+    new ChildEnvironment(load("", Map.of("https_proxy", PROXY)), own, JAR, Map::of).prepare(child);
 
     assertThat(child).containsAllEntriesOf(own);
     assertThat(variablesOf(child)).isEqualTo(Map.of("https_proxy", PROXY));
@@ -153,7 +153,8 @@ class ChildEnvironmentTest {
 
   @Test
   void aPathThatTheFlagCannotHoldIsRefused() throws Exception {
-    var handOver = new ChildEnvironment(load("", Map.of()), Map.of(), new File("/os=linux/p.jar"));
+    var handOver =
+        new ChildEnvironment(load("", Map.of()), Map.of(), new File("/os=linux/p.jar"), Map::of);
 
     assertThatThrownBy(() -> handOver.prepare(new HashMap<>()))
         .isInstanceOf(ConfigException.class)
@@ -181,7 +182,7 @@ class ChildEnvironmentTest {
   private static Map<String, String> prepared(
       String argument, Map<String, String> own, Map<String, String> given) throws Exception {
     Map<String, String> child = new HashMap<>(given);
-    new ChildEnvironment(load(argument, own), own, JAR).prepare(child);
+    new ChildEnvironment(load(argument, own), own, JAR, Map::of).prepare(child);
     return child;
   }
 

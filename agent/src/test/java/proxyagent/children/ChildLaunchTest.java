@@ -70,7 +70,7 @@ class ChildLaunchTest {
   @Test
   void bazelsEnvironmentNamesAPrivateFileInPlaceOfTheSettings() throws Exception {
     Settings settings = Settings.load("proxy=http://ann:s3cret@q.test:2", OWN, new Properties());
-    ChildEnvironment handOver = new ChildEnvironment(settings, OWN, jar);
+    ChildEnvironment handOver = new ChildEnvironment(settings, OWN, jar, Map::of);
 
     Map<String, String> environment =
         new ChildLaunch(handOver, jar, new String[] {"bazel", "info"}, null).environment(OWN);
@@ -209,7 +209,7 @@ class ChildLaunchTest {
   }
 
   private ChildEnvironment handOver() throws Exception {
-    return new ChildEnvironment(Settings.load("", OWN, new Properties()), OWN, jar);
+    return new ChildEnvironment(Settings.load("", OWN, new Properties()), OWN, jar, Map::of);
   }
 
   /** Lays out a Java runtime with one program, and returns that. */

@@ -9,6 +9,7 @@ import java.lang.invoke.MethodType;
 import java.lang.reflect.InvocationTargetException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import proxyagent.jdk.Jdk;
 import proxyagent.jdk.Processes;
 import proxyagent.jvm.Immutable;
@@ -38,6 +39,18 @@ public final class Signals {
       }
     }
     return signals;
+  }
+
+  /** Is counted down by TERM or INT. Where those cannot be caught, they end the JVM as ever. */
+  public static CountDownLatch catchStop() {
+    CountDownLatch stop = new CountDownLatch(1);
+    try {
+      handle("TERM", stop::countDown);
+      handle("INT", stop::countDown);
+    } catch (ReflectiveOperationException e) {
+      Log.debug("signals cannot be caught here");
+    }
+    return stop;
   }
 
   public void passTo(Process process) {

@@ -134,7 +134,7 @@ public abstract class Subcommand implements Callable<Integer> {
       case PROXY_LOCAL:
         return "true|false Proxy loopback and link-local addresses too.";
       case CHILDREN:
-        return "true|false Give the agent to JVMs that the app starts.";
+        return "true|false|all Give the agent to JVMs that the app starts; with all, other programs get a gateway.";
       case CONNECT_TIMEOUT:
         return "SECONDS The time for opening a route.";
       case DISABLE:

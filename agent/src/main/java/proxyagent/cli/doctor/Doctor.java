@@ -3,6 +3,7 @@ package proxyagent.cli.doctor;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.channels.SocketChannel;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -13,7 +14,9 @@ import org.jspecify.annotations.Nullable;
 import proxyagent.cli.common.Address;
 import proxyagent.cli.common.PlannedRoute;
 import proxyagent.config.ConfigException;
+import proxyagent.config.Credentials;
 import proxyagent.config.NoProxy;
+import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.engine.Engine;
 import proxyagent.engine.OwnSocket;
@@ -112,7 +115,11 @@ final class Doctor implements Trace {
   }
 
   private void reportSettings() {
-    report.settings(settings.shown(), LoginStatus.of(settings));
+    List<String> notes = new ArrayList<>(LoginStatus.of(settings));
+    if (!settings.allChildren() && isOnlyForJvms()) {
+      notes.add("these reach only JVMs; to take npm, git or curl along, set children=all");
+    }
+    report.settings(settings.shown(), notes);
     for (String remark : settings.remarks()) {
       report.warn("settings", remark, Fixes.forRemark(remark));
     }
@@ -123,6 +130,20 @@ final class Doctor implements Trace {
       }
       report.warn("settings", warning, fix);
     }
+  }
+
+  /** Whether the way out is in settings that other programs do not read, or cannot follow. */
+  private boolean isOnlyForJvms() {
+    return settings.hasScript()
+        || settings.proxyUser() != null
+        || (settings.get(Option.CACERT) != null && settings.standardVariable(Option.CACERT) == null)
+        || settings.proxies().stream()
+            .anyMatch(
+                proxy -> {
+                  Credentials login = proxy.credentials();
+                  return !proxy.setting().matches("(?i)[a-z]+_proxy")
+                      || (login != null && login.user().contains("\\"));
+                });
   }
 
   private boolean connect(PlannedRoute plan, OwnSocket socket)

@@ -27,10 +27,10 @@ final class Report {
     this.json = json;
   }
 
-  void settings(List<ShownSetting> shown, List<String> logins) {
+  void settings(List<ShownSetting> shown, List<String> notes) {
     settings = shown;
     List<String> lines = shown.stream().map(ShownSetting::toString).collect(Collectors.toList());
-    lines.addAll(logins);
+    lines.addAll(notes);
     pass("settings", lines.isEmpty() ? "nothing is set" : String.join("\n", lines));
   }
 

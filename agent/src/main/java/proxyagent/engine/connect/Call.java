@@ -26,6 +26,7 @@ public class Call {
 
   private @Nullable LateAnswer late;
   private boolean forPlaceholder;
+  private boolean forGateway;
   private @Nullable Request appsConnect;
   private @Nullable OpenConnection open;
 
@@ -46,6 +47,7 @@ public class Call {
     Call copy = new Call(destination, route, timeoutNanos, appSetTimeout, local);
     copy.late = late;
     copy.forPlaceholder = forPlaceholder;
+    copy.forGateway = forGateway;
     return copy;
   }
 
@@ -69,6 +71,18 @@ public class Call {
     copy.open = connection;
     copy.appsConnect = connect;
     return copy;
+  }
+
+  /** For a request to the gateway. */
+  public Call forGateway(@Nullable Request connect) {
+    Call copy = dialled(null, connect);
+    copy.forGateway = true;
+    return copy;
+  }
+
+  /** Whether the client is another process, which learns of a failure only by a reply. */
+  public boolean isForGateway() {
+    return forGateway;
   }
 
   public @Nullable LateAnswer late() {

@@ -15,6 +15,7 @@ public final class Reporter {
   private final Destination destination;
   private final Statistics statistics;
   private final @Nullable Trace trace;
+  private final boolean forGateway;
   private String way = Statistics.DIRECT;
   private String reason;
   private @Nullable String told;
@@ -25,6 +26,7 @@ public final class Reporter {
     this.reason = call.route.reason();
     this.statistics = statistics;
     this.trace = trace;
+    this.forGateway = call.isForGateway();
   }
 
   /** Whether anyone listens to {@link #passed}, so that its detail is worth building. */
@@ -57,7 +59,10 @@ public final class Reporter {
       return;
     }
     statistics.failed(String.valueOf(stepFailed(failure).getMessage()));
-    if (trace == null) {
+    if (forGateway) {
+      // It serves many programs, perhaps for weeks.
+      Log.warnUnlessRecent(kind + " " + destination, "{}", failure.getMessage());
+    } else if (trace == null) {
       Log.warnOnce(kind, "{}", failure.getMessage());
     }
   }

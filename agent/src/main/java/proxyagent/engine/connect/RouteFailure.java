@@ -38,4 +38,9 @@ public final class RouteFailure extends IOException {
   public int status() {
     return status;
   }
+
+  /** The status with which to tell an HTTP client. */
+  public int statusForClient() {
+    return status >= 400 ? status : 502;
+  }
 }

@@ -342,6 +342,10 @@ final class Exchange {
       }
       failure = Failures.of(call, to.url, Step.LOGIN, e);
     }
+    if (call.isForGateway()) {
+      // Its client would answer the proxy's challenge with the gateway's token.
+      throw failure;
+    }
     reporter.warn("407 " + to.url, failure);
     if (!reporter.isLoginLeftToApp()) {
       next.dropKerberosChallenges();

@@ -27,6 +27,7 @@ import proxyagent.http.Head;
 import proxyagent.http.HeadParser;
 import proxyagent.http.Reply;
 import proxyagent.http.Request;
+import proxyagent.io.Buffers;
 import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
 import proxyagent.jvm.Bytes;
@@ -207,7 +208,7 @@ public final class Forwarder implements RelayService {
   }
 
   private RelayService tunnel(List<Hop> by, byte[] request) {
-    return new LateTunnel(open(by, null), reporter, app, request, wire);
+    return new LateTunnel(open(by, null), call.isForGateway(), app, request, wire);
   }
 
   private Failover open(List<Hop> by, Failover.@Nullable IdleLinks pooled) {
@@ -282,10 +283,17 @@ public final class Forwarder implements RelayService {
     // Ask for a close, or the pipe would take the app's next request to this same host.
     byte[] head = (fed ? current.request.asLast() : current.request).unchanged(false);
     ByteBuffer body = current.upload.taken();
-    ByteBuffer first = ByteBuffer.allocate(head.length + body.remaining()).put(head).put(body);
+    ByteBuffer more = current.upload.body.take(app.bytes(), fed ? Buffers.SIZE : 0);
+    ByteBuffer first = ByteBuffer.allocate(head.length + body.remaining() + more.remaining());
+    first.put(head).put(body).put(more);
     link = null;
     dropExchange();
-    successor = new Pipe(wire, app, tunnel.wire, Bytes.flip(first));
+    Inbox rest = app;
+    if (fed) {
+      app.discard();
+      rest = new Inbox(new RestOfRequest(wire, current.upload.body));
+    }
+    successor = new Pipe(wire, rest, tunnel.wire, Bytes.flip(first));
   }
 
   /** Watches the app while its request is under way, so that a close frees the link. */
@@ -318,6 +326,9 @@ public final class Forwarder implements RelayService {
     } else if (e instanceof LoginFailure && proxy != null) {
       status = "407 Proxy Authentication Required";
       failure = Failures.of(call, proxy.url, Step.LOGIN, e);
+    } else if (e instanceof RouteFailure && call.isForGateway() && !answered) {
+      failure = (RouteFailure) e;
+      status = failure.statusForClient() + " Request Not Forwarded";
     } else {
       throw e;
     }

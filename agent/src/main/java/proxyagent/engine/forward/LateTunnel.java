@@ -5,20 +5,17 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 import proxyagent.engine.connect.Failover;
 import proxyagent.engine.connect.Link;
-import proxyagent.engine.connect.Reporter;
 import proxyagent.engine.connect.RouteFailure;
 import proxyagent.engine.relay.AppWire;
-import proxyagent.engine.relay.Discard;
 import proxyagent.engine.relay.LingeringClose;
 import proxyagent.engine.relay.Pipe;
 import proxyagent.engine.relay.RelayService;
-import proxyagent.http.Reply;
 import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
 
 /** A tunnel for a socket that was taken for plain HTTP, and has turned out to carry more. */
 final class LateTunnel implements RelayService {
-  private final Reporter reporter;
+  private final boolean forGateway;
   private final Failover failover;
   private final Inbox app;
   private final byte[] request;
@@ -27,9 +24,9 @@ final class LateTunnel implements RelayService {
   private @Nullable RelayService successor;
 
   /** {@code request} is the HTTP head that was read from the app, or empty if it sent none. */
-  LateTunnel(Failover failover, Reporter reporter, Inbox app, byte[] request, AppWire wire) {
+  LateTunnel(Failover failover, boolean forGateway, Inbox app, byte[] request, AppWire wire) {
     this.failover = failover;
-    this.reporter = reporter;
+    this.forGateway = forGateway;
     this.app = app;
     this.request = request;
     this.wire = wire;
@@ -43,18 +40,14 @@ final class LateTunnel implements RelayService {
         if (link == null) {
           return false;
         }
-        reporter.took(link).tellWay();
+        failover.reporter.took(link).tellWay();
         successor = new Pipe(wire, app, link.wire, ByteBuffer.wrap(request));
       } catch (RouteFailure e) {
-        if (request.length == 0 || e.status() < 400) {
+        if (request.length == 0 || (e.status() < 400 && !forGateway)) {
           throw e;
         }
         // The app's connect has already returned, so the refusal reaches it as a reply.
-        reporter.warn("CONNECT " + e.status(), e);
-        String text = "proxyagent: " + e.getMessage();
-        successor =
-            new LingeringClose(
-                app, Reply.refusal(e.status() + " Tunnel Refused", text, false), Discard.briefly());
+        successor = LingeringClose.refusing(e, failover.reporter, app);
       }
     }
     return successor.advance(waits);

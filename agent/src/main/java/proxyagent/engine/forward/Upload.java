@@ -33,7 +33,7 @@ final class Upload {
   }
 
   private final Inbox app;
-  private final Body body;
+  final Body body;
   private final boolean fits;
   private ByteBuffer head = ByteBuffer.allocate(0);
 

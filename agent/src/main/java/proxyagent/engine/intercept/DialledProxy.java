@@ -7,12 +7,16 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import proxyagent.auth.AppsLogin;
-import proxyagent.config.Hosts;
 import proxyagent.config.ProxyUrl;
 import proxyagent.engine.connect.Call;
 import proxyagent.engine.connect.Failover;
 import proxyagent.engine.connect.OpenConnection;
+import proxyagent.engine.relay.AppWire;
+import proxyagent.engine.relay.RelayService;
+import proxyagent.http.BadMessage;
 import proxyagent.http.Request;
+import proxyagent.io.Inbox;
+import proxyagent.io.Waits;
 import proxyagent.names.Resolver;
 import proxyagent.rules.Destination;
 import proxyagent.rules.Hop;
@@ -20,7 +24,7 @@ import proxyagent.rules.Route;
 import proxyagent.rules.Scheme;
 
 /** A configured proxy that the app has connected to. Decides which requests the agent routes. */
-public final class DialledProxy {
+public final class DialledProxy implements PlayedProxy {
   private final Call call;
   private final ProxyUrl url;
   private final Planner planner;
@@ -33,57 +37,65 @@ public final class DialledProxy {
     this.planner = planner;
   }
 
-  /** Null if the request is to pass untouched. */
-  @Nullable RequestTarget targetOf(Request request) throws IOException {
-    String scheme = request.targetScheme();
-    String authority = request.targetAuthority();
-    if (scheme == null || !AppsLogin.givesWayTo(url.credentials(), request.proxyLogins())) {
-      return null;
-    }
-    boolean tunnel = request.method().equals("CONNECT");
-    Scheme web = tunnel ? Scheme.HTTPS : scheme.equals("http") ? Scheme.HTTP : null;
-    int colon = authority.lastIndexOf(':');
-    boolean hasPort = colon > authority.lastIndexOf(']');
-    String host = hasPort ? authority.substring(0, colon) : authority;
-    int port = hasPort ? Hosts.parsePort(authority.substring(colon + 1)) : usualPort(scheme);
-    if (port < 0 || host.isEmpty() || (web == null && url.isSocks())) {
-      return null;
-    }
+  @Override
+  public boolean takes(Request request) {
+    return request.hasTarget()
+        && (webScheme(request) != null || !url.isSocks())
+        && AppsLogin.givesWayTo(url.credentials(), request.proxyLogins());
+  }
+
+  @Override
+  public RequestTarget targetOf(Request request, Waits waits) throws IOException {
+    String host = request.targetHost();
     // An app that resolves names itself hands its proxy our placeholders.
     List<InetAddress> literal = Resolver.literal(host);
     if (literal != null && planner.placeholders.contains(literal.get(0))) {
       host = planner.placeholders.nameOf(literal.get(0));
     }
-    Destination to = new Destination(host, port, null, web);
+    Destination to = new Destination(host, request.targetPort(), null, webScheme(request));
     Route route = planner.router.behind(to, url);
     RequestTarget target =
         new RequestTarget(
-            planner.call(to, route, call).dialled(open, tunnel ? request : null), planner);
+            planner.call(to, route, call).dialled(open, request.isConnect() ? request : null),
+            planner);
     if (mayBeLeftToTheApp()) {
       target.reporter.leaveLoginToApp();
     }
     return target;
   }
 
+  @Override
+  public RelayService decline(@Nullable BadMessage fault, byte[] head, AppWire wire, Inbox client) {
+    return new InterceptedTunnel(this, open(), true, head, wire, client);
+  }
+
+  @Override
+  public @Nullable Failover leaveToClient() {
+    return mayBeLeftToTheApp() ? open() : null;
+  }
+
   /** The agent has no password, so after a refusal the app may want to authenticate itself. */
-  boolean mayBeLeftToTheApp() {
+  private boolean mayBeLeftToTheApp() {
     return url.login() == null && url.kind() == ProxyUrl.Kind.HTTP;
   }
 
   /** A plain connection to the proxy, as the app asked for. */
-  Failover open() {
+  private Failover open() {
     List<Hop> direct = Collections.singletonList(Hop.DIRECT);
     return new RequestTarget(call.dialled(open, null), planner).open(direct);
   }
 
   /** Closes the connection that checked the proxy, unless the first request has taken it. */
-  void closeIfUnused() {
+  @Override
+  public void closeIfUnused() {
     if (open != null) {
       open.closeIfUnused();
     }
   }
 
-  private static int usualPort(String scheme) {
-    return scheme.equals("https") ? 443 : scheme.equals("ftp") ? 21 : 80;
+  private static @Nullable Scheme webScheme(Request request) {
+    return request.isConnect()
+        ? Scheme.HTTPS
+        : "http".equals(request.targetScheme()) ? Scheme.HTTP : null;
   }
 }

@@ -9,11 +9,9 @@ import proxyagent.engine.connect.Failover;
 import proxyagent.engine.connect.Link;
 import proxyagent.engine.connect.RouteFailure;
 import proxyagent.engine.relay.AppWire;
-import proxyagent.engine.relay.Discard;
 import proxyagent.engine.relay.LingeringClose;
 import proxyagent.engine.relay.Pipe;
 import proxyagent.engine.relay.RelayService;
-import proxyagent.http.Reply;
 import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
 
@@ -21,7 +19,7 @@ import proxyagent.io.Waits;
 final class InterceptedTunnel implements RelayService {
   private static final String OPEN = "HTTP/1.1 200 Connection established\r\n\r\n";
 
-  private final DialledProxy proxy;
+  private final PlayedProxy proxy;
   private final byte[] head;
   private final AppWire wire;
   private final Inbox app;
@@ -29,12 +27,17 @@ final class InterceptedTunnel implements RelayService {
   private boolean untouched;
   private @Nullable RelayService successor;
 
-  /** {@code head} is what was read from the app. With no route of ours, it goes to the proxy. */
+  /** {@code head} is what was read from the app. If {@code untouched}, it goes to the proxy. */
   InterceptedTunnel(
-      DialledProxy proxy, @Nullable Failover ours, byte[] head, AppWire wire, Inbox app) {
+      PlayedProxy proxy,
+      Failover failover,
+      boolean untouched,
+      byte[] head,
+      AppWire wire,
+      Inbox app) {
     this.proxy = proxy;
-    this.untouched = ours == null;
-    this.failover = ours != null ? ours : proxy.open();
+    this.untouched = untouched;
+    this.failover = failover;
     this.head = head;
     this.wire = wire;
     this.app = app;
@@ -79,15 +82,13 @@ final class InterceptedTunnel implements RelayService {
   private void failed(RouteFailure failure) throws RouteFailure {
     if (untouched) {
       throw failure;
-    } else if (failure.status() / 100 == 4 && proxy.mayBeLeftToTheApp()) {
-      untouched = true;
-      failover = proxy.open();
-      return;
     }
-    // Few clients show a refusal's body, so the log gives the cause too.
-    failover.reporter.warn("CONNECT " + failure.status(), failure);
-    String status = (failure.status() >= 400 ? failure.status() : 502) + " Tunnel Refused";
-    ByteBuffer reply = Reply.refusal(status, "proxyagent: " + failure.getMessage(), false);
-    successor = new LingeringClose(app, reply, Discard.briefly());
+    Failover plain = failure.status() / 100 == 4 ? proxy.leaveToClient() : null;
+    if (plain != null) {
+      untouched = true;
+      failover = plain;
+    } else {
+      successor = LingeringClose.refusing(failure, failover.reporter, app);
+    }
   }
 }

@@ -5,8 +5,10 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import proxyagent.engine.connect.RouteFailure;
 import proxyagent.engine.forward.Forwarder;
 import proxyagent.engine.relay.AppWire;
+import proxyagent.engine.relay.LingeringClose;
 import proxyagent.engine.relay.RelayService;
 import proxyagent.http.BadMessage;
 import proxyagent.http.FirstBytes;
@@ -18,29 +20,33 @@ import proxyagent.io.Waits;
 import proxyagent.rules.Hop;
 
 /**
- * Serves an app that has dialled one of our proxies: each CONNECT or absolute-form request goes to
- * its real destination by our rules. All else passes to the proxy untouched.
+ * Serves a client that takes the agent for a proxy: each CONNECT or absolute-form request goes to
+ * its real destination by our rules. What becomes of all else is up to the {@link PlayedProxy}.
  */
 public final class Interceptor implements RelayService {
   /** Pipelined requests that are served before other connections get a turn. */
   private static final int TURN = 16;
 
-  private final DialledProxy proxy;
+  private final PlayedProxy proxy;
   private final AppWire wire;
   private final Inbox app;
 
   /** The current head as the app wrote it. */
-  private final ByteArrayOutputStream raw = new ByteArrayOutputStream(0);
+  private ByteArrayOutputStream raw = new ByteArrayOutputStream(0);
 
   private @Nullable HeadParser parser;
   private @Nullable Request request;
   private @Nullable RequestTarget target;
+
+  /** Whether {@link #target} is that of {@link #request}. */
+  private boolean routed;
+
   private @Nullable RelayService service;
 
   /** Kept between requests to the same destination, since its link may be authenticated. */
   private @Nullable Forwarder forwarder;
 
-  public Interceptor(DialledProxy proxy, AppWire wire) {
+  public Interceptor(PlayedProxy proxy, AppWire wire) {
     this.proxy = proxy;
     this.wire = wire;
     this.app = new Inbox(wire);
@@ -51,13 +57,13 @@ public final class Interceptor implements RelayService {
     for (int i = 0; i < TURN; i++) {
       if (service == null && request == null && !readRequest(waits)) {
         return app.ended();
-      } else if (request != null && target != null) {
-        List<Hop> hops = target.hops(waits);
-        if (hops == null) {
+      } else if (request != null) {
+        service = begin(request, waits);
+        if (service == null) {
           return false;
         }
-        service = serve(request, target, hops);
         request = null;
+        routed = false;
       }
       boolean done = service != null && service.advance(waits);
       proxy.closeIfUnused();
@@ -86,23 +92,27 @@ public final class Interceptor implements RelayService {
     proxy.closeIfUnused();
   }
 
-  /** Returns true once there is a request to route, or the bytes are being passed on untouched. */
+  /** Returns true once there is a request to route, or the proxy has declined the bytes. */
   private boolean readRequest(Waits waits) throws IOException {
     do {
       FirstBytes kind =
           parser != null || target != null ? FirstBytes.HTTP_1 : FirstBytes.of(app.bytes());
       try {
         Head head = kind == FirstBytes.HTTP_1 ? feed() : null;
-        if (head != null && take(new Request(head))) {
+        Request next = head == null ? null : new Request(head);
+        if (next != null && proxy.takes(next)) {
+          request = next;
           return true;
-        } else if (head != null || kind == FirstBytes.OTHER) {
-          return passOn();
+        } else if (next != null || kind == FirstBytes.OTHER) {
+          return decline(null);
         }
-      } catch (BadMessage forTheProxyToJudge) {
-        return passOn();
+      } catch (BadMessage fault) {
+        return decline(fault);
       }
     } while (app.readMore(waits));
-    return app.ended() && (parser != null || !app.isEmpty()) && passOn();
+    app.shrink();
+    proxy.awaitsHead(parser != null ? raw.size() : app.bytes().remaining());
+    return app.ended() && (parser != null || !app.isEmpty()) && decline(null);
   }
 
   private @Nullable Head feed() throws BadMessage {
@@ -124,27 +134,44 @@ public final class Interceptor implements RelayService {
     }
   }
 
-  private boolean take(Request next) throws IOException {
-    RequestTarget to = proxy.targetOf(next);
+  private boolean decline(@Nullable BadMessage fault) {
+    dropForwarder(null);
+    service = proxy.decline(fault, takeRaw(), wire, app);
+    parser = null;
+    return true;
+  }
+
+  private byte[] takeRaw() {
+    byte[] head = raw.toByteArray();
+    raw = new ByteArrayOutputStream(0);
+    return head;
+  }
+
+  /** Returns what serves the request, or null while its route is not known. */
+  private @Nullable RelayService begin(Request next, Waits waits) throws IOException {
+    RequestTarget to = routed ? target : proxy.targetOf(next, waits);
     if (to == null) {
-      return false;
+      return null;
     } else if (target == null || !to.isSameDestination(target)) {
       dropForwarder(null);
       target = to;
     }
-    request = next;
-    return true;
-  }
-
-  private boolean passOn() {
-    dropForwarder(null);
-    service = new InterceptedTunnel(proxy, null, raw.toByteArray(), wire, app);
-    return true;
+    routed = true;
+    try {
+      List<Hop> hops = target.hops(waits);
+      return hops == null ? null : serve(next, target, proxy.usable(hops, next, target.call));
+    } catch (RouteFailure e) {
+      if (!next.isConnect() && !to.call.isForGateway()) {
+        throw e;
+      }
+      dropForwarder(null);
+      return LingeringClose.refusing(e, to.reporter, app);
+    }
   }
 
   private RelayService serve(Request next, RequestTarget to, List<Hop> hops) throws IOException {
-    if (next.method().equals("CONNECT")) {
-      return new InterceptedTunnel(proxy, to.open(hops), raw.toByteArray(), wire, app);
+    if (next.isConnect()) {
+      return new InterceptedTunnel(proxy, to.open(hops), false, takeRaw(), wire, app);
     }
     Forwarder current = forwarder != null ? forwarder : to.forwarder(hops, wire, app);
     forwarder = current;

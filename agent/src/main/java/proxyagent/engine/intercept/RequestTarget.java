@@ -21,15 +21,15 @@ import proxyagent.rules.Hop;
 import proxyagent.rules.Route;
 
 /** The real destination of an intercepted request, with its route. */
-final class RequestTarget {
+public final class RequestTarget {
   final Reporter reporter;
-  private final Call call;
+  final Call call;
   private final Planner planner;
   private final Deadline deadline;
   private final @Nullable PacQuery script;
   private @Nullable List<Hop> hops;
 
-  RequestTarget(Call call, Planner planner) {
+  public RequestTarget(Call call, Planner planner) {
     this.call = call;
     this.planner = planner;
     this.reporter = new Reporter(call, planner.statistics, null);
@@ -38,10 +38,12 @@ final class RequestTarget {
     this.script = pac != null ? new PacQuery(call, reporter, pac) : null;
   }
 
+  /** Whether it is the same destination, under the same settings. */
   boolean isSameDestination(RequestTarget other) {
     Destination one = call.destination;
     Destination two = other.call.destination;
-    return one.port() == two.port()
+    return planner.upstreams == other.planner.upstreams
+        && one.port() == two.port()
         && one.scheme() == two.scheme()
         && one.host().equals(two.host());
   }

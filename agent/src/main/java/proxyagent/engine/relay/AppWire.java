@@ -3,6 +3,7 @@ package proxyagent.engine.relay;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
+import org.jspecify.annotations.Nullable;
 import proxyagent.engine.connect.AppSocket;
 import proxyagent.io.Waits;
 import proxyagent.io.Wire;
@@ -20,7 +21,9 @@ public class AppWire extends Wire {
   /** How long Nagle's algorithm may keep the app's last bytes in its socket. */
   private static final long NAGLE_NANOS = 50_000_000;
 
-  final AppSocket app;
+  /** Null if it is in another process. */
+  private final @Nullable AppSocket app;
+
   private long received;
   private long sent;
   private long dropped;
@@ -28,7 +31,7 @@ public class AppWire extends Wire {
   private boolean appSpokeLast;
   private long lastHeard;
 
-  public AppWire(SocketChannel channel, AppSocket app) {
+  public AppWire(SocketChannel channel, @Nullable AppSocket app) {
     super(channel);
     this.app = app;
   }
@@ -100,7 +103,17 @@ public class AppWire extends Wire {
 
   /** Whether the app has closed its socket. A half-close looks the same on the channel. */
   public boolean isClosed() {
-    return reset || !app.isOpen();
+    return reset || (app != null && !app.isOpen());
+  }
+
+  /** How many bytes wait for the app to read them; 0 if that cannot be known. */
+  int unread() {
+    return app == null ? 0 : app.unread();
+  }
+
+  /** Whether the app ends with this JVM, and so could not hear of a reset at the exit. */
+  boolean isInThisJvm() {
+    return app != null;
   }
 
   /**

@@ -3,6 +3,9 @@ package proxyagent.engine.relay;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
+import proxyagent.engine.connect.Reporter;
+import proxyagent.engine.connect.RouteFailure;
+import proxyagent.http.Reply;
 import proxyagent.io.Inbox;
 import proxyagent.io.Waits;
 
@@ -23,6 +26,15 @@ public final class LingeringClose implements RelayService {
     this.discard = discard;
     this.app = app;
     this.last = last;
+  }
+
+  /** Answers a request for a tunnel with the proxy's status, or else 502, and the cause. */
+  public static LingeringClose refusing(RouteFailure failure, Reporter reporter, Inbox app) {
+    // Few clients show a refusal's body, so the log gives the cause too.
+    reporter.warn("CONNECT " + failure.status(), failure);
+    String status = failure.statusForClient() + " Tunnel Refused";
+    ByteBuffer reply = Reply.refusal(status, "proxyagent: " + failure.getMessage(), false);
+    return new LingeringClose(app, reply, Discard.briefly());
   }
 
   @Override

@@ -3,6 +3,7 @@ package proxyagent.engine.relay;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
+import proxyagent.io.Buffers;
 import proxyagent.io.Inbox;
 import proxyagent.io.TlsWire;
 import proxyagent.io.Waits;
@@ -19,6 +20,9 @@ public final class Pipe implements RelayService {
 
   /** How long the remote side's first bytes wait for the app to read the reply before them. */
   private static final long REPLY_NANOS = 1_000_000_000L;
+
+  /** How much is read at a time while buffers are scarce. */
+  private static final int FEW_BYTES = 4096;
 
   private static final long POLL_NANOS = 1_000_000L;
 
@@ -71,7 +75,7 @@ public final class Pipe implements RelayService {
     if (replyUnread) {
       replyUnread =
           app.write(down.first, down.from.bytes())
-              && app.app.unread() > 0
+              && app.unread() > 0
               && !replyDeadline.hasPassed();
       if (replyUnread) {
         waits.until(System.nanoTime() + POLL_NANOS);
@@ -87,6 +91,8 @@ public final class Pipe implements RelayService {
 
   @Override
   public void end(@Nullable IOException failure) {
+    up.stall(false);
+    down.stall(false);
     if (failure == null) {
       remote.close();
     } else {
@@ -105,6 +111,7 @@ public final class Pipe implements RelayService {
 
     boolean done;
     long doneAt;
+    private boolean stalled;
 
     Flow(Inbox from, Wire to, ByteBuffer first) {
       this.from = from;
@@ -122,18 +129,32 @@ public final class Pipe implements RelayService {
         } catch (IOException e) {
           return false;
         }
+        stall(behind);
+        int most = Buffers.areScarce() ? FEW_BYTES : Buffers.SIZE;
         if (behind) {
           waits.toWrite(to);
           return true;
-        } else if (!done && !from.readMore(waits) && !(from.ended() && discard == null)) {
+        } else if (!done && !from.readMore(waits, most) && !(from.ended() && discard == null)) {
           return true;
         }
       }
       if (!done) {
         behind = true;
+        stall(true);
         waits.again();
       }
       return true;
+    }
+
+    /** Notes whether bytes are left over until a later turn. */
+    void stall(boolean now) {
+      if (stalled != now) {
+        stalled = now;
+        Buffers.countStalled(now);
+      }
+      if (now && Buffers.areScarce()) {
+        from.shrink();
+      }
     }
 
     /** Passes the end on; returns whether it has gone. */

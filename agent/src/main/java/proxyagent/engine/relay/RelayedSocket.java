@@ -71,7 +71,7 @@ public final class RelayedSocket implements Machine {
         boolean done = service.advance(waits);
         if (!done && ExitWait.hasBegun()) {
           flush = flush != null ? flush : new ExitFlush(destination, wire, service);
-          if (flush.isDone(waits)) {
+          if (!wire.isInThisJvm() || flush.isDone(waits)) {
             ExitWait.leave(this);
           }
         }
@@ -124,7 +124,7 @@ public final class RelayedSocket implements Machine {
   }
 
   private boolean hasReadAll(Waits waits) throws IOException {
-    int unread = wire.isClosed() ? 0 : wire.app.unread();
+    int unread = wire.isClosed() ? 0 : wire.unread();
     long now = System.nanoTime();
     boolean drained = unread < FEW_BYTES && lastUnread < FEW_BYTES;
     lastProgress = unread != lastUnread ? now : lastProgress;

@@ -11,6 +11,7 @@ import proxyagent.children.ChildEnvironment;
 import proxyagent.children.ChildLaunch;
 import proxyagent.config.ConfigException;
 import proxyagent.config.Settings;
+import proxyagent.gateway.ToolVariables;
 import proxyagent.instrument.route.HookEntry;
 import proxyagent.instrument.weave.Patch;
 import proxyagent.jvm.Immutable;
@@ -82,7 +83,7 @@ public final class ChildPatches implements ChildHooks.Handler {
     ChildPatches now = (ChildPatches) ChildHooks.handler;
     try {
       if (now != null) {
-        new ChildEnvironment(now.settings, now.own, now.jar).addSettings(environment);
+        now.environment().addSettings(environment);
       }
     } catch (ConfigException e) {
       Log.warn("{}", e.getMessage());
@@ -98,10 +99,13 @@ public final class ChildPatches implements ChildHooks.Handler {
         : HookEntry.callOr(unchanged, () -> withAgent(command, environment, directory));
   }
 
+  private ChildEnvironment environment() {
+    return new ChildEnvironment(settings, own, jar, () -> ToolVariables.forChild(settings, own));
+  }
+
   private ChildHooks.Child withAgent(
       String[] command, @Nullable Map<String, String> environment, @Nullable String directory) {
-    ChildLaunch launch =
-        new ChildLaunch(new ChildEnvironment(settings, own, jar), jar, command, directory);
+    ChildLaunch launch = new ChildLaunch(environment(), jar, command, directory);
     Map<String, String> variables = launch.environment(environment);
     return new ChildHooks.Child(
         Immutable.list(launch.command(variables == null ? System.getenv() : variables)), variables);

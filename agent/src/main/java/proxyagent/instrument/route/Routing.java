@@ -41,6 +41,9 @@ public final class Routing {
   /** Takes the connects that cannot wait for the watcher, and has them routed once it is ready. */
   private static @Nullable Routing interim;
 
+  /** What the gateway uses while no proxy is set. */
+  private static @Nullable Routing direct;
+
   public final Settings settings;
   public final Engine engine;
   public final Router router;
@@ -117,7 +120,27 @@ public final class Routing {
     return OwnTraffic.isEntered() ? null : current;
   }
 
-  /** The same for a thread that must not wait. It may get one that {@link #isInterim}. */
+  /** For the gateway, which makes direct connections too. May wait for the system's settings. */
+  public static Routing forGateway(String host) throws IOException {
+    SettingsWatcher watcher = refresh;
+    if (watcher != null) {
+      watcher.await(host);
+    }
+    Routing routing = current;
+    return routing != null ? routing : direct();
+  }
+
+  private static synchronized Routing direct() {
+    if (direct == null) {
+      direct = new Routing(Settings.none(), false);
+    }
+    return direct;
+  }
+
+  /**
+   * As {@link #forConnect}, for a thread that must not wait. It may get one that {@link
+   * #isInterim}.
+   */
   public static @Nullable Routing atOnce(String host) {
     SettingsWatcher watcher = refresh;
     if (OwnTraffic.isEntered()) {

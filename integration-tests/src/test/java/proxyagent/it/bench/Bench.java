@@ -78,6 +78,8 @@ public final class Bench {
     rows.put("start-silent", far::start);
     rows.put("far-tls", far::tlsProxy);
     rows.put("maven", new MavenRow(stage)::run);
+    rows.put("gateway-download", new GatewayRows(stage)::download);
+    rows.put("gateway-tunnels", new GatewayRows(stage)::tunnels);
     rows.put("direct", this::direct);
     rows.put("open", new Footprint(stage)::openConnections);
     rows.put("rest", new Footprint(stage)::atRest);

@@ -13,7 +13,7 @@ import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Tools;
 
 /** A user's desktop settings, in a home folder of their own. */
-final class Desktop {
+public final class Desktop {
   private final Path home = Scratch.folder("home");
   private final Map<String, String> variables = new HashMap<>();
 
@@ -34,7 +34,7 @@ final class Desktop {
     return new Desktop("ubuntu:GNOME", "keyfile");
   }
 
-  static Desktop kde() {
+  public static Desktop kde() {
     return new Desktop("KDE", "keyfile");
   }
 
@@ -45,7 +45,7 @@ final class Desktop {
   }
 
   /** The same, with {@code system=true} as {@code setup} gives it. */
-  Jvm follows(Jvm jvm) {
+  public Jvm follows(Jvm jvm) {
     return runs(jvm).env("PROXYAGENT_SYSTEM", "true");
   }
 
@@ -75,7 +75,7 @@ final class Desktop {
   }
 
   /** Replaces KDE's proxy settings. */
-  Desktop kioslaverc(String... lines) throws IOException {
+  public Desktop kioslaverc(String... lines) throws IOException {
     Path file = Files.createDirectories(home.resolve(".config")).resolve("kioslaverc");
     Files.move(
         Files.writeString(

@@ -17,6 +17,7 @@ import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Origin;
+import proxyagent.it.harness.Serve;
 import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
 import proxyagent.it.harness.Tools;
@@ -67,6 +68,34 @@ class SoakIT {
       assertThat(end.heapBytes()).isLessThan(warm.heapBytes() + HEAP_SLACK);
       assertThat(app.stderr()).doesNotContain("internal error", "\tat ");
       System.out.printf("%s: %d cuts, %d failures; %s, then %s%n", jdk, cuts, failures, warm, end);
+    }
+  }
+
+  @Test
+  void theSameThroughTheGateway() throws Exception {
+    Tools.require(new File("/proc/self/fd").exists(), "descriptors are counted in /proc");
+    Jdk jdk = Jdk.current();
+    try (Origin origin = serving();
+        Origin other = serving();
+        Squid squid = Squid.basic();
+        Cutter plain = new Cutter(squid.port());
+        Cutter tls = new Cutter(squid.tlsPort());
+        Serve gateway = new Serve(child(jdk, false, origin, plain, tls))) {
+      var sites = new SoakLoad.Sites(origin.http(""), origin.https(""), other.http(""));
+      long idle = SoakLoad.socketsOf(gateway.child().pid());
+      int failures = 0;
+      try (App app = child(jdk, false, origin, plain, tls).proxy(gateway.url()).open()) {
+        for (int start = 0; start < REQUESTS; start += ROUND) {
+          int from = start;
+          failures += app.call(() -> SoakLoad.run(sites, from, from + ROUND, false));
+          assertNoPostCameTwice(origin, other);
+        }
+      }
+      int cuts = plain.cuts() + tls.cuts();
+      assertThat(failures).as("failures, from %d cuts", cuts).isBetween(1, cuts);
+      Child.soon().until(() -> SoakLoad.socketsOf(gateway.child().pid()) <= idle);
+      assertThat(gateway.child().process().isAlive()).isTrue();
+      assertThat(gateway.child().stderr()).doesNotContain("internal error", "\tat ");
     }
   }
 

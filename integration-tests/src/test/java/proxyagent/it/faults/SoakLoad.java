@@ -215,13 +215,19 @@ final class SoakLoad {
   static Levels levels() {
     System.gc();
     File[] descriptors = new File("/proc/self/fd").listFiles();
-    long sockets = Arrays.stream(descriptors).filter(SoakLoad::isSocket).count();
+    long sockets = socketsOf(ProcessHandle.current().pid());
     long agentThreads =
         Thread.getAllStackTraces().keySet().stream()
             .filter(thread -> thread.getName().startsWith("proxyagent"))
             .count();
     long heap = Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory();
     return new Levels(sockets, descriptors.length, agentThreads, heap);
+  }
+
+  static long socketsOf(long pid) {
+    return Arrays.stream(new File("/proc/" + pid + "/fd").listFiles())
+        .filter(SoakLoad::isSocket)
+        .count();
   }
 
   private static boolean isSocket(File descriptor) {

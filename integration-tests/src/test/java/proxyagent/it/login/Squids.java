@@ -5,13 +5,13 @@ import proxyagent.it.harness.Scratch;
 import proxyagent.it.harness.Squid;
 
 /** Squid's own helpers for the password schemes. */
-final class Squids {
-  static final String LOGIN = Squid.USER + ":" + Squid.PASSWORD;
-  static final String DOMAIN_LOGIN = "CORP\\" + LOGIN;
+public final class Squids {
+  public static final String LOGIN = Squid.USER + ":" + Squid.PASSWORD;
+  public static final String DOMAIN_LOGIN = "CORP\\" + LOGIN;
 
   private Squids() {}
 
-  static Squid.Builder digest(Squid.Builder squid) {
+  public static Squid.Builder digest(Squid.Builder squid) {
     Path passwords = Scratch.file("digest", LOGIN + "\n");
     return squid.login(
         "auth_param digest program " + Squid.helper("digest_file_auth") + " " + passwords,
@@ -20,12 +20,12 @@ final class Squids {
   }
 
   /** This helper takes any password; the unit tests check the arithmetic. */
-  static Squid.Builder ntlm(Squid.Builder squid) {
+  public static Squid.Builder ntlm(Squid.Builder squid) {
     return ntlm(squid, Squid.helper("ntlm_fake_auth"));
   }
 
   /** Challenges as usual and then refuses everyone, as with no contact to the domain. */
-  static Squid.Builder refusingNtlm(Squid.Builder squid) {
+  public static Squid.Builder refusingNtlm(Squid.Builder squid) {
     Path script =
         Scratch.file(
             "refuse.sh",

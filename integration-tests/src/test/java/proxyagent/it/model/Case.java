@@ -92,7 +92,9 @@ record Case(
     /** It dials the proxy of the settings, but a PAC script chooses the route. */
     BESIDE_PAC,
     /** It dials the first of the proxies that the settings list. */
-    FIRST_LISTED
+    FIRST_LISTED,
+    /** It has no agent, and dials the gateway of {@code serve}, which has the PAC script. */
+    GATEWAY
   }
 
   enum Password {

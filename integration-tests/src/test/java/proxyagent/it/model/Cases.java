@@ -57,7 +57,7 @@ final class Cases {
         part("stage", "REPLY:5 HEAD:1 BODY:4 INTERIM:1 CHALLENGE:1 VERDICT:2"),
         part("at", oneOf(just(0), between(-6, -1), between(1, 150), between(0, 9_000_000))),
         flag("again", 60),
-        part("dial", "NO:15 BESIDE_PAC:3 FIRST_LISTED:2"));
+        part("dial", "NO:15 BESIDE_PAC:3 FIRST_LISTED:2 GATEWAY:5"));
   }
 
   /** Overrides some parts, to crowd half of the cases into corners that chance seldom finds. */

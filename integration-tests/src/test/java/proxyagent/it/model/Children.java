@@ -3,6 +3,8 @@ package proxyagent.it.model;
 import static java.util.stream.Collectors.joining;
 
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -10,6 +12,7 @@ import proxyagent.it.harness.App;
 import proxyagent.it.harness.Jvm;
 import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Scratch;
+import proxyagent.it.harness.Serve;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
 import proxyagent.it.model.Case.Dial;
@@ -38,10 +41,25 @@ final class Children implements AutoCloseable {
       """
           .formatted(SPARE_FIRST);
 
+  private static final Map<String, String> SETTINGS =
+      Map.of(
+          "dns", "proxy", "proxy-user", "ann:secret", "proxy-cacert", "" + TestCa.shared().pem());
+
   /** The proxy in the settings of a child that has the PAC script. Nothing listens there. */
   private final int unusedProxy = Network.freePort();
 
-  private final Queue<App> idle = new ConcurrentLinkedQueue<>();
+  private final Queue<Lent> idle = new ConcurrentLinkedQueue<>();
+  private final Queue<Lent> idleWithGateway = new ConcurrentLinkedQueue<>();
+
+  /** The gateway is null if the app has the agent. */
+  private record Lent(App app, Serve gateway) {
+    void close() {
+      app.close();
+      if (gateway != null) {
+        gateway.close();
+      }
+    }
+  }
 
   /** See {@link Trial#run}. */
   Optional<String> run(Case script) throws Exception {
@@ -71,43 +89,56 @@ final class Children implements AutoCloseable {
         ports.stream()
             .map(String::valueOf)
             .collect(joining(".", script.tls() ? ".https." : ".proxy.", ".test"));
-    int dialled = script.dial() == Dial.NO ? Client.NO_PROXY : unusedProxy;
+    boolean byGateway = script.dial() == Dial.GATEWAY;
+    Queue<Lent> pool = byGateway ? idleWithGateway : idle;
     // To a child in which the password has worked, it is not simply wrong.
-    App used = script.password() == Password.WRONG ? null : idle.poll();
-    App child = used != null ? used : open();
+    Lent used = script.password() == Password.WRONG ? null : pool.poll();
+    Lent child = used != null ? used : byGateway ? openWithGateway() : open();
+    int dialled =
+        byGateway
+            ? child.gateway().port()
+            : script.dial() == Dial.NO ? Client.NO_PROXY : unusedProxy;
     boolean reusable = false;
     try {
-      Optional<String> failure = new Trial(script, seen, child, domain, dialled).run();
+      Optional<String> failure = new Trial(script, seen, child.app(), domain, dialled).run();
       reusable =
           failure.isEmpty()
               && script.password() != Password.WRONG
               && script.ending() != Ending.EXIT;
-      return failure;
+      return failure.map(story -> byGateway ? story + child.gateway().child().stderr() : story);
     } finally {
       if (reusable) {
-        idle.add(child);
+        pool.add(child);
       } else {
         child.close();
       }
     }
   }
 
-  private App open() {
-    return jvm()
-        .option("pac", Scratch.file("model.pac", PAC))
-        .option("proxy", "127.0.0.1:" + unusedProxy)
-        .open();
+  private Lent open() {
+    Jvm jvm = jvm().option("pac", Scratch.file("model.pac", PAC));
+    return new Lent(jvm.option("proxy", "127.0.0.1:" + unusedProxy).open(), null);
+  }
+
+  private static Lent openWithGateway() {
+    Jvm shell = Jvm.create().env("PROXYAGENT_PAC", "" + Scratch.file("model.pac", PAC));
+    SETTINGS.forEach((name, value) -> shell.env(variable(name), value));
+    return new Lent(Jvm.create().withoutAgent().open(), new Serve(shell, "--open"));
+  }
+
+  private static String variable(String option) {
+    return "PROXYAGENT_" + option.toUpperCase(Locale.ROOT).replace('-', '_');
   }
 
   private static Jvm jvm() {
-    return Jvm.create()
-        .option("dns", "proxy")
-        .option("proxy-user", "ann:secret")
-        .option("proxy-cacert", TestCa.shared().pem());
+    Jvm jvm = Jvm.create();
+    SETTINGS.forEach(jvm::option);
+    return jvm;
   }
 
   @Override
   public void close() {
-    idle.forEach(App::close);
+    idle.forEach(Lent::close);
+    idleWithGateway.forEach(Lent::close);
   }
 }

@@ -26,6 +26,10 @@ final class Client implements Serializable {
 
   final Http.Body reply = new Http.Body();
   int status;
+
+  /** Whether the reply is the gateway's own, which may have the same status as the origin's. */
+  boolean madeUp;
+
   boolean wroteAll;
   boolean gaveUp;
 
@@ -111,6 +115,7 @@ final class Client implements Serializable {
       head = nextHead(socket, 200);
     }
     status = head.status();
+    madeUp = head.firstLine().endsWith("Request Not Forwarded");
     reply.read(socket.in, head, true);
   }
 

@@ -29,7 +29,7 @@ import net.jqwik.api.lifecycle.PropertyLifecycleContext;
 class ModelIT {
   private static final String ONLY = System.getProperty("model.case");
   private static final String SEED = System.getProperty("model.seed", "1");
-  private static final int CASES = Integer.getInteger("model.cases", ONLY == null ? 260 : 1);
+  private static final int CASES = Integer.getInteger("model.cases", ONLY == null ? 320 : 1);
   private static final int AT_ONCE = 6;
 
   private final ExecutorService threads = Executors.newFixedThreadPool(AT_ONCE);

@@ -59,7 +59,7 @@ record Rules(Case script, Client app, Sightings proxy) {
         script.framing() == Framing.ENDLESS && app.wroteAll,
         "writes to a closed peer went on succeeding");
     rule.forbids(app.gaveUp && script.fault() != Fault.HANG, "the app was left waiting");
-    boolean theReply = app.status == script.status();
+    boolean theReply = app.status == script.status() && !app.madeUp;
     rule.forbids(theReply && app.reply.garbled, "the reply was garbled");
     if (!script.reads()) {
       return;

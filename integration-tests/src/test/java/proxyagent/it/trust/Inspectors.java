@@ -4,7 +4,7 @@ import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TestCa;
 
 /** Proxies that open TLS and sign it again. */
-final class Inspectors {
+public final class Inspectors {
   /** The one name that Squid passes through unopened. */
   static final String UNINSPECTED = "other.test";
 
@@ -12,7 +12,11 @@ final class Inspectors {
 
   /** A Squid with {@code ssl_bump}, which logs the https:// URLs that it sees. */
   static Squid squid(TestCa signer) {
-    return Squid.builder()
+    return squid(signer, Squid.builder());
+  }
+
+  public static Squid squid(TestCa signer, Squid.Builder squid) {
+    return squid
         .portOptions(
             "ssl-bump generate-host-certificates=on tls-cert=%s tls-key=%s"
                 .formatted(signer.root().certificatePem(), signer.root().keyPem()))

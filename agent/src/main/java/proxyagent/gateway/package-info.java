@@ -1,0 +1,2 @@
+/** The proxy on loopback through which programs that are not JVMs use the engine. */
+package proxyagent.gateway;
