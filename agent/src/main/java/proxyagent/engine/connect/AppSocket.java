@@ -36,6 +36,14 @@ public interface AppSocket {
 
   boolean isOpen();
 
+  /**
+   * Whether the app has let go of the socket, which then counts as closed. A finalizer may yet
+   * bring it back, as HttpURLConnection's does for a reply that was never read.
+   */
+  default boolean isAbandoned() {
+    return false;
+  }
+
   /** How many bytes wait in the socket for the app to read them; 0 if that cannot be known. */
   int unread();
 }

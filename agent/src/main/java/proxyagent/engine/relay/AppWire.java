@@ -28,6 +28,7 @@ public class AppWire extends Wire {
   private long sent;
   private long dropped;
   private boolean reset;
+  private boolean ended;
   private boolean appSpokeLast;
   private long lastHeard;
 
@@ -47,6 +48,7 @@ public class AppWire extends Wire {
       count = -1;
     }
     if (count != 0) {
+      ended = count < 0;
       appSpokeLast = count > 0;
       received += Math.max(count, 0);
       lastHeard = System.nanoTime();
@@ -103,7 +105,7 @@ public class AppWire extends Wire {
 
   /** Whether the app has closed its socket. A half-close looks the same on the channel. */
   public boolean isClosed() {
-    return reset || (app != null && !app.isOpen());
+    return reset || (app != null && !app.isOpen() && (ended || !app.isAbandoned()));
   }
 
   /** How many bytes wait for the app to read them; 0 if that cannot be known. */

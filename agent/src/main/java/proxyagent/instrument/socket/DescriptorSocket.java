@@ -145,6 +145,11 @@ public final class DescriptorSocket implements AppSocket, InPlace.Host, SpareSoc
   }
 
   @Override
+  public boolean isAbandoned() {
+    return owner.get() == null;
+  }
+
+  @Override
   public int unread() {
     return Internals.unread(fd);
   }
