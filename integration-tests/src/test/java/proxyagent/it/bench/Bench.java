@@ -68,6 +68,7 @@ public final class Bench {
     rows.put("javac", this::javac);
     rows.put("unconfigured", this::unconfigured);
     rows.put("download", this::download);
+    rows.put("download-fresh", this::downloadInAFreshJvm);
     rows.put("connections", this::connections);
     rows.put("requests", this::requests);
     rows.put("latency", this::latency);
@@ -164,6 +165,23 @@ public final class Bench {
         .with(CONTROL, new Warm(stage.jdkFlags(port), "get 1 " + url))
         .with("curl", Runner.command(stage.curl(proxy, url)))
         .run(3, 3, 6);
+  }
+
+  private void downloadInAFreshJvm() throws Exception {
+    new Comparison("128 MiB twice in a fresh JVM", 1.05, FLAGS, fresh(stage.jdkFlags(port)))
+        .with("agent", fresh(stage.agent(proxy)))
+        .with(CONTROL, fresh(stage.jdkFlags(port)))
+        .run(1, 0, 21);
+  }
+
+  /** The first reply is not timed, since the start rows have that. */
+  private static Runner fresh(List<String> java) {
+    return () -> {
+      try (Warm jvm = new Warm(java, "get 2 " + HTTPS + "/medium")) {
+        jvm.ask("get 1 " + HTTPS + "/small");
+        return jvm.run();
+      }
+    };
   }
 
   private void connections() throws Exception {

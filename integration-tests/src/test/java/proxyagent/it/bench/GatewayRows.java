@@ -16,12 +16,13 @@ import proxyagent.it.login.Squids;
 
 /** curl through {@code serve}, beside curl through cntlm, both in front of one Squid with NTLM. */
 final class GatewayRows {
+  /** Squid's test helper gives cntlm too little for NTLMv2. The rounds are the same. */
   private static final String CNTLM =
       """
       Username %s
       Domain CORP
       Password %s
-      Auth NTLMv2
+      Auth NTLM
       Proxy 127.0.0.1:%d
       Listen 127.0.0.1:%d
       """;

@@ -68,6 +68,9 @@ final class Stage implements AutoCloseable {
     try (RandomAccessFile large = new RandomAccessFile(folder.resolve("large").toFile(), "rw")) {
       large.setLength(LARGE_FILE);
     }
+    try (RandomAccessFile medium = new RandomAccessFile(folder.resolve("medium").toFile(), "rw")) {
+      medium.setLength(LARGE_FILE / 4);
+    }
     Identity server = TestCa.shared().issue(Network.REMOTE, Network.LOCAL, "*.far.test");
     Files.writeString(
         folder.resolve("nginx.conf"),
