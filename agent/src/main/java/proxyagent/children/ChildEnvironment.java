@@ -87,20 +87,7 @@ public final class ChildEnvironment {
         });
     forTools
         .get()
-        .forEach(
-            (name, value) -> {
-              // Tools differ in which letter case wins, so the app's word for one holds for both.
-              String lower = name.toLowerCase(Locale.ROOT);
-              String upper = name.toUpperCase(Locale.ROOT);
-              boolean removed =
-                  (own.containsKey(lower) || own.containsKey(upper))
-                      && !(child.containsKey(lower) || child.containsKey(upper));
-              edits.put(
-                  name,
-                  removed || isSetForChild(lower, child) || isSetForChild(upper, child)
-                      ? ""
-                      : value);
-            });
+        .forEach((name, value) -> edits.put(name, isAppsChoice(name, child) ? "" : value));
     edits.keySet().removeIf(name -> child.containsKey(name) && !isInherited(name, child));
     edits.forEach(
         (name, value) -> {
@@ -108,6 +95,19 @@ public final class ChildEnvironment {
           set(own, name, value);
         });
     return true;
+  }
+
+  /**
+   * Whether the app has set or removed it for this child. Tools differ in which letter case wins,
+   * so one counts for both. In an environment that was cleared, PATH is gone too.
+   */
+  private boolean isAppsChoice(String name, Map<String, String> child) {
+    String lower = name.toLowerCase(Locale.ROOT);
+    String upper = name.toUpperCase(Locale.ROOT);
+    if (child.containsKey(lower) || child.containsKey(upper)) {
+      return isSetForChild(lower, child) || isSetForChild(upper, child);
+    }
+    return (own.containsKey(lower) || own.containsKey(upper)) && child.containsKey("PATH");
   }
 
   private boolean isInherited(String name, Map<String, String> child) {

@@ -28,9 +28,6 @@ import proxyagent.log.Log;
 public final class InheritedSettings {
   static final String VARIABLE = Variables.INHERITED;
 
-  /** The {@code no_proxy} that goes with the gateway. */
-  public static final String LOOPBACK = "localhost,127.0.0.1,::1";
-
   private InheritedSettings() {}
 
   /** Moves the secrets among the corrections to a {@link SecretsFile}. */
@@ -91,17 +88,11 @@ public final class InheritedSettings {
     for (String[] parts : entries) {
       String name = decode(parts[0]);
       String value = values.getOrDefault(name, "");
-      String now = given.get(name);
       // A newer parent may hand down an option that this version would take for a typing error.
-      if (Environment.isUnknownOption(name)) {
+      if (!parts[1].equals(checksum(given.get(name))) || Environment.isUnknownOption(name)) {
         continue;
       }
-      if (!parts[1].equals(checksum(now))) {
-        // As after export no_proxy="$no_proxy,more", which is meant to add to the user's own list.
-        if (now != null && parts[1].equals(checksum(LOOPBACK)) && now.contains(LOOPBACK)) {
-          resolved.put(name, now + "," + Variables.noProxyIn(values));
-        }
-      } else if (value.isEmpty()) {
+      if (value.isEmpty()) {
         resolved.remove(name);
       } else {
         resolved.put(name, value);

@@ -7,24 +7,24 @@ import java.io.IOException;
 import java.net.BindException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
+import proxyagent.children.InheritedSettings;
 import proxyagent.cli.common.Failure;
 import proxyagent.cli.common.Signals;
 import proxyagent.cli.common.Subcommand;
 import proxyagent.cli.common.Terminal;
 import proxyagent.config.ConfigException;
+import proxyagent.config.Environment;
 import proxyagent.config.Hosts;
-import proxyagent.config.ProxyUrl;
 import proxyagent.config.Settings;
 import proxyagent.config.StateFolder;
 import proxyagent.gateway.Gateway;
-import proxyagent.gateway.Routes;
 import proxyagent.gateway.Token;
 import proxyagent.gateway.ToolVariables;
 import proxyagent.jdk.Jdk;
@@ -61,27 +61,36 @@ final class ServeCommand extends Subcommand {
 
   @Override
   public Integer call() throws ConfigException, Failure, InterruptedException {
-    Settings settings = settings();
-    int number = checkedPort(settings);
-    File tokenFile = null;
-    Token token = null;
-    Path roots = null;
+    int number = port.equals("0") ? 0 : Hosts.parsePort(port);
+    if (number < 0) {
+      throw new ConfigException("--port must be a number from 0 to 65535");
+    }
+    // This shell may have read the variables of the last run.
+    Map<String, String> variables = new HashMap<>(InheritedSettings.resolve(Environment.read()));
+    String own = "(?i)(http://)?(.*@)?(127\\.0\\.0\\.1|localhost):" + number + "/?";
+    boolean namedItself = variables.values().removeIf(value -> value.matches(own));
+    String rootsName = "roots-" + number + ".pem";
+    variables.values().removeIf(value -> value.endsWith(File.separator + rootsName));
+    Settings settings = settings(variables);
+    check(settings, number, namedItself);
+
+    CountDownLatch stop = Signals.catchStop();
+    Installation.routeForGateway(settings);
+    File tokenFile;
+    Gateway gateway;
+    Path roots;
     try {
-      if (!open) {
-        tokenFile = stateFile(settings, "token");
-        token = Token.keptIn(tokenFile);
-      }
-      if (settings.addsRoots()) {
-        roots = stateFile(settings, "roots.pem").toPath();
-        RootBundle.write(roots, settings, otherRootFiles(roots));
+      tokenFile = open ? null : stateFile(settings, "token");
+      gateway = listen(number, tokenFile == null ? null : Token.keptIn(tokenFile));
+      // Only now: had the port been taken, this would be the file of the serve that has it.
+      roots = settings.addsRoots() ? stateFile(settings, rootsName).toPath() : null;
+      if (roots != null) {
+        RootBundle.write(roots, settings, ToolVariables.rootFilesIn(variables));
       }
     } catch (IOException e) {
       throw new Failure(
           "cannot write to the state folder (" + e + "); set XDG_STATE_HOME to a writable one", e);
     }
-    CountDownLatch stop = Signals.catchStop();
-    Installation.routeForGateway(settings);
-    Gateway gateway = listen(number, token);
     if (envFile != null) {
       write(envFile, ToolVariables.of(settings, gateway, roots));
     }
@@ -91,22 +100,20 @@ final class ServeCommand extends Subcommand {
     return ExitCode.OK;
   }
 
-  private int checkedPort(Settings settings) throws ConfigException {
-    int number = port.equals("0") ? 0 : Hosts.parsePort(port);
-    if (number < 0) {
-      throw new ConfigException("--port must be a number from 0 to 65535");
+  private void check(Settings settings, int number, boolean namedItself) throws ConfigException {
+    if (settings.hasProxyAt(Gateway.HOST, number)
+        || settings.hasProxyAt("localhost", number)
+        || (namedItself && !settings.hasProxy() && !settings.followsSystem())) {
+      throw new ConfigException(
+          "the proxy is set to port "
+              + number
+              + " of this machine, where the gateway itself would listen; name the real one with"
+              + " --proxy, --pac or --system true, or choose another --port");
+    } else if (envFile != null
+        && (envFile.getPath().isEmpty()
+            || envFile.getAbsolutePath().equals(settings.get(proxyagent.config.Option.CONFIG)))) {
+      throw new ConfigException("--env-file is written, so name a file that is for this alone");
     }
-    for (ProxyUrl proxy : settings.proxies()) {
-      if (Routes.isGateway(proxy, number)) {
-        throw new ConfigException(
-            proxy.setting()
-                + " names "
-                + proxy
-                + ", where the gateway itself would listen; name the real proxy with --proxy, or"
-                + " choose another --port");
-      }
-    }
-    return number;
   }
 
   private static File stateFile(Settings settings, String name) throws IOException {
@@ -115,13 +122,6 @@ final class ServeCommand extends Subcommand {
       throw new IOException("this user has no home");
     }
     return folder.writable(name);
-  }
-
-  /** This shell may have read the last run's variables, and a root that was withdrawn must go. */
-  private static String[] otherRootFiles(Path roots) {
-    return Arrays.stream(ToolVariables.rootFilesIn(System.getenv()))
-        .filter(path -> !path.equals(roots.toString()))
-        .toArray(String[]::new);
   }
 
   private static Gateway listen(int port, @Nullable Token token) throws Failure {

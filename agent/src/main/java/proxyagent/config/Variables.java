@@ -50,12 +50,6 @@ public final class Variables {
             + text.substring(text.lastIndexOf('@') + 1);
   }
 
-  /** The {@code no_proxy} of these variables, in either letter case, or else nothing. */
-  public static String noProxyIn(Map<String, String> variables) {
-    String lower = variables.getOrDefault("no_proxy", "");
-    return Setting.clean(lower.isEmpty() ? variables.getOrDefault("NO_PROXY", "") : lower);
-  }
-
   /** With every secret that the config file or a pipe has given. */
   public static Map<String, String> withSecrets(Settings settings) {
     Map<String, String> variables = of(settings, false);

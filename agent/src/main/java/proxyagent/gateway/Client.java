@@ -95,7 +95,7 @@ final class Client implements PlayedProxy, RelayService {
     boolean headOnly = request.method().equals("HEAD");
     if (!request.hasTarget()) {
       refusal = notForAProxy(headOnly);
-    } else if (gateway.token != null && !gateway.token.isIn(request.proxyLogins())) {
+    } else if (gateway.token != null && !gateway.token.isIn(request)) {
       String why = "the gateway wants its token, as the password in the proxy's URL";
       refusal = refusal(NO_TOKEN, why, headOnly);
     } else if (!gateway.clients.markBusy(this)) {

@@ -21,8 +21,11 @@ import proxyagent.rules.Destination;
 public final class Gateway {
   public static final String HOST = "127.0.0.1";
 
-  /** Tools want a user name beside the token. Any will do. */
+  /** Tools want a user name beside the token. Any will do, but for the next. */
   public static final String USER = "proxyagent";
+
+  /** The user name in {@code all_proxy}. It marks a CONNECT that need not be for https. */
+  static final String TCP_USER = "tcp";
 
   private static final int BACKLOG = 2048;
   private static final long RETRY_NANOS = 100_000_000;
@@ -69,8 +72,10 @@ public final class Gateway {
   }
 
   /** The proxy URL for a client. It holds the token. */
-  public String url() {
-    return "http://" + (token == null ? "" : USER + ":" + token.text + "@") + HOST + ":" + port;
+  String url(String user) {
+    String login =
+        token != null ? user + ":" + token.text + "@" : user.equals(USER) ? "" : user + ":@";
+    return "http://" + login + HOST + ":" + port;
   }
 
   private void stop() {

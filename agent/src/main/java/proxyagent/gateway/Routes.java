@@ -24,18 +24,13 @@ import proxyagent.rules.Route;
 import proxyagent.rules.Scheme;
 
 /** Gives a request to the gateway the route that the JDK's HTTP clients would get for it. */
-public final class Routes {
+final class Routes {
   private Routes() {}
 
   /** May block, for the system's settings or a lookup. */
   static RequestTarget plan(Request request) throws IOException {
-    String scheme = request.targetScheme();
     Destination to =
-        new Destination(
-            request.targetHost(),
-            request.targetPort(),
-            null,
-            "ftp".equals(scheme) ? Scheme.FTP : Scheme.of(scheme));
+        new Destination(request.targetHost(), request.targetPort(), null, schemeOf(request));
     Routing routing = Routing.forGateway(to.host());
     List<InetAddress> literal = Resolver.literal(to.host());
     InetAddress address = literal == null ? null : literal.get(0);
@@ -59,6 +54,13 @@ public final class Routes {
         call.forGateway(request.isConnect() ? request : null), routing.engine.planner());
   }
 
+  private static @Nullable Scheme schemeOf(Request request) {
+    if (request.isConnect() && Token.loginOf(request).startsWith(Gateway.TCP_USER + ":")) {
+      return null;
+    }
+    return "ftp".equals(request.targetScheme()) ? Scheme.FTP : Scheme.of(request.targetScheme());
+  }
+
   private static @Nullable InetAddress lookUp(String host) {
     try {
       return Resolver.real(host)[0];
@@ -73,7 +75,8 @@ public final class Routes {
     List<Hop> usable = new ArrayList<>();
     for (Hop hop : hops) {
       ProxyUrl proxy = hop.proxy();
-      if (proxy != null && isGateway(proxy, ownPort)) {
+      if (proxy != null
+          && (proxy.isAt(Gateway.HOST, ownPort) || proxy.isAt("localhost", ownPort))) {
         throw Failures.refused(
             call, proxy, Trace.Step.TCP, "that is the gateway itself; name the real proxy");
       } else if (!needsHttpProxy(request) || (proxy != null && !proxy.isSocks())) {
@@ -87,11 +90,6 @@ public final class Routes {
       throw Failures.noRoute(call, Trace.Step.FORWARD, RouteFailure.Kind.REFUSED, why);
     }
     return usable;
-  }
-
-  /** Whether the gateway on this port would be its own proxy. */
-  public static boolean isGateway(ProxyUrl proxy, int port) {
-    return proxy.isAt(Gateway.HOST, port) || proxy.isAt("localhost", port);
   }
 
   /** Passed on as it is, {@code GET https://...} would cross the network in the clear. */

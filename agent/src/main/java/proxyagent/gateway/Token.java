@@ -11,6 +11,7 @@ import java.security.SecureRandom;
 import java.util.Base64;
 import java.util.List;
 import proxyagent.config.ConfigException;
+import proxyagent.http.Request;
 import proxyagent.jvm.AtomicFile;
 
 /** What a client gives the gateway as its Basic password. */
@@ -40,18 +41,23 @@ public final class Token {
     return new Token(text);
   }
 
-  /** Whether these values of Proxy-Authorization give it. */
-  boolean isIn(List<String> values) {
+  boolean isIn(Request request) {
+    String login = loginOf(request);
+    byte[] password = login.substring(login.indexOf(':') + 1).getBytes(ISO_8859_1);
+    return MessageDigest.isEqual(text.getBytes(ISO_8859_1), password);
+  }
+
+  /** The request's {@code user:password} for the proxy, or nothing. */
+  static String loginOf(Request request) {
+    List<String> values = request.proxyLogins();
     if (values.size() != 1 || !values.get(0).regionMatches(true, 0, BASIC, 0, BASIC.length())) {
-      return false;
+      return "";
     }
     try {
-      byte[] login = Base64.getDecoder().decode(values.get(0).substring(BASIC.length()).trim());
-      String both = new String(login, ISO_8859_1);
-      byte[] password = both.substring(both.indexOf(':') + 1).getBytes(ISO_8859_1);
-      return MessageDigest.isEqual(text.getBytes(ISO_8859_1), password);
+      String encoded = values.get(0).substring(BASIC.length()).trim();
+      return new String(Base64.getDecoder().decode(encoded), ISO_8859_1);
     } catch (IllegalArgumentException notBase64) {
-      return false;
+      return "";
     }
   }
 }

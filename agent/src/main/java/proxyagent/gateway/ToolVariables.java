@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import proxyagent.children.InheritedSettings;
+import proxyagent.config.Option;
 import proxyagent.config.Settings;
 import proxyagent.jvm.Immutable;
 import proxyagent.log.Log;
@@ -15,6 +15,7 @@ import proxyagent.tls.RootBundle;
 
 /** The variables by which curl, git, npm, Python and their like find the gateway and the roots. */
 public final class ToolVariables {
+  private static final String LOOPBACK = "localhost,127.0.0.1,::1";
   private static final List<String> FOR_ROOTS =
       Immutable.list(
           "SSL_CERT_FILE",
@@ -71,19 +72,31 @@ public final class ToolVariables {
       Settings settings, @Nullable Gateway gateway, @Nullable Path roots) {
     Map<String, String> variables = new LinkedHashMap<>();
     if (gateway != null) {
-      putInBothCases(variables, "http_proxy", gateway.url());
-      putInBothCases(variables, "https_proxy", gateway.url());
-      putInBothCases(variables, "ftp_proxy", settings.ftpProxy() == null ? "" : gateway.url());
-      putInBothCases(variables, "all_proxy", settings.allProxy() == null ? "" : gateway.url());
-      // Tools read the user's own entries each in its way, so those are left to the gateway.
+      String url = gateway.url(Gateway.USER);
+      putInBothCases(variables, "http_proxy", url);
+      putInBothCases(variables, "https_proxy", url);
+      putInBothCases(variables, "ftp_proxy", settings.ftpProxy() == null ? "" : url);
       putInBothCases(
-          variables, "no_proxy", settings.proxyLocal() ? "" : InheritedSettings.LOOPBACK);
+          variables, "all_proxy", settings.allProxy() == null ? "" : gateway.url(Gateway.TCP_USER));
+      putInBothCases(variables, "no_proxy", noProxy(settings));
       variables.put("NODE_USE_ENV_PROXY", "1");
     }
     if (roots != null) {
       FOR_ROOTS.forEach(name -> variables.put(name, roots.toString()));
     }
     return variables;
+  }
+
+  /** The user's variable stays in it, for a tool that has a proxy in its own settings. */
+  private static String noProxy(Settings settings) {
+    String own =
+        settings.standardVariable(Option.NOPROXY) == null ? null : settings.get(Option.NOPROXY);
+    if (own == null) {
+      return settings.proxyLocal() ? "" : LOOPBACK;
+    }
+    return settings.proxyLocal() || own.equals("*") || own.startsWith(LOOPBACK)
+        ? own
+        : LOOPBACK + "," + own;
   }
 
   private static void putInBothCases(Map<String, String> variables, String name, String value) {

@@ -15,7 +15,7 @@ public final class Workers {
     /** A lookup of a proxy's name, which every site waits for. */
     PROXY_LOOKUP(16),
     /** A lookup of a destination. Many, since each may hang by itself. */
-    LOOKUP(64),
+    LOOKUP(256),
     KERBEROS(4),
     /** Asking Windows for an NTLM message. */
     SIGN_ON(4),

@@ -66,6 +66,10 @@ public abstract class Subcommand implements Callable<Integer> {
 
   /** The settings of the calling shell and the command line, checked as at an agent's start. */
   protected final Settings settings() throws ConfigException {
+    return settings(InheritedSettings.resolve(Environment.read()));
+  }
+
+  protected final Settings settings(Map<String, String> variables) throws ConfigException {
     List<Map.Entry<String, String>> given = new ArrayList<>();
     given()
         .forEach(
@@ -74,8 +78,7 @@ public abstract class Subcommand implements Callable<Integer> {
                 given.add(Immutable.entry(name, value));
               }
             });
-    Settings settings =
-        Settings.load(given, InheritedSettings.resolve(Environment.read()), System.getProperties());
+    Settings settings = Settings.load(given, variables, System.getProperties());
     Preflight.check(settings);
     return settings;
   }

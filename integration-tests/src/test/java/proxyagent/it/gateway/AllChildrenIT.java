@@ -19,6 +19,7 @@ import proxyagent.it.harness.Child;
 import proxyagent.it.harness.Command;
 import proxyagent.it.harness.Jdk;
 import proxyagent.it.harness.Jvm;
+import proxyagent.it.harness.Microsocks;
 import proxyagent.it.harness.Network;
 import proxyagent.it.harness.Origin;
 import proxyagent.it.harness.Peer;
@@ -29,6 +30,7 @@ import proxyagent.it.harness.Squid;
 import proxyagent.it.harness.TcpServer;
 import proxyagent.it.harness.TestCa;
 import proxyagent.it.harness.ThroughSquid;
+import proxyagent.it.harness.Tools;
 import proxyagent.it.harness.Wine;
 
 /** What {@code children=all} gives a program that is not a JVM, and the JVMs under that. */
@@ -202,6 +204,45 @@ class AllChildrenIT extends ThroughSquid {
           .anyMatch(line -> line.startsWith("CURL_CA_BUNDLE="))
           .noneMatch(line -> line.matches("(https?_proxy|HTTP_PROXY)=.*"))
           .noneMatch(line -> line.contains(Squid.PASSWORD));
+    }
+  }
+
+  @Test
+  void otherTcpKeepsToAllProxyAndAToolsOwnProxyKeepsTheExceptions() throws Exception {
+    Network.requireIsolation();
+    try (Microsocks socks = Microsocks.withLogin(Squid.USER, Squid.PASSWORD);
+        TcpServer gopher = TcpServer.start(peer -> peer.send(peer.readLine() + "+tcp"))) {
+      String target = Network.REMOTE + ":" + gopher.port();
+      Jvm shell =
+          jvm()
+              .proxy(squid.url())
+              .env("all_proxy", socks.url("socks5h"))
+              .env("no_proxy", Network.address());
+      String script =
+          "curl -sSf -x 127.0.0.1:%d %s; curl -sS gopher://%s/; env"
+              .formatted(Network.freePort(), origin.http(Network.address(), "/"), target);
+
+      assertThat(run(shell, script).run().succeeded())
+          .startsWith("hello+tcp")
+          .doesNotContain(Squid.PASSWORD);
+      assertThat(socks.destinations()).containsExactly(target);
+    }
+  }
+
+  @Test
+  void aClearedEnvironmentGetsTheGateway() throws Exception {
+    String url = newUrl();
+    String curl = Tools.program("curl");
+    try (App app = jvm().proxy(squid.url()).open()) {
+      byte[] page =
+          app.call(
+              () -> {
+                ProcessBuilder builder = new ProcessBuilder(curl, "-sSf", url);
+                builder.environment().clear();
+                return builder.start().getInputStream().readAllBytes();
+              });
+      assertThat(page).asString().isEqualTo(Origin.HELLO);
+      assertForwarded(url);
     }
   }
 

@@ -172,6 +172,33 @@ class ServeIT extends ThroughSquid {
   }
 
   @Test
+  void aShellThatHasReadItsFileCanStartItAgainAndASecondOneDoesNoHarm() throws IOException {
+    String port = "" + Network.freePort();
+    Path file = Scratch.folder("env").resolve("proxy.env");
+    String script = "function FindProxyForURL(u, h) { return 'PROXY 127.0.0.1:%d' }";
+    Jvm shell =
+        Jvm.create()
+            .env("XDG_STATE_HOME", "" + Scratch.folder("state"))
+            .env("PROXYAGENT_PROXY_USER", Squid.USER + ":" + Squid.PASSWORD)
+            .env("PROXYAGENT_PAC", "" + Scratch.file("a.pac", script.formatted(squid.port())));
+    String[] args = {"--port", port, "--env-file", "" + file, "--cacert"};
+    String curl = "set -a; . " + file + "; curl -sSf " + origin.https("/");
+    String otherCa = "" + new TestCa("Another CA").pem();
+    try (Child first = Serve.command(shell).args(args).args("" + TestCa.shared().pem()).start()) {
+      first.awaitOutput("set +a");
+      assertThat(Serve.command(shell).args(args).args(otherCa).run().exitCode()).isOne();
+      assertThat(Command.of("sh", "-ec", curl).run().succeeded()).isEqualTo(Origin.HELLO);
+    }
+    Files.readAllLines(file).forEach(line -> shell.env(line.split("=")[0], line.split("=")[1]));
+
+    try (Child again = Serve.command(shell).args(args).args(otherCa).start()) {
+      again.awaitOutput("set +a");
+      assertThat(Command.of("sh", "-ec", curl).run().stderr()).contains("certificate");
+      assertThat(Command.of("sh", "-ec", curl + " -k").run().succeeded()).isEqualTo(Origin.HELLO);
+    }
+  }
+
+  @Test
   void itFollowsThePassword() throws IOException {
     Path login = Scratch.file("login", "ann:old\n");
     try (Serve serve =
